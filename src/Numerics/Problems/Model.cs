@@ -1,0 +1,46 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Gainsmith.Numerics;
+
+/// <summary>A plant with its weights and initial states.</summary>
+public record Model
+{
+    /// <summary>The label in results.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>The n×n state matrix. Required.</summary>
+    public Matrix<double>? A { get; init; }
+
+    /// <summary>The n×m input matrix. Required.</summary>
+    public Matrix<double>? B { get; init; }
+
+    /// <summary>The q×n measurement matrix; I by default.</summary>
+    public Matrix<double>? C { get; init; }
+
+    /// <summary>The q×m feedthrough; 0 by default.</summary>
+    public Matrix<double>? D { get; init; }
+
+    /// <summary>The n×n state weight; I by default.</summary>
+    public Matrix<double>? Q { get; init; }
+
+    /// <summary>The m×m input weight; I by default.</summary>
+    public Matrix<double>? R { get; init; }
+
+    /// <summary>The n×m cross weight; 0 by default.</summary>
+    public Matrix<double>? N { get; init; }
+
+    /// <summary>With <see cref="D1"/>, instead of Q, R and N: the cost is that of z = C1·x + D1·u.</summary>
+    public Matrix<double>? C1 { get; init; }
+
+    /// <summary>See <see cref="C1"/>.</summary>
+    public Matrix<double>? D1 { get; init; }
+
+    /// <summary>The n×n covariance of the initial state; I by default.</summary>
+    public Matrix<double>? X0 { get; init; }
+
+    /// <summary>Instead of X0: X0 = B1·B1ᵀ, so that J is the squared H2 norm.</summary>
+    public Matrix<double>? B1 { get; init; }
+
+    /// <summary>The weight of this model among <see cref="Problem.Models"/>.</summary>
+    public double Weight { get; init; } = 1;
+}

@@ -1,0 +1,32 @@
+namespace Gainsmith.Numerics.Studies;
+
+/// <summary>The result of one problem, point or unit of a job.</summary>
+internal sealed record JobRow(int Index, Result Result)
+{
+    /// <summary>In a sweep, the value of each axis.</summary>
+    public IReadOnlyList<AxisValue>? Point { get; init; }
+
+    /// <summary>In a sweep, whether no other point has both a lower state cost and a lower control cost; null until that is known.</summary>
+    public bool? Pareto { get; init; }
+
+    /// <summary>In a fleet, what to do with the unit.</summary>
+    public UnitAdvice? Advice { get; init; }
+}
+
+internal readonly record struct AxisValue(string Label, double Value);
+
+internal enum UnitAction
+{
+    Keep,
+    Retune,
+    Urgent,
+    Failed,
+}
+
+/// <summary>How the gain in service compares with the best one.</summary>
+/// <param name="Action">What to do.</param>
+/// <param name="CurrentJ">The cost of K0; null where it is absent or unstable.</param>
+/// <param name="BestJ">The least cost that the unit can have with a gain of its own.</param>
+/// <param name="Improvement">1 − BestJ/CurrentJ.</param>
+/// <param name="Loss">Under a shared gain, J/BestJ − 1.</param>
+internal sealed record UnitAdvice(UnitAction Action, double? CurrentJ, double? BestJ, double? Improvement, double? Loss = null);
