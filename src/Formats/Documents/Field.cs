@@ -1,0 +1,43 @@
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Formats.Documents;
+
+/// <summary>A named value. It is decoded when it is first needed, so a variable that nobody needs can do no harm.</summary>
+internal sealed record Field
+{
+    private readonly Lazy<Value> value;
+
+    public Field(string name, Place place, Func<Value> decode) =>
+        (Name, Place, value) = (name, place, new(decode, LazyThreadSafetyMode.None));
+
+    public Field(string name, Place place, Value value)
+        : this(name, place, () => value)
+    {
+    }
+
+    public string Name { get; init; }
+
+    public Place Place { get; }
+
+    /// <summary>Whether a script computed other variables from this one.</summary>
+    public bool IsIngredient { get; init; }
+
+    /// <exception cref="InvalidProblemException">The value cannot be read.</exception>
+    public Value Value => value.Value;
+
+    /// <summary>The value, or null where it cannot be read.</summary>
+    public Value? Peek()
+    {
+        try
+        {
+            return Value;
+        }
+        catch (InvalidProblemException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>An error whose sentence starts with the name of this field.</summary>
+    public InvalidProblemException Error(string predicate) => Place.Error($"{UserText.Plain(Name)} {predicate}");
+}

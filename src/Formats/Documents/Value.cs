@@ -1,0 +1,76 @@
+namespace Gainsmith.Formats.Documents;
+
+/// <summary>What a file holds, whatever its format. Parsers make values, and the binder makes a problem of them.</summary>
+internal abstract record Value;
+
+/// <summary>A null, or nothing at all.</summary>
+internal sealed record Nothing : Value;
+
+internal sealed record Words(string Text) : Value;
+
+/// <summary>A list that is not just numbers.</summary>
+internal sealed record Items(IReadOnlyList<Value> Values) : Value;
+
+/// <summary>An object, a struct or a whole file.</summary>
+internal sealed record Group(IReadOnlyList<Field> Fields) : Value
+{
+    /// <summary>Whether it is a saved workspace, which may hold variables that are no part of the problem.</summary>
+    public bool IsWorkspace { get; init; }
+}
+
+/// <summary>An instance of a MATLAB or Octave class.</summary>
+internal sealed record StoredObject(string ClassName) : Value;
+
+/// <summary>A real matrix whose size is known before its entries are decoded.</summary>
+internal sealed record Numbers : Value
+{
+    private readonly Lazy<double[]> entries;
+
+    public Numbers(int rows, int columns, Func<double[]> decode)
+        : this(rows, columns, new Lazy<double[]>(decode, LazyThreadSafetyMode.None))
+    {
+    }
+
+    public Numbers(int rows, int columns, double[] entries)
+        : this(rows, columns, new Lazy<double[]>(entries))
+    {
+    }
+
+    private Numbers(int rows, int columns, Lazy<double[]> entries) =>
+        (Rows, Columns, Rank, this.entries) = (rows, columns, rows == 1 && columns == 1 ? 0 : 2, entries);
+
+    public int Rows { get; private init; }
+
+    public int Columns { get; private init; }
+
+    /// <summary>0 for a number, 1 for a flat list, which stands as a row, and 2 for a matrix.</summary>
+    public int Rank { get; init; }
+
+    /// <summary>The entries, column by column.</summary>
+    public double[] Entries => entries.Value;
+
+    public bool IsDecoded => entries.IsValueCreated;
+
+    public long Count => (long)Rows * Columns;
+
+    public bool IsVector => Rows == 1 || Columns == 1;
+
+    public double this[int row, int column] => Entries[row + (column * Rows)];
+
+    public static Numbers Scalar(double value) => new(1, 1, [value]);
+
+    public static Numbers List(double[] values) => new(1, values.Length, values) { Rank = 1 };
+
+    /// <summary>The matrix whose entries are given row by row.</summary>
+    public static Numbers FromRows(int rows, int columns, ReadOnlySpan<double> byRow)
+    {
+        var byColumn = new double[byRow.Length];
+        for (int at = 0; at < byRow.Length; at++)
+            byColumn[(at / columns) + (at % columns * rows)] = byRow[at];
+        return new(rows, columns, byColumn);
+    }
+
+    public Numbers AsRow() => this with { Rows = 1, Columns = (int)Count };
+
+    public Numbers AsColumn() => this with { Rows = (int)Count, Columns = 1 };
+}

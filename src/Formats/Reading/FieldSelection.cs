@@ -1,0 +1,88 @@
+using Gainsmith.Formats.Documents;
+
+namespace Gainsmith.Formats.Reading;
+
+/// <summary>Chooses the fields of a file that make up the problem: --map, --ignore and --with.</summary>
+internal static class FieldSelection
+{
+    public static Dictionary<string, Field> Select(Group plant, Group? overlay, Place file, ReadOptions options)
+    {
+        foreach (var (key, source) in options.Map.Where(pair => !IsGainKey(pair.Key)))
+        {
+            if (Keys.Problem.Find(key) is null)
+                throw file.Error($"--map names the unknown key {UserText.Quoted(key)}. Did you mean '{Keys.Problem.Nearest(key)}'? The key comes first, as in --map A=Asys.");
+            if (Find(plant, source) is null && (overlay is null || Find(overlay, source) is null))
+                throw file.Error($"--map names {UserText.Quoted(source)}, but the file has only {UserText.List(plant.Fields.Select(field => field.Name))}.");
+        }
+
+        var fields = Select(plant, file, options, needsPlant: true);
+        if (overlay is not null)
+            LayOver(fields, Select(overlay, new Place(options.With), options, needsPlant: false), options.Notice);
+        return fields;
+    }
+
+    /// <summary>Whether a key of --map is meant for the file of --gain.</summary>
+    public static bool IsGainKey(string key) => key is "K" or "k";
+
+    /// <summary>The field of that name, or at that path through structs. The exact spelling goes before one in another case.</summary>
+    public static Field? Find(Group group, string path)
+    {
+        if (Named(group.Fields, path).FirstOrDefault() is { } field)
+            return field;
+        return path.Split('.', 2) is [var outer, var inner] && Named(group.Fields, outer).FirstOrDefault()?.Value is Group nested ? Find(nested, inner) : null;
+    }
+
+    public static List<Field> Without(IReadOnlyList<Field> fields, IEnumerable<string> names)
+    {
+        var dropped = names.SelectMany(name => Named(fields, name) is { Count: > 0 } named ? named : Spelling(fields, name)).ToHashSet();
+        return [.. fields.Where(field => !dropped.Contains(field))];
+    }
+
+    private static List<Field> Named(IReadOnlyList<Field> fields, string name)
+    {
+        var anyCase = fields.Where(field => field.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)).ToList();
+        return anyCase.FindAll(field => field.Name == name) is { Count: > 0 } exact ? exact : anyCase;
+    }
+
+    /// <summary>The fields that spell the key of this name in any way.</summary>
+    private static IEnumerable<Field> Spelling(IEnumerable<Field> fields, string name) =>
+        Keys.Problem.Find(name) is { } key ? fields.Where(field => Keys.Problem.Find(field.Name) == key) : [];
+
+    private static Dictionary<string, Field> Select(Group document, Place file, ReadOptions options, bool needsPlant)
+    {
+        var mapped = new Dictionary<string, Field>();
+        foreach (var (key, source) in options.Map.Where(pair => !IsGainKey(pair.Key)))
+        {
+            if (Find(document, source) is { } field)
+                mapped[Keys.Problem.Find(key)!] = field;
+        }
+
+        var rest = Without(document.Fields, options.Ignore).FindAll(field => !mapped.ContainsValue(field));
+        if (document.IsWorkspace)
+            rest = Workspace.Choose(rest, mapped, file, options, needsPlant);
+        var displaced = mapped.Keys.SelectMany(key => Spelling(rest, key)).ToList();
+        foreach (var field in displaced)
+            options.Notice?.Invoke(field.Place.Say($"{UserText.Plain(field.Name)} is not used, because --map takes its key from another name."));
+        return Keys.Problem.Match(rest.Except(displaced)).Concat(mapped).ToDictionary();
+    }
+
+    private static void LayOver(Dictionary<string, Field> fields, Dictionary<string, Field> overlay, Action<string>? notice)
+    {
+        // One second file may serve many plants, which keep their own names.
+        overlay.Remove("name");
+        string[] signedKeys = ["K0", "fixed", "lower", "upper", "constraints"];
+        if (overlay.TryGetValue("feedback", out var feedback) && Sign(feedback) != Sign(fields.GetValueOrDefault("feedback"))
+            && signedKeys.FirstOrDefault(key => fields.ContainsKey(key) && !overlay.ContainsKey(key)) is { } signed)
+            throw feedback.Error($"would reverse the meaning of {signed} in the first file. Give both files the same feedback, or use --ignore {signed}.");
+        foreach (string key in overlay.Keys.SelectMany(Keys.OtherForm))
+        {
+            if (fields.Remove(key, out var replaced))
+                notice?.Invoke(replaced.Place.Say($"{UserText.Plain(replaced.Name)} is not used, because the file of --with replaces it."));
+        }
+
+        foreach (var (key, field) in overlay)
+            fields[key] = field;
+    }
+
+    private static Numerics.Feedback Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? default : feedback.AsChoice<Numerics.Feedback>();
+}

@@ -1,0 +1,81 @@
+using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Reading;
+using Gainsmith.Formats.Text;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Studies;
+
+namespace Gainsmith.Formats;
+
+/// <summary>Reads a problem from any of the formats.</summary>
+internal static class ProblemFiles
+{
+    /// <summary>A commented problem to start from.</summary>
+    public static string Template => """
+        {
+          // The plant: dx/dt = A x + B u, y = C x. A matrix is a list of rows.
+          "A": [[-4, 2, 1], [3, -2, 5], [-7, 0, 3]],
+          "B": [[1, 0], [1, 0], [0, 1]],
+          "C": [[0, 1, 0], [0, 0, 1]],
+
+          // The cost: J = E integral of (x'Qx + u'Ru). A number is a multiple of I, and a vector is the diagonal.
+          "Q": [1, 1, 1],
+          "R": 1,
+
+          // "positive" is u = K y. "negative" is u = -K y, as lqr has it.
+          "feedback": "positive",
+
+          // One row per input and one column per output; 0 forces that entry of K to zero.
+          "structure": [[1, 0], [0, 1]],
+
+          // More that you can ask for:
+          // "X0": [1, 0, 0],                     // one initial state, or a covariance matrix
+          // "K0": [[-2, 0], [0, -3]],            // a first guess, or the gain in service
+          // "fixed": [[-1.5, null], [null, null]], // entries of K that are given
+          // "lower": -10, "upper": 10,           // bounds on K
+          // "minDecayRate": 0.5,                 // every pole has a real part of at most -0.5
+          // "models": [{"name": "nominal"}, {"name": "weak", "B": [[0.7, 0], [0.7, 0], [0, 0.7]]}],
+          // "sampleTime": 0,                     // in seconds, if A and B are those of a sampled plant
+        }
+
+        """;
+
+    /// <summary>Reads a file, a folder or, for "-", standard input. Bad input yields an entry with an error.</summary>
+    public static JobEntry Read(string path, ReadOptions options)
+    {
+        var file = InputFile.PlaceOf(path);
+        string name = DefaultName(path);
+        string origin = options.With is null ? file.File! : $"{file.File} with {options.With}";
+        try
+        {
+            var budget = new Budget();
+            var reader = new DocumentReader(budget, options.Notice);
+            var plant = AsProblem(reader.Read(path), file);
+            name = (FieldSelection.Find(plant, "name")?.Peek() as Words)?.Text.Trim() is { Length: > 0 } stated ? stated : name;
+            var overlay = options.With is { } with ? AsProblem(reader.Read(with), InputFile.PlaceOf(with)) : null;
+            var problem = new ProblemBinder(file, options.Ignore, budget).Bind(FieldSelection.Select(plant, overlay, file, options), DefaultName(path));
+            return new(problem.Name!, origin, problem);
+        }
+        catch (InvalidProblemException error)
+        {
+            return new(name, origin, null, error.Message);
+        }
+    }
+
+    /// <exception cref="InvalidProblemException">The text is no problem.</exception>
+    public static Problem FromJson(ReadOnlyMemory<byte> json, string defaultName)
+    {
+        var (place, budget) = (new Place(null), new Budget());
+        var document = AsProblem(JsonParser.Parse(TextDecoding.ToUtf8(json, place, null).Span, place, budget), place);
+        return new ProblemBinder(place, [], budget).Bind(Keys.Problem.Match(document.Fields), defaultName);
+    }
+
+    private static Group AsProblem(Value document, Place file) => document as Group ?? throw file.Error(document is Numbers
+        ? "this is one matrix, but a problem needs at least A and B. For one file per matrix, name their folder."
+        : "this is not a problem, which is one object with keys such as A and B.");
+
+    private static string DefaultName(string path) =>
+        path == InputFile.StandardInput ? "stdin"
+        : Directory.Exists(path) ? new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))).Name
+        : Path.GetFileNameWithoutExtension(path);
+}

@@ -1,0 +1,200 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Formats.Text;
+
+/// <summary>JSON as people and tools write it: with comments, trailing commas, NaN, Infinity and keys without quotes.</summary>
+/// <remarks>System.Text.Json cannot read a bare NaN, which Python writes, so it only unescapes the strings.</remarks>
+internal ref struct JsonParser
+{
+    private static readonly SearchValues<byte> WordEnds = SearchValues.Create(" \t\r\n,:[]{}\"/#"u8);
+
+    private readonly ReadOnlySpan<byte> text;
+    private readonly Place file;
+    private readonly Budget budget;
+    private int at;
+    private int line;
+
+    private JsonParser(ReadOnlySpan<byte> text, Place start, Budget budget)
+    {
+        this.text = text;
+        this.budget = budget;
+        file = start;
+        line = Math.Max(start.Line, 1);
+    }
+
+    private readonly Place Here => file.At(line);
+
+    public static Value Parse(ReadOnlySpan<byte> utf8, Place start, Budget budget)
+    {
+        var parser = new JsonParser(utf8, start, budget);
+        var value = parser.ReadValue("the file", 1);
+        return parser.Peek() < 0 ? value : throw parser.Unexpected("the end of the file");
+    }
+
+    /// <summary>Reads values that follow each other, as in JSON Lines, and lets go of each once it is used.</summary>
+    public static void ParseEach(ReadOnlySpan<byte> utf8, Place start, Action<Value, Place> use)
+    {
+        var parser = new JsonParser(utf8, start, new Budget());
+        while (parser.Peek() >= 0)
+        {
+            var place = parser.Here;
+            parser = new JsonParser(parser.text[parser.at..], place, new Budget());
+            use(parser.ReadValue("the file", 1), place);
+        }
+    }
+
+    private Value ReadValue(string key, int depth)
+    {
+        Budget.CheckDepth(depth, Here);
+        switch (Peek())
+        {
+            case '{':
+                return ReadObject(depth);
+            case '[':
+                return ReadList(key, depth);
+            case '"' or '\'':
+                return new Words(ReadString());
+        }
+
+        var word = ReadWord("a value");
+        if (word.SequenceEqual("null"u8))
+            return new Nothing();
+        if (word.SequenceEqual("true"u8) || word.SequenceEqual("false"u8))
+            return new Words(Encoding.UTF8.GetString(word));
+        return Numbers.Scalar(ToNumber(word, key));
+    }
+
+    private Group ReadObject(int depth)
+    {
+        var fields = new List<Field>();
+        for (at++; Peek() != '}'; PassComma('}'))
+        {
+            var place = Here;
+            string key = Peek() is '"' or '\'' ? ReadString() : Encoding.UTF8.GetString(ReadWord("a key or '}'"));
+            if (Peek() != ':')
+                throw Unexpected($"':' after {UserText.Quoted(key)}");
+            at++;
+            budget.Spend(Budget.NodeBytes, place, key);
+            fields.Add(new Field(key, place, ReadValue(key, depth + 1)));
+        }
+
+        at++;
+        return new Group(fields);
+    }
+
+    private Value ReadList(string key, int depth)
+    {
+        var list = new ListBuilder(key, Here, budget);
+        for (at++; Peek() != ']'; PassComma(']'))
+        {
+            if (Peek() is '{' or '[' or '"' or '\'')
+                list.Add(ReadValue(key, depth + 1));
+            else
+                list.Add(ToNumber(ReadWord("a value or ']'"), key));
+        }
+
+        at++;
+        return list.Build();
+    }
+
+    private void PassComma(char close)
+    {
+        if (Peek() == ',')
+            at++;
+        else if (Peek() != close)
+            throw Unexpected($"',' or '{close}'");
+    }
+
+    private readonly double ToNumber(ReadOnlySpan<byte> word, string key)
+    {
+        if (word is [>= (byte)'0' and <= (byte)'9'])
+            return word[0] - '0';
+        if (double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+            return value;
+        string spelt = Encoding.UTF8.GetString(word);
+        if (spelt is "null" or "None")
+            return double.NaN;
+        return NumberText.TryParseEntry(spelt, out value) ? value : throw Here.Error($"a value in {UserText.Plain(key)} {NumberText.WhyNot(spelt)}");
+    }
+
+    private ReadOnlySpan<byte> ReadWord(string expected)
+    {
+        var rest = text[at..];
+        int length = rest.IndexOfAny(WordEnds) is >= 0 and var end ? end : rest.Length;
+        if (length == 0)
+            throw Unexpected(expected);
+        if (rest.StartsWith("“"u8) || rest.StartsWith("„"u8))
+            throw Here.Error("this line has typographic quotes; JSON needs straight ones (\").");
+        at += length;
+        return rest[..length];
+    }
+
+    private string ReadString()
+    {
+        int start = at++;
+        while (at < text.Length && text[at] != text[start] && text[at] != '\n')
+            at += text[at] == '\\' ? 2 : 1;
+        if (at >= text.Length || text[at] == '\n')
+            throw Here.Error("a string has no closing quote.");
+        var quoted = text[start..++at];
+        budget.Spend(2.0 * quoted.Length, Here, "a string");
+        if (!quoted.Contains((byte)'\\'))
+            return Encoding.UTF8.GetString(quoted[1..^1]);
+        try
+        {
+            var reader = new Utf8JsonReader(quoted);
+            reader.Read();
+            return reader.GetString()!;
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        {
+            throw Here.Error("a string has a bad escape. Use double quotes, and write a backslash as \\\\.", error);
+        }
+    }
+
+    /// <summary>Passes blanks and comments, and gives the next byte, or -1 at the end.</summary>
+    private int Peek()
+    {
+        while (at < text.Length)
+        {
+            switch (text[at..])
+            {
+                case [(byte)' ' or (byte)'\t', ..] or [(byte)'\r', (byte)'\n', ..]:
+                    at++;
+                    break;
+                case [(byte)'\n' or (byte)'\r', ..]:
+                    at++;
+                    line++;
+                    break;
+                case [0xC2, 0xA0, ..]: // A no-break space, from a web page.
+                    at += 2;
+                    break;
+                case [(byte)'/', (byte)'/', ..] or [(byte)'#', ..]:
+                    at = text[at..].IndexOfAny("\r\n"u8) is >= 0 and var end ? at + end : text.Length;
+                    break;
+                case [(byte)'/', (byte)'*', .. var comment]:
+                    int length = comment.IndexOf("*/"u8);
+                    line += length >= 0 ? comment[..length].Count((byte)'\n') : throw Here.Error("a comment has no closing */.");
+                    at += length + 4;
+                    break;
+                default:
+                    return text[at];
+            }
+        }
+
+        return -1;
+    }
+
+    private readonly InvalidProblemException Unexpected(string expected)
+    {
+        if (at >= text.Length)
+            return Here.Error($"expected {expected}, but the file ends.");
+        string found = Encoding.UTF8.GetString(text[at..Math.Min(text.Length, at + 20)]).Split('\r', '\n')[0];
+        return Here.Error($"expected {expected}, but found {UserText.Quoted(found)}.");
+    }
+}
