@@ -1,0 +1,18 @@
+// Each benchmark prints a Markdown table: dotnet run -c Release --project bench -- NAME [ARGUMENTS]
+(string Name, string What, Action<string[]> Run)[] benchmarks =
+[
+];
+
+foreach ((string name, _, Action<string[]> run) in benchmarks)
+{
+    if (args.Length > 0 && args[0] == name)
+    {
+        run(args[1..]);
+        return 0;
+    }
+}
+
+Console.Error.WriteLine("Name one benchmark:");
+foreach ((string name, string what, _) in benchmarks)
+    Console.Error.WriteLine($"  {name,-12} {what}");
+return 2;

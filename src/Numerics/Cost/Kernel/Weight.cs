@@ -1,0 +1,37 @@
+using System.Runtime.CompilerServices;
+using Gainsmith.Numerics.Dense;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Gainsmith.Numerics.Cost.Kernel;
+
+/// <summary>A symmetric n×n weight M, which is usually diagonal.</summary>
+internal sealed unsafe class Weight<TV>(Arena arena, int n) where TV : unmanaged, ILanes<TV>
+{
+    private readonly Block _matrix = arena.Matrix(n, n);
+    private bool _diagonal;
+
+    public void Set(Matrix<double> weight)
+    {
+        _matrix.CopyTransposed(weight);
+        _diagonal = true;
+        for (int i = 1; i < n && _diagonal; i++)
+            _diagonal = !new ReadOnlySpan<double>(_matrix[i], i).ContainsAnyExcept(0.0);
+    }
+
+    /// <summary>Writes <c>VᵀMV</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Transform(in Block result, in Block v, in Block work)
+    {
+        if (_diagonal)
+        {
+            for (int i = 0; i < n; i++)
+                Rows<TV>.Scale(work[i], _matrix[i][i], v[i], n);
+        }
+        else
+        {
+            Gemm<TV>.Multiply(work, _matrix, v);
+        }
+
+        Gemm<TV>.MultiplyTransposed(result, v, work);
+    }
+}

@@ -1,0 +1,103 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Gainsmith.Numerics.Dense;
+
+/// <summary>The balanced real Schur form <c>A = VTW</c>, with <c>V = DU</c>, <c>W = V⁻¹</c>, D diagonal and U orthogonal.</summary>
+/// <remarks>T is upper triangular but for a 2×2 block with an equal diagonal for each complex pair.</remarks>
+internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
+{
+    /// <summary>Holds A before <see cref="Factor"/>, and T after.</summary>
+    public readonly Block T;
+
+    private readonly Block _ut;
+    private readonly Block _scratch;
+    private readonly double* _d;
+    private readonly double* _inverse;
+    private readonly double* _work;
+
+    public RealSchur(Arena arena, int n)
+    {
+        T = arena.Matrix(n, n);
+        _ut = arena.Matrix(n, n);
+        _scratch = arena.Matrix(n, n);
+        _d = arena.Vector(T.Stride);
+        _inverse = arena.Vector(T.Stride);
+        _work = arena.Vector(T.Stride);
+    }
+
+    /// <summary>False if A is not finite or the iteration does not converge.</summary>
+    public bool Factor(CancellationToken stop)
+    {
+        double norm = Balancing<TV>.Apply(T, _d, _inverse, _scratch);
+        if (!double.IsFinite(norm))
+        {
+            T.Clear();
+            return false;
+        }
+
+        // Near a norm of 1 no square overflows, and none that matters underflows.
+        double unit = norm is 0 or (> 1e-9 and < 1e18) ? 1 : Math.ScaleB(1, Math.Clamp(Math.ILogB(norm), -1000, 1000));
+        if (unit != 1)
+            Rows<TV>.Scale(T, 1 / unit, T);
+        Hessenberg<TV>.Reduce(T, _ut, _scratch, _work, stop);
+        bool converged = FrancisQR<TV>.Iterate(T, _ut, 0, T.Rows - 1, stop);
+        if (unit != 1)
+            Rows<TV>.Scale(T, unit, T);
+        return converged;
+    }
+
+    /// <summary>The eigenvalue in row k. Of a pair, the first has the positive imaginary part.</summary>
+    public Complex Eigenvalue(int k)
+    {
+        if (SchurBlocks<TV>.SizeAt(T, k) == 2)
+            return new Complex(T[k][k], Math.Sqrt(Math.Abs(T[k + 1][k])) * Math.Sqrt(Math.Abs(T[k][k + 1])));
+        return k > 0 && T[k][k - 1] != 0 ? Complex.Conjugate(Eigenvalue(k - 1)) : T[k][k];
+    }
+
+    /// <summary>The largest Re λ, or when sampled the largest ln |λ|, which is floored at −700.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Growth(bool sampled)
+    {
+        double largest = double.NegativeInfinity;
+        for (int k = 0; k < T.Rows; k++)
+        {
+            double real = T[k][k];
+            if (sampled)
+                real = SchurBlocks<TV>.SizeAt(T, k) == 2 ? Math.Sqrt(real * real - T[k + 1][k] * T[k][k + 1]) : Math.Abs(real);
+            largest = Math.Max(largest, real);
+        }
+
+        return sampled ? Math.Max(Math.Log(largest), -700) : largest;
+    }
+
+    /// <summary>Moves the eigenvalues with Re λ &lt; 0 to the top, and counts them; −1 if they cannot be separated.</summary>
+    public int SortStableFirst(CancellationToken stop)
+    {
+        int sorted = 0;
+        for (int k = 0, size; k < T.Rows; k += size)
+        {
+            stop.ThrowIfCancellationRequested();
+            size = SchurBlocks<TV>.SizeAt(T, k);
+            if (T[k][k] >= 0)
+                continue;
+            if (!SchurBlocks<TV>.MoveUp(T, _ut, k, sorted))
+                return -1;
+            sorted += size;
+        }
+
+        return sorted;
+    }
+
+    /// <summary>Writes V and Wᵀ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Bases(in Block v, in Block wt)
+    {
+        v.CopyTransposed(_ut);
+        for (int i = 0; i < v.Rows; i++)
+        {
+            Rows<TV>.Scale(wt[i], _inverse[i], v[i], v.Columns);
+            Rows<TV>.Scale(v[i], _d[i], v[i], v.Columns);
+        }
+    }
+}
