@@ -1,0 +1,70 @@
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Studies;
+using static Gainsmith.Formats.Results.Display;
+
+namespace Gainsmith.Formats.Results;
+
+/// <summary>What the terminal and the report both say about a sweep or a fleet.</summary>
+internal static class StudyTables
+{
+    public static readonly IReadOnlyList<UnitAction> ByUrgency = [UnitAction.Urgent, UnitAction.Failed, UnitAction.Retune, UnitAction.Keep];
+
+    public static TextTable Sweep(Job job, IEnumerable<JobRow> rows, IReadOnlyList<BasinJump> jumps)
+    {
+        var landings = jumps.Select(jump => jump.To.Index).ToHashSet();
+        TextColumn[] columns =
+        [
+            .. job.Axes.Select(axis => new TextColumn(axis.Label, Numeric: true)),
+            new("J", Numeric: true), new("State cost", Numeric: true), new("Control cost", Numeric: true), new("Slowest pole", Numeric: true),
+            new("Pareto"), new("K"), new("Remark", Toned: true),
+        ];
+        TextRow Row(JobRow row) => new(
+        [
+            .. job.Axes.Select((_, i) => Number(row.Point?[i].Value)),
+            Number(row.Result.J, 7), Number(row.Result.StateCost), Number(row.Result.ControlCost), SlowestPole(row.Result),
+            row.Pareto == true ? "yes" : "no", Gain(row.Result.K),
+            row.Result.Status == Status.Converged && landings.Contains(row.Index) ? "jumps to another minimum" : Remark(row.Result),
+        ], row.Result.K is null ? Tone.Bad : Tone.Warning);
+        return new TextTable(columns, [.. rows.Select(Row)]).WithoutBlankColumns();
+    }
+
+    /// <summary>The units in the order in which to look at them: urgent, failed, then by what there is to gain.</summary>
+    public static IEnumerable<JobRow> UrgentFirst(IEnumerable<JobRow> rows) =>
+        ByUrgency.SelectMany(action => rows.Where(row => ActionOf(row) == action).OrderByDescending(row => row.Advice?.Improvement ?? 0));
+
+    public static TextTable Fleet(Job job, IEnumerable<JobRow> rows)
+    {
+        TextColumn[] columns =
+        [
+            new("Unit"), new("Action", Toned: true), new("Current J", Numeric: true), new("Best J", Numeric: true), new("Improvement", Numeric: true),
+            new("Shared J", Numeric: true), new("Loss", Numeric: true), new("K"), new("Remark"),
+        ];
+        TextRow Row(JobRow row) => new(
+        [
+            row.Result.Name, Spelling.Of(ActionOf(row)), ActionOf(row) == UnitAction.Urgent ? "unstable" : Number(row.Advice?.CurrentJ, 7),
+            Number(row.Advice?.BestJ, 7), Percent(row.Advice?.Improvement),
+            job.Shared ? Number(row.Result.J, 7) : "", job.Shared ? Percent(row.Advice?.Loss) : "", job.Shared ? "" : Gain(row.Result.K), Remark(row.Result),
+        ], ToneOf(ActionOf(row)));
+        return new TextTable(columns, [.. rows.Select(Row)]).WithoutBlankColumns();
+    }
+
+    public static UnitAction ActionOf(JobRow row) => row.Advice?.Action ?? UnitAction.Failed;
+
+    public static Tone ToneOf(UnitAction action) => action switch
+    {
+        UnitAction.Keep => Tone.Good,
+        UnitAction.Retune => Tone.Warning,
+        _ => Tone.Bad,
+    };
+
+    /// <summary>The sign convention of the gains in the rows.</summary>
+    public static string Law(IEnumerable<JobRow> rows) =>
+        rows.Where(row => row.Result.K is not null).Select(row => row.Result.Feedback).Distinct().ToList() switch
+        {
+            [] => "",
+            [var feedback] => $"K is for {Display.Law(feedback)}.",
+            _ => "Each K follows the sign convention of its own problem, and they differ.",
+        };
+
+    private static string Remark(Result result) => result.Status == Status.Converged ? "" : Spelling.Of(result.Status);
+}
