@@ -33,4 +33,35 @@ internal sealed record Directions(int[] Offsets, int[] Entries, double[] Values)
             z[d] = sum;
         }
     }
+
+    /// <summary>The diagonal of <c>Zᵀ diag(c) Z</c>.</summary>
+    public void ReduceDiagonal(ReadOnlySpan<double> c, Span<double> diagonal)
+    {
+        for (int d = 0; d < Count; d++)
+        {
+            diagonal[d] = 0;
+            for (int at = Offsets[d]; at < Offsets[d + 1]; at++)
+                diagonal[d] += c[Entries[at]] * Values[at] * Values[at];
+        }
+    }
+
+    /// <summary>Writes Δ_d out as a whole gain.</summary>
+    public void Expand(int d, Span<double> gain)
+    {
+        gain.Clear();
+        for (int at = Offsets[d]; at < Offsets[d + 1]; at++)
+            gain[Entries[at]] = Values[at];
+    }
+
+    /// <summary>The p×p matrix ZᵀZ, for gains of the given number of entries.</summary>
+    public double[] Gram(int entries)
+    {
+        double[] gram = new double[Count * Count], gain = new double[entries];
+        for (int d = 0; d < Count; d++)
+        {
+            Expand(d, gain);
+            Reduce(gain, gram.AsSpan(d * Count, Count));
+        }
+        return gram;
+    }
 }

@@ -9,4 +9,10 @@ internal static class Limits
     public const int Points = 1_000_000;
     public const long DecodedBytes = 1L << 30;
     public const int NestingDepth = 32;
+
+    /// <summary>The largest entry of a matrix: products of a few stay finite.</summary>
+    public const double Magnitude = 1e100;
+
+    /// <summary>The non-zero coefficients of all equalities, written out entry by entry.</summary>
+    public const long EqualityCoefficients = 10_000_000;
 }

@@ -1,0 +1,88 @@
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Problems;
+using Complex = System.Numerics.Complex;
+
+namespace Gainsmith.Numerics.Cost;
+
+/// <summary>The cost of one plant without feedthrough, with its poles shifted by σ.</summary>
+internal sealed class PlantCost(Plant plant) : IObjective
+{
+    /// <summary>How far rounding can move a pole, relative to the size of the closed loop.</summary>
+    public const double PoleRounding = 2e-15;
+
+    private readonly ClosedLoop loop = new(plant);
+    private readonly double openLoopSize = plant.Sampled ? 1 : plant.A.FrobeniusNorm();
+    private readonly double[] closedAt = new double[plant.Inputs * plant.Outputs];
+    private bool closed;
+
+    /// <summary>σ: the cost is that of A − σI, or of e^(−σ)·(A, B) when sampled.</summary>
+    public double Shift { get; set; }
+
+    /// <summary>The value is infinite unless the growth rate is below this limit as well as below σ.</summary>
+    public double GrowthLimit { get; set; } = double.PositiveInfinity;
+
+    /// <summary>max Re λ, or ln max |λ| when sampled, at the last gain; raised by what rounding may hide.</summary>
+    public double Growth { get; private set; }
+
+    public Complex[] Poles { get; } = new Complex[plant.States];
+
+    public CancellationToken Stop
+    {
+        set => loop.Stop = value;
+    }
+
+    /// <summary>Takes other weights and initial states for the same dynamics.</summary>
+    public void SetWeights(Plant sameDynamics)
+    {
+        loop.SetWeights(sameDynamics);
+        closed = false;
+    }
+
+    public double Value(ReadOnlySpan<double> k)
+    {
+        Close(k);
+        if (!(Growth < Math.Min(Shift, GrowthLimit)))
+            return double.PositiveInfinity;
+        double cost = loop.Cost(Shift);
+        return cost >= 0 ? cost : double.PositiveInfinity;
+    }
+
+    public void Gradient(Span<double> g) => loop.Gradient(g);
+
+    public void Hessian(Directions directions, Span<double> h) => loop.Hessian(directions, h);
+
+    public void HessianProduct(ReadOnlySpan<double> delta, Span<double> product) => loop.HessianProduct(delta, product);
+
+    public void CurvatureScale(Span<double> c) => loop.CurvatureScale(c);
+
+    /// <summary>The parts tr(QΓ) and tr(R·KCΓCᵀKᵀ) of the cost, after <see cref="Gradient"/>.</summary>
+    public (double State, double Control) Split()
+    {
+        int n = plant.States, m = plant.Inputs;
+        double[] gamma = new double[n * n], kc = new double[m * n], kcGamma = new double[m * n], inputs = new double[m * m];
+        loop.Covariance(gamma);
+        Products.Multiply(closedAt, false, plant.C.ToRowMajorArray(), false, kc, m, plant.Outputs, n);
+        Products.Multiply(kc, false, gamma, false, kcGamma, m, n, n);
+        Products.Multiply(kcGamma, false, kc, true, inputs, m, n, m);
+        return (Vectors.Dot(plant.Q.ToColumnMajorArray(), gamma), Vectors.Dot(plant.R.ToColumnMajorArray(), inputs));
+    }
+
+    /// <summary>Finds the poles under k, unless they are known.</summary>
+    public void Close(ReadOnlySpan<double> k)
+    {
+        if (closed && k.SequenceEqual(closedAt))
+            return;
+        closed = false;
+        Growth = loop.Close(k);
+        if (double.IsFinite(Growth))
+        {
+            loop.Poles(Poles);
+            double largest = 0;
+            foreach (Complex pole in Poles)
+                largest = Math.Max(largest, Math.Abs(pole.Real) + Math.Abs(pole.Imaginary));
+            Growth += PoleRounding * (openLoopSize + (plant.Sampled ? 1 : largest));
+        }
+        k.CopyTo(closedAt);
+        closed = true;
+    }
+}

@@ -1,0 +1,154 @@
+using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Numerics.Descent;
+
+internal enum DescentEnd
+{
+    /// <summary>At a local minimum.</summary>
+    Converged,
+
+    /// <summary>Rounding hides any further decrease, though the derivatives promise one.</summary>
+    Stalled,
+
+    /// <summary>Out of steps.</summary>
+    StepLimit,
+
+    /// <summary>The caller's condition ended it.</summary>
+    Interrupted,
+}
+
+/// <summary>When a descent ends.</summary>
+/// <param name="Tolerance">For <see cref="Method.Newton"/>, on the Newton decrement gᵀH⁻¹g over the value; else on ‖ΔK‖.</param>
+/// <param name="MaxSteps">The most steps.</param>
+/// <param name="Interrupt">Asked after each step; true ends the descent.</param>
+/// <param name="Polish">Whether to take the last Newton step, which doubles the digits of z.</param>
+internal readonly record struct Stopping(double Tolerance, int MaxSteps, Func<Step, bool>? Interrupt = null, bool Polish = true);
+
+/// <summary>Descends on any objective over the allowed gains. One thread uses it at a time, and a step allocates nothing.</summary>
+internal sealed class Minimizer
+{
+    /// <summary>A relative decrement below this is a minimum for every purpose, even if no step can confirm it.</summary>
+    private const double NoiseLevel = 1e-7;
+
+    private readonly GainSet gains;
+    private readonly INewtonRule newton;
+    private readonly IDirectionRule rule;
+    private readonly LineSearch line;
+    private readonly double[] entryGradient, g, d, downhill;
+
+    public Minimizer(GainSet gains, Method method, double? floor, bool matrixFree)
+    {
+        this.gains = gains;
+        double newtonFloor = (method == Method.Newton ? floor : null) ?? 1e-13;
+        newton = matrixFree ? new KrylovNewton(gains, newtonFloor) : new ReducedNewton(gains, newtonFloor);
+        rule = method switch
+        {
+            Method.NewtonFull => new FullNewton(gains, floor ?? 1e-9),
+            Method.Gradient => new ProjectedGradient(gains),
+            _ => newton,
+        };
+        line = new LineSearch(gains);
+        (entryGradient, g, d, downhill) = (new double[gains.Offset.Length], new double[gains.Count], new double[gains.Count], new double[gains.Count]);
+    }
+
+    public IIterationObserver? Observer { get; set; }
+
+    public CancellationToken Stop { get; set; }
+
+    /// <summary>Where to note each gain of the descent, if anywhere.</summary>
+    public List<Iterate>? History { get; set; }
+
+    /// <summary>The value at z.</summary>
+    public double Value { get; private set; }
+
+    /// <summary>The steps of all descents so far.</summary>
+    public long Steps { get; private set; }
+
+    public long Evaluations => line.Evaluations;
+
+    /// <summary>Moves z, where f must be finite, downhill. If it is stopped, z holds the best point so far.</summary>
+    public DescentEnd Run(IObjective f, Span<double> z, Stopping stopping)
+    {
+        var step = new Step(0, Value = line.Evaluate(f, z), 0, false);
+        double smallest = 1e-20 * Math.Abs(Value);
+        if (!double.IsFinite(Value))
+            return DescentEnd.Stalled;
+        Differentiate(f, step);
+        for (int steps = 0; gains.Count > 0; steps++)
+        {
+            Stop.ThrowIfCancellationRequested();
+            bool indefinite = rule.Direction(f, z, g, d), mayStep = steps < stopping.MaxSteps;
+            double slope = Vectors.Dot(g, d), size = Math.Abs(Value) + smallest;
+            bool stationary = rule == newton ? Math.Abs(slope) <= stopping.Tolerance * size : StepNorm() <= stopping.Tolerance;
+            if (!stationary && !mayStep)
+                return DescentEnd.StepLimit;
+
+            step = stationary ? default
+                : rule == newton ? line.Adapt(f, z, d, Value, slope, FirstLength(step, slope, size))
+                : line.Backtrack(f, z, d, Value, slope);
+            if (!step.Taken && IsSaddle(f, z, refresh: !stationary))
+            {
+                if (!mayStep)
+                    return DescentEnd.StepLimit;
+                step = line.Escape(f, z, downhill, Value);
+            }
+            if (!step.Taken)
+                return Finish(f, z, stationary, size, stopping.Polish && mayStep);
+            Advance(f, step, indefinite);
+            if (stopping.Interrupt?.Invoke(step) == true)
+                return DescentEnd.Interrupted;
+        }
+        return DescentEnd.Converged;
+    }
+
+    /// <summary>J is not negative, so a step that promises far more than all of it is too long; so is one far longer than the last.</summary>
+    private static double FirstLength(Step last, double slope, double size) =>
+        Math.Min(Math.Min(1, last.Taken ? 8 * last.Length : 1), 2.5 * size / Math.Abs(slope));
+
+    /// <summary>Whether J curves down from z. Leaves the Newton step in d, whatever the method.</summary>
+    private bool IsSaddle(IObjective f, Span<double> z, bool refresh)
+    {
+        if (refresh)
+        {
+            line.Evaluate(f, z);
+            f.Gradient(entryGradient);
+        }
+        if (rule != newton)
+            newton.Direction(f, z, g, d);
+        return newton.TryNegativeCurvature(f, downhill);
+    }
+
+    private DescentEnd Finish(IObjective f, Span<double> z, bool stationary, double size, bool polish)
+    {
+        double decrement = Math.Abs(Vectors.Dot(g, d));
+        if (!stationary)
+            return decrement <= NoiseLevel * size ? DescentEnd.Converged : DescentEnd.Stalled;
+        if (polish && rule == newton && decrement > 1e-24 * size && line.Polish(f, z, d, Value) is { Taken: true } step)
+            Advance(f, step, indefinite: false);
+        return DescentEnd.Converged;
+    }
+
+    private void Advance(IObjective f, Step step, bool indefinite)
+    {
+        Value = step.Value;
+        Steps++;
+        Differentiate(f, step);
+        Observer?.Stepped(Vectors.Norm(g), step.Trials, indefinite);
+    }
+
+    private void Differentiate(IObjective f, Step step)
+    {
+        f.Gradient(entryGradient);
+        gains.Free.Reduce(entryGradient, g);
+        History?.Add(new Iterate(Value, Vectors.Norm(g), step.Length, step.Trials));
+    }
+
+    /// <summary>‖ΔK‖, for ΔK = Zd.</summary>
+    private double StepNorm()
+    {
+        Array.Clear(entryGradient);
+        gains.Free.AddTo(d, entryGradient);
+        return Vectors.Norm(entryGradient);
+    }
+}

@@ -1,0 +1,192 @@
+using MathNet.Numerics.LinearAlgebra;
+using static Gainsmith.Numerics.Problems.MatrixChecks;
+using static Gainsmith.Numerics.Problems.Wording;
+
+namespace Gainsmith.Numerics.Problems;
+
+/// <summary>Checks what a problem says about K and turns it into a <see cref="GainSet"/>.</summary>
+internal sealed class GainSetBuilder
+{
+    private readonly Problem problem;
+    private readonly int m, q;
+    private readonly double sign;
+    private readonly Elimination equalities;
+
+    private GainSetBuilder(Problem problem, Plant plant, double[] units)
+    {
+        this.problem = problem;
+        (m, q, sign) = (plant.Inputs, plant.Outputs, Sign(problem));
+        equalities = new Elimination(units);
+    }
+
+    /// <summary>The factor between the user's K and that of positive feedback.</summary>
+    public static double Sign(Problem problem) => problem.Feedback == Feedback.Negative ? -1 : 1;
+
+    public static GainSet Build(Problem problem, Plant scaled)
+    {
+        double[] units = StateScaling.GainUnits(scaled);
+        var builder = new GainSetBuilder(problem, scaled, units);
+        builder.CheckShapes();
+        builder.FixEntries();
+        builder.AddEqualities();
+        var (offset, free) = builder.equalities.Solution();
+        var gains = new GainSet(scaled.Inputs, scaled.Outputs, offset, free, builder.Bounds(offset, free), units);
+        return gains.Confine(new double[gains.Count])
+            ? gains
+            : throw new InvalidProblemException("lower and upper contradict the constraints: no gain within the bounds meets every equality.");
+    }
+
+    public static void RequireGainShape(string key, Matrix<double>? gain, int inputs, int outputs) =>
+        RequireShape(key, gain, new Extent(inputs, "the plant", "input"), new Extent(outputs, "the plant", "output"));
+
+    /// <summary>The user's bounds on an entry, infinite where open.</summary>
+    public static (double Lower, double Upper) Range(Problem problem, int i, int j) => (
+        problem.Lower?.At(i, j) is { } lower and not double.NaN ? lower : double.NegativeInfinity,
+        problem.Upper?.At(i, j) is { } upper and not double.NaN ? upper : double.PositiveInfinity);
+
+    private void CheckShapes()
+    {
+        RequireGainShape("structure", problem.Structure, m, q);
+        RequireGainShape("fixed", problem.Fixed, m, q);
+        RequireGainShape("K0", problem.K0, m, q);
+        RequireGainShape("lower", problem.Lower, m, q);
+        RequireGainShape("upper", problem.Upper, m, q);
+        RequireFinite("structure", problem.Structure);
+        RequireFinite("fixed", problem.Fixed, allowNaN: true);
+        RequireFinite("K0", problem.K0);
+    }
+
+    private void FixEntries()
+    {
+        for (int i = 0; i < m; i++)
+        {
+            for (int j = 0; j < q; j++)
+            {
+                var (lower, upper) = Range(problem, i, j);
+                if (lower > upper || lower > Limits.Magnitude || upper < -Limits.Magnitude)
+                    throw new InvalidProblemException($"{Entry("lower", i, j)} is {Exact(lower)} and {Entry("upper", i, j)} is {Exact(upper)}. No gain lies between them.");
+                double value = problem.Fixed?.At(i, j) ?? double.NaN;
+                if (problem.Structure?.At(i, j) == 0)
+                {
+                    if (Math.Abs(value) > 0)
+                        throw new InvalidProblemException($"{Entry("fixed", i, j)} is {Exact(value)}, but structure forces that entry to zero.");
+                    value = 0;
+                }
+                if (value < lower || value > upper)
+                    throw OutOfBounds(i, j, value, problem.Structure?.At(i, j) == 0 ? "structure" : "fixed");
+                value = lower == upper ? lower : value;
+                if (!double.IsNaN(value))
+                    equalities.Fix(i * q + j, sign * value);
+            }
+        }
+    }
+
+    private void AddEqualities()
+    {
+        long coefficients = 0, rows = 0;
+        for (int c = 0; c < problem.Constraints.Count; c++)
+        {
+            coefficients += CheckEquality(problem.Constraints[c], $"constraints[{c + 1}]");
+            rows += problem.Constraints[c].Value.RowCount * (long)problem.Constraints[c].Value.ColumnCount;
+        }
+        if (coefficients > Limits.EqualityCoefficients)
+            throw new InvalidProblemException($"The constraints have {Count(coefficients, "coefficient")}. The limit is {Count(Limits.EqualityCoefficients, "coefficient")}.");
+        RequireFewParameters(equalities.FreeCount - rows);
+
+        for (int c = 0; c < problem.Constraints.Count; c++)
+        {
+            Equality equality = problem.Constraints[c];
+            foreach (var (row, column, value) in equality.Value.EnumerateIndexed())
+            {
+                if (!equalities.Add(equality.Terms.SelectMany(term => Coefficients(term, row, column)), sign * value))
+                {
+                    throw new InvalidProblemException(
+                        $"constraints[{c + 1}] cannot hold: {Entry("equals", row, column)} contradicts the structure, the fixed entries or the constraints before it.");
+                }
+            }
+        }
+        RequireFewParameters(equalities.FreeCount);
+    }
+
+    private static void RequireFewParameters(long count)
+    {
+        if (count > Limits.FreeParameters)
+            throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(Limits.FreeParameters, "parameter")}; give a structure that fixes more of them.");
+    }
+
+    /// <summary>Returns the number of coefficients that the equality has when written out.</summary>
+    private long CheckEquality(Equality equality, string key)
+    {
+        if (equality.Terms.Count == 0)
+            throw new InvalidProblemException($"{key} has no terms.");
+        RequireFinite($"{key}.equals", equality.Value);
+        long coefficients = 0;
+        for (int t = 0; t < equality.Terms.Count; t++)
+        {
+            var (left, right) = equality.Terms[t];
+            string term = $"{key}.terms[{t + 1}]";
+            RequireShape($"{term}.left", left, null, new Extent(m, "the plant", "input"));
+            RequireShape($"{term}.right", right, new Extent(q, "the plant", "output"), null);
+            RequireFinite($"{term}.left", left);
+            RequireFinite($"{term}.right", right);
+            int rows = left?.RowCount ?? m, columns = right?.ColumnCount ?? q;
+            if (rows != equality.Value.RowCount || columns != equality.Value.ColumnCount)
+                throw new InvalidProblemException($"{term} is {rows}×{columns}, but equals is {equality.Value.RowCount}×{equality.Value.ColumnCount}. They need the same size.");
+            coefficients += (long)(left?.Enumerate().Count(value => value != 0) ?? m) * (right?.Enumerate().Count(value => value != 0) ?? q);
+        }
+        return coefficients;
+    }
+
+    /// <summary>(LKM)[row, column] = Σ L[row, i]·K[i, j]·M[j, column].</summary>
+    private IEnumerable<(int Entry, double Coefficient)> Coefficients(EqualityTerm term, int row, int column)
+    {
+        for (int i = 0; i < m; i++)
+        {
+            double left = term.Left?.At(row, i) ?? (i == row ? 1 : 0);
+            for (int j = 0; left != 0 && j < q; j++)
+            {
+                double right = term.Right?.At(j, column) ?? (j == column ? 1 : 0);
+                if (right != 0)
+                    yield return (i * q + j, left * right);
+            }
+        }
+    }
+
+    private Bound[] Bounds(double[] offset, Directions free)
+    {
+        if (problem.Lower is null && problem.Upper is null)
+            return [];
+        var rowsOfZ = new double[]?[m * q];
+        for (int d = 0; d < free.Count; d++)
+        {
+            for (int at = free.Offsets[d]; at < free.Offsets[d + 1]; at++)
+                (rowsOfZ[free.Entries[at]] ??= new double[free.Count])[d] = free.Values[at];
+        }
+
+        List<Bound> bounds = [];
+        for (int entry = 0; entry < m * q; entry++)
+        {
+            var (lower, upper) = Range(problem, entry / q, entry % q);
+            if (rowsOfZ[entry] is not { } row)
+            {
+                double value = sign * offset[entry], allowed = Math.Clamp(value, lower, upper);
+                if (Math.Abs(value - allowed) > 1e-12 * Math.Abs(value))
+                    throw OutOfBounds(entry / q, entry % q, value, "constraints");
+                offset[entry] = sign * allowed;
+                continue;
+            }
+            (lower, upper) = sign > 0 ? (lower, upper) : (-upper, -lower);
+            if (lower >= -Limits.Magnitude)
+                bounds.Add(new Bound(entry, false, lower, Array.ConvertAll(row, value => -value), offset[entry] - lower));
+            if (upper <= Limits.Magnitude)
+                bounds.Add(new Bound(entry, true, upper, row, upper - offset[entry]));
+        }
+        return [.. bounds];
+    }
+
+    private InvalidProblemException OutOfBounds(int i, int j, double value, string cause)
+    {
+        var (lower, upper) = Range(problem, i, j);
+        return new($"{Entry(value < lower ? "lower" : "upper", i, j)} is {Exact(value < lower ? lower : upper)}, but {Entry("K", i, j)} is held at {Exact(value)} by {cause}.");
+    }
+}

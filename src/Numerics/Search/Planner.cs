@@ -1,0 +1,41 @@
+using System.Collections.Immutable;
+using Gainsmith.Numerics.Starts;
+
+namespace Gainsmith.Numerics.Search;
+
+/// <summary>Decides where each start comes from, given what earlier rounds found.</summary>
+internal static class Planner
+{
+    /// <summary>Of every so many starts, one is an LMI start and one a Riccati start.</summary>
+    private const int Period = 16;
+
+    public static StartPlan Plan(int index, Survey survey, SolveOptions options, ImmutableArray<Basin> found)
+    {
+        bool Uses(StartSource source) => options.StartFrom?.Contains(source) ?? true;
+        bool given = survey.HasGuess && Uses(StartSource.Given);
+        int place = given ? index - 1 : index;
+        var (source, ordinal) = place < 0 ? (StartSource.Given, 0)
+            : Choose(place, Uses(StartSource.Lmi) && survey.LmiFits, Uses(StartSource.Riccati), Uses(StartSource.Random), survey.States);
+        var plan = new StartPlan(index, source, ordinal) { CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7) };
+        if (source != StartSource.Random || found.IsEmpty)
+            return plan;
+
+        var draws = new Draws(~options.Seed, index);
+        if (draws.Chance(0.5))
+            return plan;
+        double[] Pick() => found[(int)(found.Length * Math.Pow(draws.Uniform(), 2))].K();
+        return plan with { Anchor = Pick(), Partner = found.Length > 1 ? Pick() : null };
+    }
+
+    private static (StartSource Source, int Ordinal) Choose(int place, bool lmi, bool riccati, bool random, int states)
+    {
+        if (!random && (lmi || riccati))
+            return lmi && riccati ? (place % 2 == 0 ? StartSource.Riccati : StartSource.Lmi, place / 2) : (lmi ? StartSource.Lmi : StartSource.Riccati, place);
+        if (riccati && place % Period == 0)
+            return (StartSource.Riccati, place / Period);
+
+        // An LMI costs as much as many descents, the more so the more states it has.
+        int lmiPeriod = states <= 10 ? Period : 4 * Period;
+        return lmi && place % lmiPeriod == 5 ? (StartSource.Lmi, place / lmiPeriod) : (StartSource.Random, place);
+    }
+}

@@ -1,0 +1,84 @@
+using System.Collections.Immutable;
+using Gainsmith.Numerics.Starts;
+
+namespace Gainsmith.Numerics.Search;
+
+/// <summary>A place where starts ended.</summary>
+/// <param name="Best">The start that stands for it.</param>
+/// <param name="Counts">The starts that ended there, by <see cref="StartSource"/>.</param>
+/// <param name="FirstSource">The source of the first of them.</param>
+/// <param name="FoundAfter">The starts that had run before that one.</param>
+internal sealed record Basin(StartOutcome Best, ImmutableArray<int> Counts, StartSource FirstSource, int FoundAfter)
+{
+    public double J() => Best.J ?? double.PositiveInfinity;
+
+    public double[] K() => Best.K ?? [];
+
+    public int Count() => Counts.Sum();
+
+    /// <summary>Whether the descent ran to its end.</summary>
+    public bool IsSettled() => IsSettled(Best);
+
+    public static bool IsSettled(StartOutcome outcome) => outcome.End is StartEnd.Converged or StartEnd.EdgeOfStability or StartEnd.InfiniteGain;
+}
+
+/// <summary>The merged outcomes of a search. Its size does not grow with their number.</summary>
+internal sealed record Tally
+{
+    public const int MaxBasins = 64;
+
+    public int Run { get; init; }
+
+    public int Stabilized { get; init; }
+
+    public long Evaluations { get; init; }
+
+    public int LmiSolved { get; init; }
+
+    public int LmiInfeasible { get; init; }
+
+    /// <summary>The least growth rate of the starts that were not stabilized.</summary>
+    public double? LeastGrowth { get; init; }
+
+    /// <summary>The best basins, best first.</summary>
+    public ImmutableArray<Basin> Basins { get; init; }
+
+    public static Tally Empty { get; } = new() { Basins = [] };
+
+    public Tally With(StartOutcome outcome, Survey survey) => this with
+    {
+        Run = Run + 1,
+        Stabilized = Stabilized + (outcome.K is null ? 0 : 1),
+        Evaluations = Evaluations + outcome.Evaluations,
+        LmiSolved = LmiSolved + (outcome.Source == StartSource.Lmi ? 1 : 0),
+        LmiInfeasible = LmiInfeasible + (outcome.LmiInfeasible ? 1 : 0),
+        LeastGrowth = LeastGrowth is null || outcome.Growth < LeastGrowth ? outcome.Growth : LeastGrowth,
+        Basins = outcome is { K: { } k, J: { } j } ? Merged(outcome, k, j, survey) : Basins,
+    };
+
+    private ImmutableArray<Basin> Merged(StartOutcome outcome, double[] k, double j, Survey survey)
+    {
+        ImmutableArray<Basin> basins = Basins;
+        var basin = new Basin(outcome, [0, 0, 0, 0], outcome.Source, Run);
+        foreach (Basin known in basins)
+        {
+            // Equal costs are one minimum even at different gains, as with a duplicated sensor.
+            double difference = Math.Abs(j - known.J()), size = j + 1e-6 * survey.Cost;
+            if (difference > 1e-7 * size && (difference > 1e-3 * size || survey.Distance(k, known.K()) > 1e-3))
+                continue;
+            bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > 1e-7 * size ? j < known.J() - 1e-10 * size : Basin.IsSettled(outcome);
+            basin = better ? known with { Best = outcome with { History = outcome.History ?? known.Best.History } } : known;
+            basins = basins.Remove(known, ReferenceEqualityComparer.Instance);
+            break;
+        }
+
+        int source = (int)outcome.Source, place = basins.Count(other => other.J() <= basin.J());
+        basins = basins.Insert(place, basin with { Counts = basin.Counts.SetItem(source, basin.Counts[source] + 1) });
+        for (int i = 1; i < basins.Length; i++)
+        {
+            if (basins[i].Best.History is not null)
+                basins = basins.SetItem(i, basins[i] with { Best = basins[i].Best with { History = null } });
+        }
+        return basins.Length > MaxBasins ? basins.RemoveAt(MaxBasins) : basins;
+    }
+}

@@ -1,0 +1,50 @@
+using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Descent;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Numerics.Starts;
+
+/// <summary>Makes a gain stable: descends on the cost of A − σI, which is finite, and walks σ down behind the poles.</summary>
+internal sealed class Stabilizer(PreparedProblem problem, Reference reference, ModelCosts costs, Minimizer minimizer)
+{
+    private const int MaxStages = 80;
+
+    private readonly double[] gain = new double[problem.Gains.Offset.Length];
+
+    /// <summary>Moves z until its growth rate is below the limit, if it can. Returns the least growth rate that it reached.</summary>
+    /// <param name="z">The parameters.</param>
+    /// <param name="draws">With these, the cost gets random weights, so that starts do not all take the same way in.</param>
+    public double Run(double[] z, Draws? draws)
+    {
+        double limit = problem.GrowthLimit, growth = Growth(z), least = growth;
+        if (growth < limit || !double.IsFinite(growth) || z.Length == 0)
+            return growth;
+
+        double spread = draws?.Uniform(0, 2) ?? 0, inputWeight = draws?.Decades(-4, 0) ?? 1;
+        for (int i = 0; i < costs.Loops.Length; i++)
+            costs.Loops[i].SetWeights(draws is null ? problem.DefinitePlants[i] : RiccatiStart.Reweighted(problem.DefinitePlants[i], draws, spread, inputWeight));
+
+        double gap = (draws?.Decades(-1.5, 0) ?? 0.3) * Math.Max(growth - limit, 0.1 * reference.Rate);
+        var stage = new Stopping(1e-2, 4, _ => Growth(z) < limit - 0.01 * gap, Polish: false);
+        for (int stages = 0; stages < MaxStages; stages++)
+        {
+            double shift = growth + gap;
+            costs.Configure(shift, double.PositiveInfinity);
+            DescentEnd end = minimizer.Run(costs.Mean, z, stage);
+            growth = Growth(z);
+            least = Math.Min(least, growth);
+            if (growth < limit)
+                break;
+            gap = (shift - growth) * (end == DescentEnd.StepLimit ? 0.6 : 0.2);
+            if (!(gap > 1e-4 * (growth - limit)))
+                break;
+        }
+        return least;
+    }
+
+    private double Growth(double[] z)
+    {
+        problem.Gains.ToGain(z, gain);
+        return costs.Growth(gain);
+    }
+}

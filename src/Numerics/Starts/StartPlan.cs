@@ -1,0 +1,17 @@
+namespace Gainsmith.Numerics.Starts;
+
+/// <summary>What one start is to do. With the problem and the options, it determines the outcome.</summary>
+/// <param name="Index">Its place in the search, which seeds its random draws. A hint has a negative one.</param>
+/// <param name="Source">Where its first gain comes from.</param>
+/// <param name="Ordinal">Its place among the starts from that source.</param>
+internal sealed record StartPlan(int Index, StartSource Source, int Ordinal)
+{
+    /// <summary>For a given start, the m×q gain to use in place of K0. For a random one, the minimum to explore around.</summary>
+    public double[]? Anchor { get; init; }
+
+    /// <summary>A second minimum, to explore between the two.</summary>
+    public double[]? Partner { get; init; }
+
+    /// <summary>The best cost of earlier rounds. Only a start that beats it returns its history.</summary>
+    public double? CostToBeat { get; init; }
+}

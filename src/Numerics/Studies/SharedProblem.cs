@@ -1,0 +1,61 @@
+using Gainsmith.Numerics.Problems;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Gainsmith.Numerics.Studies;
+
+/// <summary>The problem of one gain for a whole fleet: every unit is a model, and every unit's constraints hold.</summary>
+internal static class SharedProblem
+{
+    /// <summary>Leaves out the units that are invalid or infeasible, or whose gain is of another kind than the first one's.</summary>
+    /// <exception cref="InvalidProblemException">No unit is left.</exception>
+    public static Problem Of(Job job)
+    {
+        Problem? shared = null;
+        GainSet? gains = null;
+        List<Model> models = [];
+        for (int row = 0; row < job.RowCount(); row++)
+        {
+            if (Solvable(job, row) is not { Problem: var unit } prepared)
+                continue;
+            gains ??= prepared.Gains;
+            shared ??= new Problem { Name = "fleet", SampleTime = unit.SampleTime, Feedback = unit.Feedback, Objective = unit.Objective, K0 = unit.K0 };
+            if ((prepared.Gains.Inputs, prepared.Gains.Outputs, unit.SampleTime, unit.Feedback) != (gains.Inputs, gains.Outputs, shared.SampleTime, shared.Feedback))
+                continue;
+            shared = Constrained(shared, unit);
+            if (unit.Models.Count == 0)
+                models.Add(PlantResolver.Inherit(new Model { Name = unit.Name }, unit));
+            double total = shared.Objective == Objective.Mean ? unit.Models.Sum(model => model.Weight) : 1;
+            models.AddRange(unit.Models.Select(model => PlantResolver.Inherit(model, unit) with { Name = unit.Name, Weight = model.Weight / total }));
+        }
+        return shared is null ? throw new InvalidProblemException("No unit has a problem that can be solved.") : shared with { Models = models };
+    }
+
+    private static PreparedProblem? Solvable(Job job, int row)
+    {
+        try
+        {
+            var prepared = JobProblems.ProblemOf(job, row) is { } problem ? new PreparedProblem(problem) : null;
+            return prepared is not null && Diagnosis.Infeasibility(prepared, new Reference(prepared, CancellationToken.None).Units, CancellationToken.None) is null ? prepared : null;
+        }
+        catch (InvalidProblemException)
+        {
+            // The unit's own row reports it.
+            return null;
+        }
+    }
+
+    private static Problem Constrained(Problem shared, Problem unit) => shared with
+    {
+        Structure = Merge(shared.Structure, unit.Structure, (a, b) => a == 0 ? 0 : b),
+        Fixed = Merge(shared.Fixed, unit.Fixed, (a, b) => double.IsNaN(a) ? b
+            : double.IsNaN(b) || a == b ? a
+            : throw new InvalidProblemException($"Unit {unit.Name} fixes an entry of K at {Wording.Exact(b)}, but another unit fixes it at {Wording.Exact(a)}.")),
+        Lower = Merge(shared.Lower, unit.Lower, double.MaxNumber),
+        Upper = Merge(shared.Upper, unit.Upper, double.MinNumber),
+        MinDecayRate = Math.Max(shared.MinDecayRate, unit.MinDecayRate),
+        Constraints = [.. shared.Constraints, .. unit.Constraints.Where(added => !shared.Constraints.Any(known => known.Value.Equals(added.Value) && known.Terms.SequenceEqual(added.Terms)))],
+    };
+
+    private static Matrix<double>? Merge(Matrix<double>? a, Matrix<double>? b, Func<double, double, double> merge) =>
+        a is null || b is null ? a ?? b : Matrix<double>.Build.Dense(a.RowCount, a.ColumnCount, (i, j) => merge(a.At(i, j), b.At(i, j)));
+}

@@ -1,0 +1,55 @@
+using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Starts;
+
+namespace Gainsmith.Numerics.Studies;
+
+internal enum WorkKind
+{
+    /// <summary>Validates and diagnoses a problem.</summary>
+    Survey,
+
+    Start,
+
+    /// <summary>Turns the merged starts into a row.</summary>
+    Conclude,
+}
+
+/// <summary>A piece of computing. Its outcome depends on it and the job alone, so it can run anywhere, and twice.</summary>
+/// <param name="Item">The problem: a row of the job or, after the last row, the shared gain of a fleet.</param>
+/// <param name="Kind">What to do.</param>
+/// <param name="Start">The plan of a start.</param>
+internal sealed record Work(int Item, WorkKind Kind, StartPlan? Start = null)
+{
+    /// <summary>When the time limit ends.</summary>
+    public DateTimeOffset? Deadline { get; init; }
+
+    /// <summary>What there is to conclude from.</summary>
+    public Findings? Findings { get; init; }
+
+    /// <summary>A name that no other work of the job has.</summary>
+    public string Key => Start is null ? $"{Item}/{Kind}" : FormattableString.Invariant($"{Item}/{Start.Index}");
+}
+
+/// <summary>The end of a problem's search.</summary>
+internal sealed record Findings(Tally Tally, double? LowerBound)
+{
+    /// <summary>Why no gain can work.</summary>
+    public string? Infeasibility { get; init; }
+
+    /// <summary>What cut the search short, as the subject of a sentence.</summary>
+    public string? Interruption { get; init; }
+
+    /// <summary>The result for the fleet as a whole, where it shares a gain.</summary>
+    public Result? Shared { get; init; }
+}
+
+internal sealed record WorkOutcome(int Item, WorkKind Kind, StartOutcome? Start = null)
+{
+    /// <summary>From a survey, unless it was stopped or the problem is invalid.</summary>
+    public Survey? Survey { get; init; }
+
+    public string? Infeasibility { get; init; }
+
+    /// <summary>From a conclusion, and from the survey of an invalid problem.</summary>
+    public JobRow? Row { get; init; }
+}
