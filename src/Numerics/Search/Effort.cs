@@ -1,5 +1,3 @@
-using Gainsmith.Numerics.Starts;
-
 namespace Gainsmith.Numerics.Search;
 
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
