@@ -9,6 +9,13 @@ internal static class StudyTables
 {
     public static readonly IReadOnlyList<UnitAction> ByUrgency = [UnitAction.Urgent, UnitAction.Failed, UnitAction.Retune, UnitAction.Keep];
 
+    public static string RowNoun(Job job) => job.Kind switch
+    {
+        JobKind.Sweep => "point",
+        JobKind.Fleet => "unit",
+        _ => "problem",
+    };
+
     public static TextTable Sweep(Job job, IEnumerable<JobRow> rows, IReadOnlyList<BasinJump> jumps)
     {
         var landings = jumps.Select(jump => jump.To.Index).ToHashSet();
@@ -65,6 +72,13 @@ internal static class StudyTables
             [var feedback] => $"K is for {Display.Law(feedback)}.",
             _ => "Each K follows the sign convention of its own problem, and they differ.",
         };
+
+    /// <summary>The messages of the rows. One that many rows share is told once.</summary>
+    public static IEnumerable<(string Where, string Text)> Messages(Job job, IEnumerable<JobRow> rows) =>
+        from row in rows
+        where row.Result.Message is not null
+        group job.Kind == JobKind.Sweep ? Point(row) : row.Result.Name by row.Result.Message! into places
+        select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
 
     private static string Remark(Result result) => result.Status == Status.Converged ? "" : Spelling.Of(result.Status);
 }

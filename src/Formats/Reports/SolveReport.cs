@@ -1,0 +1,133 @@
+using Gainsmith.Formats.Reports.Analysis;
+using Gainsmith.Formats.Reports.Charts;
+using Gainsmith.Formats.Results;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Studies;
+using static Gainsmith.Formats.Results.Display;
+
+namespace Gainsmith.Formats.Reports;
+
+/// <summary>The part of a report about one solved problem.</summary>
+internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
+{
+    private const int MostProblems = 25;
+    private const int MostModels = 12;
+    private const int MostInputs = 64;
+
+    public static void WriteAll(HtmlPage page, Job job, IReadOnlyList<JobRow> rows)
+    {
+        if (job.Entries.Count > 1)
+            page.Cards(() => WriteOverview(page, rows));
+        foreach (var (position, row) in rows.Take(MostProblems).Index())
+        {
+            if (job.Entries.Count > 1)
+                page.Heading(row.Result.Name, $"problem{position}");
+            WriteVerdict(page, row.Result);
+            if (row.Result.Status != Status.Invalid && Resolve(job, row) is var (problem, plants))
+                page.Cards(() => new SolveReport(page, problem, row.Result).Write(plants));
+        }
+    }
+
+    // A problem that was stopped before it was looked at may still be invalid.
+    private static (Problem, Plant[])? Resolve(Job job, JobRow row)
+    {
+        try
+        {
+            return JobProblems.ProblemOf(job, row.Index) is { } problem ? (problem, PlantResolver.Resolve(problem)) : null;
+        }
+        catch (InvalidProblemException)
+        {
+            return null;
+        }
+    }
+
+    private static void WriteOverview(HtmlPage page, IReadOnlyList<JobRow> rows)
+    {
+        TextTable table = new(
+            [new("Problem"), new("Status", Toned: true), new("J", Numeric: true), new("Full-state bound", Numeric: true), new("Slowest pole", Numeric: true), new("K"), new("Message")],
+            [.. rows.Take(HtmlReport.MostRows).Select(row => row.Result).Select(result => new TextRow(
+                [result.Name, Spelling.Of(result.Status), Number(result.J, 10), Number(result.LowerBound), SlowestPole(result), Gain(result.K), result.Message ?? ""],
+                ResultTables.ToneOf(result)))]);
+        string remark = rows.Count > MostProblems ? $"Charts follow for the first {MostProblems} problems. " : "";
+        page.Table("Results", table.WithoutBlankColumns(), HtmlReport.CutRemark(rows.Count) + remark + StudyTables.Law(rows), wide: true, i => i < MostProblems ? $"problem{i}" : null);
+    }
+
+    private static void WriteVerdict(HtmlPage page, Result result)
+    {
+        page.Tiles(
+            ("Status", Spelling.Of(result.Status), ResultTables.ToneOf(result)),
+            ("Cost J", Number(result.J, 7), Tone.Plain),
+            ("Above the full-state bound", Percent((result.J / result.LowerBound) - 1), Tone.Plain),
+            ("Slowest pole", SlowestPole(result), Tone.Plain),
+            ("Starts that agree", $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)}", Tone.Plain));
+        if (result.Message is not null)
+            page.Callout(result.Message, result.K is null ? Tone.Bad : Tone.Warning);
+    }
+
+    private void Write(Plant[] plants)
+    {
+        // The costliest models come first, and the first stands for all where only one can be shown.
+        Plant[] shown = [.. plants.Index().OrderByDescending(plant => result.Models.ElementAtOrDefault(plant.Index)?.J).Take(MostModels).Select(plant => plant.Item)];
+        Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, problem.SampleTime, k, result.Feedback)) : [];
+        string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
+
+        if (result.K is not null)
+        {
+            page.Table($"Gain K, for {Law(result.Feedback)}", ResultTables.Gain(result.K), problem.SampleTime > 0 ? $"Sampled every {Number(problem.SampleTime)} s." : "", wide: result.K.ColumnCount > 5);
+            page.Table("Result", ResultTables.Facts(result), string.Join(' ', result.Notes), wide: result.K.ColumnCount > 5);
+        }
+        if (loops.Length > 0)
+            WriteResponse(loops[0], plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "");
+        page.Figure("Poles", LoopCharts.Poles(problem, shown.SelectMany(plant => Spectrum.Of(plant.A)), loops.SelectMany(loop => loop.Poles)),
+            (problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
+            + (problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "") + models);
+        if (result.History.Count > 1)
+            page.Figure("Convergence", LoopCharts.Convergence(result.History), "The descent of the winning start, from its first stable gain.");
+        if (loops.Length > 0)
+            WriteMargins(loops, models);
+        if (result.Minima.Count > 1)
+            page.Figure("Where the starts ended", LoopCharts.Minima(result.Minima), "A best minimum that few starts reach calls for more --starts.");
+        if (result.Minima.Count > 0)
+            page.Table("Minima found", ResultTables.Minima(result.Minima.Take(HtmlReport.MostRows)), wide: result.Minima.Count == 1);
+        if (result.Models.Count > 0)
+            page.Table("Models", ResultTables.Models(result));
+    }
+
+    private void WriteResponse(Loop loop, string model)
+    {
+        var x0 = InitialResponse.TypicalState(loop.Plant.X0);
+        var response = InitialResponse.UntilSettled(loop, x0);
+        string from = x0.Count <= 8 ? $"From x0 = {Gain(x0.ToRowMatrix())}: each" : "Each";
+        string Caption(double[][] signals) =>
+            $"{from} state starts at one standard deviation of X0.{model}{(signals.Length > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {signals.Length} are shown." : "")}";
+        bool held = response.Step == problem.SampleTime && response.Inputs[0].Length <= 200;
+        page.Figure("Response of the outputs", LoopCharts.Signals("y", response.Outputs, response.Step, held), Caption(response.Outputs));
+        page.Figure("Response of the inputs", LoopCharts.Signals("u", response.Inputs, response.Step, held), Caption(response.Inputs));
+    }
+
+    private void WriteMargins(Loop[] loops, string models)
+    {
+        static string Decibels(Margin? factor) =>
+            factor is { } margin ? FormattableString.Invariant($"{20 * Math.Log10(margin.Value):+0.0;-0.0} dB") : "no limit";
+
+        int inputs = Math.Min(loops[0].Plant.Inputs, MostInputs);
+        var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, inputs));
+        var rows = from model in loops.Zip(margins)
+                   from input in model.Second.Index()
+                   let phase = input.Item.Phase
+                   select new TextRow(
+                   [
+                       loops.Length > 1 ? model.First.Plant.Name : "", $"u{input.Index + 1}", Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
+                       phase is null ? "no limit" : FormattableString.Invariant($"{phase.Value:0.0}°"), Number(phase?.Frequency, 4),
+                   ]);
+        TextTable table = new(
+            [new("Model"), new("Input"), new("Gain up", Numeric: true), new("Gain down", Numeric: true), new("Phase", Numeric: true), new("at (rad/s)", Numeric: true)], [.. rows]);
+        page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(margins[0]),
+            "Each loop is opened in turn, with the others closed." + (loops.Length > 1 ? $" The model is {loops[0].Plant.Name}." : ""));
+        page.Table("Gain and phase margins", table.WithoutBlankColumns(),
+            "How far the gain or the phase of one plant input may change before the loop is unstable. Changes in several inputs at once may have less room."
+            + models + (inputs < loops[0].Plant.Inputs ? $" The first {inputs} inputs are shown." : ""));
+    }
+}
