@@ -1,0 +1,15 @@
+using System.CommandLine;
+using Gainsmith.Numerics.Studies;
+
+namespace Gainsmith.Client.Commands;
+
+internal static class SolveCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("solve", "Find the best gain for each problem.");
+        var flags = new JobFlags(command, JobKind.Solve);
+        command.SetAction((parsed, _) => flags.RunAsync(parsed, flags.ReadJob(parsed), flags.ReadOutput(parsed)));
+        return command;
+    }
+}

@@ -1,0 +1,121 @@
+using System.Runtime.ExceptionServices;
+using Gainsmith.Client.Terminal;
+using Gainsmith.Formats.Results;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Studies;
+
+namespace Gainsmith.Client.Output;
+
+/// <summary>Runs a job and takes its rows to the terminal and to files, wherever it runs.</summary>
+internal sealed class JobOutput : IDisposable
+{
+    private readonly Lock _gate = new();
+    private readonly Interrupt _interrupt = new();
+    private readonly Job _job;
+    private readonly ParetoMarker _pareto;
+    private readonly OutputFiles _files;
+    private readonly IRowSink _terminal;
+    private readonly ProgressLine? _progress;
+    private readonly bool _messagesOnScreen;
+    private ExceptionDispatchInfo? _failure;
+    private int _rows, _exitCode;
+
+    private JobOutput(Job job, OutputSettings settings)
+    {
+        _job = job;
+        _pareto = new ParetoMarker(job);
+        _files = new OutputFiles(job, settings);
+        _terminal = settings.Json ? new JsonSink(StandardStreams.OpenOutput())
+            : job.Kind == JobKind.Solve ? new SummarySink()
+            : new CollectingSink(job, rows => StudySummary.Write(job, rows));
+        _progress = StandardStreams.ErrorIsTerminal ? new ProgressLine(job, _gate) : null;
+        _messagesOnScreen = !settings.Json;
+    }
+
+    /// <returns>The exit code.</returns>
+    public static async Task<int> RunAsync(Job job, JobRunner runner, OutputSettings settings)
+    {
+        using var output = new JobOutput(job, settings);
+        output._files.Open();
+        try
+        {
+            await runner(job, output.OnRow, progress => output._progress?.Show(progress), output._interrupt.Token);
+        }
+        catch (OperationCanceledException) when (output._interrupt.Token.IsCancellationRequested)
+        {
+            // Stopped before the search began: there are no rows, and nothing went wrong.
+        }
+        return output.Finish();
+    }
+
+    /// <summary>Why the problem that a sweep or a units table varies cannot be read, if so.</summary>
+    public static Result? FaultOfBase(Job job) =>
+        job.Entries[0] is { Problem: null } entry ? new Result { Name = entry.Name, Status = Status.Invalid, Message = entry.Error } : null;
+
+    /// <summary>Reports one invalid result in place of a whole job.</summary>
+    public static Task<int> RefuseAsync(Result fault, OutputSettings settings)
+    {
+        if (settings.Json)
+        {
+            using var lines = new JsonSink(StandardStreams.OpenOutput());
+            lines.Add(new JobRow(0, fault));
+        }
+        StandardStreams.Notice(fault.Message!);
+        return Task.FromResult(ExitCode.Invalid);
+    }
+
+    public void Dispose()
+    {
+        _progress?.Dispose();
+        _files.Dispose();
+        _terminal.Dispose();
+        _interrupt.Dispose();
+    }
+
+    // A runner may call from any thread, and is no place to throw into: a full disk stops the job and is reported at the end.
+    private void OnRow(JobRow row)
+    {
+        lock (_gate)
+        {
+            try
+            {
+                if (_failure is null)
+                    Write(_pareto.Add(row));
+            }
+            catch (IOException fault)
+            {
+                _failure = ExceptionDispatchInfo.Capture(fault);
+                _interrupt.Stop();
+            }
+        }
+    }
+
+    private void Write(IEnumerable<JobRow> rows)
+    {
+        foreach (var row in rows)
+        {
+            _rows++;
+            if (_exitCode == ExitCode.Success)
+                _exitCode = ExitCode.Of(row.Result);
+            bool refused = row.Result.Status == Status.Invalid && (_job.Kind == JobKind.Solve || !_messagesOnScreen);
+            if (refused || (StandardStreams.OutputIsTerminal && _terminal is not CollectingSink))
+                _progress?.Erase();
+            _terminal.Add(row);
+            if (refused)
+                StandardStreams.Notice(row.Result.Message ?? "");
+            _files.Add(row);
+        }
+    }
+
+    private int Finish()
+    {
+        _progress?.Dispose();
+        _failure?.Throw();
+        Write(_pareto.Finish());
+        _terminal.Finish();
+        if (_rows < _job.RowCount())
+            StandardStreams.Notice($"Stopped with {Display.Count(_rows)} of {Display.Count(_job.RowCount(), StudyTables.RowNoun(_job))} finished.");
+        bool written = _files.Commit();
+        return _interrupt.Code ?? (!written ? ExitCode.Failure : _rows == 0 ? ExitCode.NoGain : _exitCode);
+    }
+}

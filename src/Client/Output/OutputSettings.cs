@@ -1,0 +1,19 @@
+namespace Gainsmith.Client.Output;
+
+/// <summary>Where the results of a job go.</summary>
+internal sealed record OutputSettings
+{
+    public bool Json { get; init; }
+
+    public string? Out { get; init; }
+
+    public string? Report { get; init; }
+
+    public string? Trace { get; init; }
+
+    /// <summary>The files that the job was read from, which no output may replace.</summary>
+    public IReadOnlyList<string?> Inputs { get; init; } = [];
+
+    /// <summary>The earlier results of a fleet, which only a run with a gain for every unit may replace.</summary>
+    public string? Previous { get; init; }
+}

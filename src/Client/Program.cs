@@ -1,0 +1,53 @@
+using System.CommandLine;
+using Gainsmith.Client.Commands;
+using Gainsmith.Client.Terminal;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Client;
+
+internal static class Program
+{
+    private static int Main(string[] args)
+    {
+        try
+        {
+            var parsed = CreateRoot().Parse(args.Length == 0 ? ["--help"] : args);
+            if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+                throw new CommandException(Usage.Explain(parsed));
+            // Each command handles Ctrl-C itself, and takes the time that it needs to keep its results.
+            var configuration = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            return parsed.InvokeAsync(configuration).GetAwaiter().GetResult();
+        }
+        catch (Exception fault)
+        {
+            return Report(fault);
+        }
+    }
+
+    private static RootCommand CreateRoot()
+    {
+        var root = new RootCommand("Finds the best structured static output-feedback gain K for u = K y.")
+        {
+            SolveCommand.Create(),
+            InitCommand.Create(),
+        };
+        Usage.AddExamples(root);
+        return root;
+    }
+
+    private static int Report(Exception fault)
+    {
+        (string message, int code) = fault switch
+        {
+            CommandException known => (known.Message, known.Code),
+            InvalidProblemException => (fault.Message, ExitCode.Invalid),
+            IOException or UnauthorizedAccessException => (fault.Message, ExitCode.Failure),
+            OutOfMemoryException => ("The job does not fit in memory. Try fewer --threads or a smaller problem.", ExitCode.Failure),
+            _ => ($"Internal failure: {fault.GetBaseException().Message} Set GAINSMITH_DEBUG=1 for the details to report.", ExitCode.Failure),
+        };
+        StandardStreams.Notice(message);
+        if (Environment.GetEnvironmentVariable("GAINSMITH_DEBUG") == "1")
+            Console.Error.WriteLine(fault);
+        return code;
+    }
+}

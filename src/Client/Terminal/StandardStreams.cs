@@ -1,0 +1,30 @@
+using System.Text;
+using Gainsmith.Formats.Results;
+
+namespace Gainsmith.Client.Terminal;
+
+/// <summary>Results go to standard output and everything else to standard error, as UTF-8 in any locale.</summary>
+internal static class StandardStreams
+{
+    public static bool OutputIsTerminal { get; } = !Console.IsOutputRedirected && CanDraw();
+
+    public static bool ErrorIsTerminal { get; } = !Console.IsErrorRedirected && CanDraw();
+
+    public static Stream OpenOutput() => InUtf8(Console.OpenStandardOutput());
+
+    /// <summary>Writes one line to standard error. It may quote anything that a user typed.</summary>
+    public static void Notice(string message)
+    {
+        using var error = InUtf8(Console.OpenStandardError());
+        error.Write(Encoding.UTF8.GetBytes(Display.Harmless(message) + Environment.NewLine));
+    }
+
+    private static Stream InUtf8(Stream stream)
+    {
+        if (OperatingSystem.IsWindows() && (OutputIsTerminal || ErrorIsTerminal))
+            Console.OutputEncoding = Encoding.UTF8;
+        return stream;
+    }
+
+    private static bool CanDraw() => Environment.GetEnvironmentVariable("TERM") != "dumb";
+}
