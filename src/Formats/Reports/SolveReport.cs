@@ -60,7 +60,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
             ("Status", Spelling.Of(result.Status), ResultTables.ToneOf(result)),
             ("Cost J", Number(result.J, 7), Tone.Plain),
             ("Above the full-state bound", Percent((result.J / result.LowerBound) - 1), Tone.Plain),
-            ("Slowest pole", SlowestPole(result), Tone.Plain),
+            ("Slowest pole", SlowestPole(result, result.SpectralRadius is null ? 3 : 4), Tone.Plain),
             ("Starts that agree", $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)}", Tone.Plain));
         if (result.Message is not null)
             page.Callout(result.Message, result.K is null ? Tone.Bad : Tone.Warning);
@@ -72,25 +72,29 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
         Plant[] shown = [.. plants.Index().OrderByDescending(plant => result.Models.ElementAtOrDefault(plant.Index)?.J).Take(MostModels).Select(plant => plant.Item)];
         Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, problem.SampleTime, k, result.Feedback)) : [];
         string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
+        var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, Math.Min(loop.Plant.Inputs, MostInputs)));
+        string costliest = plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "";
 
         if (result.K is not null)
         {
-            page.Table($"Gain K, for {Law(result.Feedback)}", ResultTables.Gain(result.K), problem.SampleTime > 0 ? $"Sampled every {Number(problem.SampleTime)} s." : "", wide: result.K.ColumnCount > 5);
-            page.Table("Result", ResultTables.Facts(result), string.Join(' ', result.Notes), wide: result.K.ColumnCount > 5);
+            bool wide = result.K.ColumnCount > 5;
+            page.Table($"Gain K, for {Law(result.Feedback)}", ResultTables.Gain(result.K), problem.SampleTime > 0 ? $"Sampled every {Number(problem.SampleTime)} s." : "", wide);
+            WriteMargins(shown, margins, models, wide);
+            WriteResponse(loops[0], costliest);
         }
-        if (loops.Length > 0)
-            WriteResponse(loops[0], plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "");
         page.Figure("Poles", LoopCharts.Poles(problem, shown.SelectMany(plant => Spectrum.Of(plant.A)), loops.SelectMany(loop => loop.Poles)),
             (problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
             + (problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "") + models);
+        if (margins is [[_, ..] inputs, ..])
+            page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(inputs), "Each loop is opened in turn, with the others closed." + costliest);
         if (result.History.Count > 1)
             page.Figure("Convergence", LoopCharts.Convergence(result.History), "The descent of the winning start, from its first stable gain.");
-        if (loops.Length > 0)
-            WriteMargins(loops, models);
+        if (ResultTables.Facts(result) is { Rows.Count: > 0 } facts)
+            page.Table("Details", facts, string.Join(' ', result.Notes));
         if (result.Minima.Count > 1)
             page.Figure("Where the starts ended", LoopCharts.Minima(result.Minima), "A best minimum that few starts reach calls for more --starts.");
         if (result.Minima.Count > 0)
-            page.Table("Minima found", ResultTables.Minima(result.Minima.Take(HtmlReport.MostRows)), wide: result.Minima.Count == 1);
+            page.Table("Minima found", ResultTables.Minima(result.Minima.Take(HtmlReport.MostRows)), wide: result.Minima.Count == 1 && result.Models.Count == 0);
         if (result.Models.Count > 0)
             page.Table("Models", ResultTables.Models(result));
     }
@@ -107,27 +111,23 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
         page.Figure("Response of the inputs", LoopCharts.Signals("u", response.Inputs, response.Step, held), Caption(response.Inputs));
     }
 
-    private void WriteMargins(Loop[] loops, string models)
+    private void WriteMargins(Plant[] plants, IReadOnlyList<LoopMargins>[] margins, string models, bool wide)
     {
         static string Decibels(Margin? factor) =>
             factor is { } margin ? FormattableString.Invariant($"{20 * Math.Log10(margin.Value):+0.0;-0.0} dB") : "no limit";
 
-        int inputs = Math.Min(loops[0].Plant.Inputs, MostInputs);
-        var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, inputs));
-        var rows = from model in loops.Zip(margins)
+        var rows = from model in plants.Zip(margins)
                    from input in model.Second.Index()
                    let phase = input.Item.Phase
                    select new TextRow(
                    [
-                       loops.Length > 1 ? model.First.Plant.Name : "", $"u{input.Index + 1}", Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
+                       plants.Length > 1 ? model.First.Name : "", $"u{input.Index + 1}", Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
                        phase is null ? "no limit" : FormattableString.Invariant($"{phase.Value:0.0}°"), Number(phase?.Frequency, 4),
                    ]);
         TextTable table = new(
             [new("Model"), new("Input"), new("Gain up", Numeric: true), new("Gain down", Numeric: true), new("Phase", Numeric: true), new("at (rad/s)", Numeric: true)], [.. rows]);
-        page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(margins[0]),
-            "Each loop is opened in turn, with the others closed." + (loops.Length > 1 ? $" The model is {loops[0].Plant.Name}." : ""));
         page.Table("Gain and phase margins", table.WithoutBlankColumns(),
             "How far the gain or the phase of one plant input may change before the loop is unstable. Changes in several inputs at once may have less room."
-            + models + (inputs < loops[0].Plant.Inputs ? $" The first {inputs} inputs are shown." : ""));
+            + models + (plants[0].Inputs > MostInputs ? $" The first {MostInputs} inputs are shown." : ""), wide);
     }
 }

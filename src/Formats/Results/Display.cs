@@ -29,10 +29,10 @@ internal static class Display
         fraction is { } value && double.IsFinite(value) ? (Math.Abs(value) < 5e-5 ? 0 : 100 * value).ToString("0.00", CultureInfo.InvariantCulture) + " %" : Absent;
 
     /// <summary>A pole, or a conjugate pair.</summary>
-    public static string Pole(Complex pole) =>
-        pole.Imaginary == 0 ? Number(pole.Real, 5) : $"{Number(pole.Real, 5)} ± {Number(Math.Abs(pole.Imaginary), 5)}i";
+    public static string Pole(Complex pole, int digits = 5) =>
+        pole.Imaginary == 0 ? Number(pole.Real, digits) : $"{Number(pole.Real, digits)} ± {Number(Math.Abs(pole.Imaginary), digits)}i";
 
-    public static string SlowestPole(Result result) => result.Poles.Count > 0 ? Pole(result.Poles[0]) : Absent;
+    public static string SlowestPole(Result result, int digits = 5) => result.Poles.Count > 0 ? Pole(result.Poles[0], digits) : Absent;
 
     /// <summary>A small gain on one line, as MATLAB takes it; of a large one, the size.</summary>
     public static string Gain(Matrix<double>? k) =>

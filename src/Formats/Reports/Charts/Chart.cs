@@ -27,7 +27,7 @@ internal static class Chart
     {
         var model = new PlotModel
         {
-            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFont = "Helvetica", // The exporter knows the widths of its letters, which Arial shares.
             DefaultFontSize = 12,
             TextColor = Ink,
             PlotAreaBorderColor = Grey,
