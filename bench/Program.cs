@@ -1,6 +1,12 @@
+using Gainsmith.Bench.Kernel;
+
 // Each benchmark prints a Markdown table: dotnet run -c Release --project bench -- NAME [ARGUMENTS]
 (string Name, string What, Action<string[]> Run)[] benchmarks =
 [
+    ("iteration", "one Newton iteration beside OpenBLAS", KernelBenchmarks.Iteration),
+    ("product", "the matrix product beside dgemm", KernelBenchmarks.Product),
+    ("threads", "one iteration on two threads beside one", KernelBenchmarks.Threads),
+    ("scaling", "time and memory by states and by free parameters", KernelBenchmarks.Scaling),
 ];
 
 foreach ((string name, _, Action<string[]> run) in benchmarks)

@@ -19,6 +19,9 @@ internal sealed unsafe class Arena(int lanes)
     /// <summary>The doubles held.</summary>
     public long Size { get; private set; }
 
+    /// <summary>The next start of a cache line, at most seven doubles on.</summary>
+    public static double* Align(double* address) => (double*)(((nint)address + 63) & ~63);
+
     public double* Vector(long length)
     {
         // A spare line lets a kernel read one vector past the end.
@@ -28,7 +31,7 @@ internal sealed unsafe class Arena(int lanes)
             double[] chunk = GC.AllocateArray<double>(checked((int)Math.Max(taken, SmallestChunk) + 2 * CacheLine), pinned: true);
             _chunks.Add(chunk);
             Size += chunk.Length;
-            _next = (double*)(((nint)Unsafe.AsPointer(ref chunk[0]) + 63) & ~63);
+            _next = Align((double*)Unsafe.AsPointer(ref chunk[0]));
             _end = _next + chunk.Length - 2 * CacheLine;
         }
 

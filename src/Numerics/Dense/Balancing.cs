@@ -17,7 +17,7 @@ internal static unsafe class Balancing<TV> where TV : unmanaged, ILanes<TV>
     public static double Apply(in Block a, double* d, double* inverse, in Block transposed)
     {
         int n = a.Rows;
-        transposed.CopyTransposed(a);
+        Rows<TV>.Transpose(transposed, a);
         for (int i = 0; i < n; i++)
             d[i] = inverse[i] = 1;
 

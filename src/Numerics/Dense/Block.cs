@@ -18,11 +18,11 @@ internal readonly unsafe struct Block(double* data, int rows, int columns, nint 
     /// <summary>Zeroes whole rows, with their padding.</summary>
     public void Clear() => new Span<double>(Data, (int)(Rows * Stride)).Clear();
 
-    public void SetIdentity()
+    public void SetIdentity(double factor = 1)
     {
         Clear();
         for (int i = 0; i < Rows; i++)
-            this[i][i] = 1;
+            this[i][i] = factor;
     }
 
     public void CopyFrom(Block source)
@@ -49,16 +49,10 @@ internal readonly unsafe struct Block(double* data, int rows, int columns, nint 
 
     public void CopyTransposed(Block source)
     {
-        const int Band = 16;
-        for (int first = 0; first < Columns; first += Band)
+        for (int i = 0; i < Rows; i++)
         {
-            int end = Math.Min(Columns, first + Band);
-            for (int i = 0; i < Rows; i++)
-            {
-                double* to = this[i], from = source[first] + i;
-                for (nint j = first; j < end; j++, from += source.Stride)
-                    to[j] = *from;
-            }
+            for (int j = 0; j < Columns; j++)
+                this[i][j] = source[j][i];
         }
     }
 

@@ -12,6 +12,8 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     static abstract TSelf Load(double* source);
 
+    static abstract TSelf Gather(double* source, nint stride);
+
     static abstract void Store(double* target, TSelf value);
 
     /// <summary><c>a·b + c</c>, fused where the processor can.</summary>
@@ -49,6 +51,9 @@ internal readonly unsafe struct Lanes1(double v) : ILanes<Lanes1>
     public static Lanes1 Load(double* source) => new(*source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 Gather(double* source, nint stride) => new(*source);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(double* target, Lanes1 value) => *target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -81,6 +86,9 @@ internal readonly unsafe struct Lanes2(Vector128<double> v) : ILanes<Lanes2>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Load(double* source) => new(Vector128.Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 Gather(double* source, nint stride) => new(Vector128.Create(source[0], source[stride]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(double* target, Lanes2 value) => value._v.Store(target);
@@ -117,6 +125,9 @@ internal readonly unsafe struct Lanes4(Vector256<double> v) : ILanes<Lanes4>
     public static Lanes4 Load(double* source) => new(Vector256.Load(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 Gather(double* source, nint stride) => new(Vector256.Create(source[0], source[stride], source[2 * stride], source[3 * stride]));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(double* target, Lanes4 value) => value._v.Store(target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -149,6 +160,10 @@ internal readonly unsafe struct Lanes8(Vector512<double> v) : ILanes<Lanes8>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Load(double* source) => new(Vector512.Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 Gather(double* source, nint stride) => new(Vector512.Create(
+        source[0], source[stride], source[2 * stride], source[3 * stride], source[4 * stride], source[5 * stride], source[6 * stride], source[7 * stride]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Store(double* target, Lanes8 value) => value._v.Store(target);

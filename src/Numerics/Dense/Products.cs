@@ -38,7 +38,7 @@ internal static unsafe class Products
         ReadOnlySpan<double> a, bool transposeA, ReadOnlySpan<double> b, bool transposeB, Span<double> c, int rows, int inner, int columns)
         where TV : unmanaged, ILanes<TV>
     {
-        int stride = (int)Rows<TV>.Floor(columns + TV.Count - 1);
+        int stride = (int)Rows<TV>.Ceiling(columns);
         bool direct = stride == columns && !transposeB;
         int needed = direct ? 0 : (inner + rows) * stride;
         if (t_padded is null || t_padded.Length < needed)

@@ -10,26 +10,29 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     /// <summary>Holds A before <see cref="Factor"/>, and T after.</summary>
     public readonly Block T;
 
+    /// <summary>The diagonals of D and D⁻¹.</summary>
+    public readonly double* Scale, InverseScale;
+
     private readonly Block _ut;
     private readonly Block _scratch;
-    private readonly double* _d;
-    private readonly double* _inverse;
-    private readonly double* _work;
+    private readonly Hessenberg<TV> _hessenberg;
+    private readonly MultishiftQR<TV>? _multishift;
 
     public RealSchur(Arena arena, int n)
     {
         T = arena.Matrix(n, n);
         _ut = arena.Matrix(n, n);
         _scratch = arena.Matrix(n, n);
-        _d = arena.Vector(T.Stride);
-        _inverse = arena.Vector(T.Stride);
-        _work = arena.Vector(T.Stride);
+        Scale = arena.Vector(T.Stride);
+        InverseScale = arena.Vector(T.Stride);
+        _hessenberg = new Hessenberg<TV>(arena, n);
+        _multishift = n >= MultishiftQR<TV>.SmallestOrder ? new MultishiftQR<TV>(arena, n) : null;
     }
 
     /// <summary>False if A is not finite or the iteration does not converge.</summary>
     public bool Factor(CancellationToken stop)
     {
-        double norm = Balancing<TV>.Apply(T, _d, _inverse, _scratch);
+        double norm = Balancing<TV>.Apply(T, Scale, InverseScale, _scratch);
         if (!double.IsFinite(norm))
         {
             T.Clear();
@@ -40,8 +43,8 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
         double unit = norm is 0 or (> 1e-9 and < 1e18) ? 1 : Math.ScaleB(1, Math.Clamp(Math.ILogB(norm), -1000, 1000));
         if (unit != 1)
             Rows<TV>.Scale(T, 1 / unit, T);
-        Hessenberg<TV>.Reduce(T, _ut, _scratch, _work, stop);
-        bool converged = FrancisQR<TV>.Iterate(T, _ut, 0, T.Rows - 1, stop);
+        _hessenberg.Reduce(T, _ut, _scratch, stop);
+        bool converged = _multishift?.Iterate(T, _ut, stop) ?? FrancisQR<TV>.Iterate(T, _ut, 0, T.Rows - 1, stop);
         if (unit != 1)
             Rows<TV>.Scale(T, unit, T);
         return converged;
@@ -93,11 +96,11 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Bases(in Block v, in Block wt)
     {
-        v.CopyTransposed(_ut);
+        Rows<TV>.Transpose(v, _ut);
         for (int i = 0; i < v.Rows; i++)
         {
-            Rows<TV>.Scale(wt[i], _inverse[i], v[i], v.Columns);
-            Rows<TV>.Scale(v[i], _d[i], v[i], v.Columns);
+            Rows<TV>.Scale(wt[i], InverseScale[i], v[i], v.Columns);
+            Rows<TV>.Scale(v[i], Scale[i], v[i], v.Columns);
         }
     }
 }

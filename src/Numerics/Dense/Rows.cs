@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Gainsmith.Numerics.Dense;
 
@@ -8,6 +9,17 @@ internal static unsafe class Rows<TV> where TV : unmanaged, ILanes<TV>
     /// <summary>The start of the vector that holds this index.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Floor(nint index) => index & -TV.Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint Ceiling(nint index) => Floor(index + TV.Count - 1);
+
+    /// <summary>Ones from this lane on, and zeros before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TV From(nint lane)
+    {
+        ReadOnlySpan<double> step = [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1];
+        return Unsafe.ReadUnaligned<TV>(ref Unsafe.As<double, byte>(ref Unsafe.Add(ref MemoryMarshal.GetReference(step), 8 - Math.Max(lane, 0))));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(double* x, double* y, nint length)
@@ -43,4 +55,33 @@ internal static unsafe class Rows<TV> where TV : unmanaged, ILanes<TV>
     /// <summary><c>⟨X, Y⟩</c>, for two whole matrices of one shape.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(in Block x, in Block y) => Dot(x.Data, y.Data, x.Rows * x.Stride);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Copy(in Block y, in Block x)
+    {
+        double* from = x.Data, to = y.Data;
+        for (nint i = y.Rows, length = y.Columns; i > 0; i--, from += x.Stride, to += y.Stride)
+        {
+            for (nint j = 0; j < length; j += TV.Count)
+                TV.Store(to + j, TV.Load(from + j));
+        }
+    }
+
+    /// <summary><c>Y = Xᵀ</c>. It stays within the columns of both.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Transpose(in Block y, in Block x)
+    {
+        nint j = 0, down = y.Stride, across = x.Stride;
+        for (; j + TV.Count <= y.Columns; j += TV.Count)
+        {
+            for (double* from = x[j], end = from + y.Rows, to = y.Data + j; from < end; from++, to += down)
+                TV.Store(to, TV.Gather(from, across));
+        }
+
+        for (; j < y.Columns; j++)
+        {
+            for (double* from = x[j], end = from + y.Rows, to = y.Data + j; from < end; from++, to += down)
+                *to = *from;
+        }
+    }
 }

@@ -35,9 +35,15 @@ internal unsafe struct Substitution<TV> where TV : unmanaged, ILanes<TV>
                 MultiplyKnownRows(l, wide ? 1 : 0);
             for (nint k = Symmetric ? l : 0; k < rows; k++)
             {
-                bool tall = FrequenciesOfS[k] != 0;
-                SolveBlock(k, l, tall, wide);
-                k += tall ? 1 : 0;
+                if (FrequenciesOfS[k] != 0 || wide)
+                {
+                    SolveBlock(k, l, FrequenciesOfS[k] != 0, wide);
+                    k += FrequenciesOfS[k] != 0 ? 1 : 0;
+                }
+                else
+                {
+                    SolveEntry(k, l);
+                }
             }
 
             l += wide ? 1 : 0;
@@ -64,6 +70,28 @@ internal unsafe struct Substitution<TV> where TV : unmanaged, ILanes<TV>
         }
     }
 
+    /// <summary><see cref="SolveBlock"/> for two real eigenvalues.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void SolveEntry(nint k, nint l)
+    {
+        bool sampled = Product != null;
+        nint stride = Stride, step = sampled ? 2 : StrideOfX;
+        TV* x = X + k * StrideOfX, z = sampled ? Product : X + l;
+        double* s = S + k, t = T + l;
+        TV y = default, r = x[l];
+        for (nint j = 0; j < l; j++, t += stride)
+            y = TV.Fma(x[j], TV.All(*t), y);
+        for (nint i = 0; i < k; i++, s += stride, z += step)
+            r = TV.Fma(TV.All(*s), *z, r);
+        r = sampled ? TV.Fma(TV.All(*s), y, r) * TV.All(-1 / double.MultiplyAddEstimate(*s, *t, -1)) : (r + y) * TV.All(-1 / (*s + *t));
+        x[l] = r;
+        if (Symmetric)
+            X[l * StrideOfX + k] = r;
+        if (sampled)
+            *z = TV.Fma(r, TV.All(*t), y);
+    }
+
+    /// <summary>Solves for one block of X. A block with one row or column computes it twice.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private readonly void SolveBlock(nint k, nint l, bool tall, bool wide)
     {
@@ -110,21 +138,14 @@ internal unsafe struct Substitution<TV> where TV : unmanaged, ILanes<TV>
         double alpha = FrequenciesOfS[k], beta = FrequenciesOfT[l], both = alpha * beta;
         (double u, double ca, double cb, double e) = sampled ? (double.MultiplyAddEstimate(sd, td, -1), sd, td, 1.0) : (sd + td, 1.0, 1.0, 0.0);
         double re = u + e * both, im = alpha * cb - ca * beta, near = re * re + im * im, scale = 1 / (near * (near + 4 * both));
-        TV c0 = TV.All(tall || wide ? -(u * near + 2 * both * re) * scale : -1 / u);
-        if (tall || wide)
-        {
-            TV c1 = TV.All((cb * near + 2 * beta * im) * scale), c2 = TV.All((ca * near - 2 * alpha * im) * scale), c3 = TV.All(-(e * near + 2 * re) * scale);
-            TV m00 = r01 * t10, m01 = r00 * t01, m10 = r11 * t10, m11 = r10 * t01;
-            (r00, r01, r10, r11) = (
-                TV.Fma(s10, TV.Fma(c1, r10, c3 * m10), TV.Fma(c0, r00, c2 * m00)),
-                TV.Fma(s10, TV.Fma(c1, r11, c3 * m11), TV.Fma(c0, r01, c2 * m01)),
-                TV.Fma(s01, TV.Fma(c1, r00, c3 * m00), TV.Fma(c0, r10, c2 * m10)),
-                TV.Fma(s01, TV.Fma(c1, r01, c3 * m01), TV.Fma(c0, r11, c2 * m11)));
-        }
-        else
-        {
-            r00 = r01 = r10 = r11 = c0 * r00;
-        }
+        TV c0 = TV.All(-(u * near + 2 * both * re) * scale), c1 = TV.All((cb * near + 2 * beta * im) * scale);
+        TV c2 = TV.All((ca * near - 2 * alpha * im) * scale), c3 = TV.All(-(e * near + 2 * re) * scale);
+        TV m00 = r01 * t10, m01 = r00 * t01, m10 = r11 * t10, m11 = r10 * t01;
+        (r00, r01, r10, r11) = (
+            TV.Fma(s10, TV.Fma(c1, r10, c3 * m10), TV.Fma(c0, r00, c2 * m00)),
+            TV.Fma(s10, TV.Fma(c1, r11, c3 * m11), TV.Fma(c0, r01, c2 * m01)),
+            TV.Fma(s01, TV.Fma(c1, r00, c3 * m00), TV.Fma(c0, r10, c2 * m10)),
+            TV.Fma(s01, TV.Fma(c1, r01, c3 * m01), TV.Fma(c0, r11, c2 * m11)));
 
         if (Symmetric)
         {

@@ -5,10 +5,15 @@ namespace Gainsmith.Numerics.Dense;
 /// <summary>Solves <c>TᵀX + XT + C = 0</c>, or when sampled <c>TᵀXT − X + C = 0</c>, in place, for a stable T in real Schur form and symmetric C.</summary>
 internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sampled) where TV : unmanaged, ILanes<TV>
 {
+    private const int LargestUnblocked = 40;
+    private const int PanelWidth = 24;
+
+    [ThreadStatic]
+    private static double[]? t_panels;
+
     public readonly Block T = arena.Matrix(n, n);
 
     private readonly double* _frequencies = arena.Vector(n);
-    private readonly double* _product = sampled ? arena.Vector(2 * n * TV.Count) : null;
 
     /// <summary>Takes <c>T − σI</c>, or when sampled <c>e^(−σ)T</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -33,10 +38,13 @@ internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sam
         FindFrequencies();
     }
 
+    /// <summary>Reads the lower triangle of C and the diagonal above it. Several threads may solve at once.</summary>
     public void Solve(in Block c, CancellationToken stop)
     {
-        stop.ThrowIfCancellationRequested();
-        SolveLanes((Lanes1*)c.Data, c.Stride);
+        if (n > LargestUnblocked)
+            SolveInPanels(c, stop);
+        else
+            SolveLanes((Lanes1*)c.Data, c.Stride);
     }
 
     /// <summary>After <see cref="SetDual"/>, solves <c>TX + XTᵀ + C = 0</c> or <c>TXTᵀ − X + C = 0</c>.</summary>
@@ -48,19 +56,67 @@ internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sam
     }
 
     /// <summary>Solves one equation in each lane.</summary>
-    public void SolveLanes<TEntry>(TEntry* c, nint stride) where TEntry : unmanaged, ILanes<TEntry> =>
+    public void SolveLanes<TEntry>(TEntry* c, nint stride) where TEntry : unmanaged, ILanes<TEntry> => Substitute(c, stride, 0, n, 0, n);
+
+    /// <summary>Solves the equation between the diagonal blocks of T that start at k and l.</summary>
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Substitute<TEntry>(TEntry* c, nint stride, int k, int rows, int l, int columns) where TEntry : unmanaged, ILanes<TEntry>
+    {
+        TEntry* product = stackalloc TEntry[sampled ? 2 * rows : 0];
         new Substitution<TEntry>
         {
-            S = T.Data,
-            T = T.Data,
+            S = T[k] + k,
+            T = T[l] + l,
             Stride = T.Stride,
-            FrequenciesOfS = _frequencies,
-            FrequenciesOfT = _frequencies,
+            FrequenciesOfS = _frequencies + k,
+            FrequenciesOfT = _frequencies + l,
             X = c,
             StrideOfX = stride,
-            Product = (TEntry*)_product,
-            Symmetric = true,
-        }.Solve(n, n);
+            Product = sampled ? product : null,
+            Symmetric = k == l,
+        }.Solve(rows, columns);
+    }
+
+    /// <summary>The steps of <see cref="Substitution{TV}"/> on larger blocks, so that nearly all the work is matrix products.</summary>
+    private void SolveInPanels(in Block x, CancellationToken stop)
+    {
+        if (t_panels is null || t_panels.Length < 2 * n * PanelWidth + 8)
+            t_panels = new double[2 * n * PanelWidth + 8];
+        fixed (double* memory = t_panels)
+        {
+            for (int l = 0, width; l < n; l += width)
+            {
+                stop.ThrowIfCancellationRequested();
+                width = BlockFrom(l);
+                var both = new Block(Arena.Align(memory), 2 * n, width, PanelWidth);
+                Block panel = both.Part(0, 0, n, width), product = sampled ? both.Part(n, 0, n, width) : panel;
+                Block above = T.Part(0, l, l, width), diagonal = T.Part(l, l, width, width);
+                both.Clear();
+                panel.CopyFrom(x.Part(0, l, n, width));
+                if (sampled)
+                    Gemm<TV>.Multiply(product.Part(0, 0, l, width), x.Part(0, 0, l, l + width), T.Part(0, l, l + width, width), stop: stop);
+                Gemm<TV>.Multiply(product.Part(l, 0, n - l, width), x.Part(l, 0, n - l, l), above, add: true, stop);
+                for (int k = l, height; k < n; k += height)
+                {
+                    height = BlockFrom(k);
+                    int known = sampled ? k + height : k;
+                    Block block = panel.Part(k, 0, height, width);
+                    Gemm<TV>.MultiplyTransposed(block, T.Part(0, k, known, height), product.Part(0, 0, known, width), add: true, stop);
+                    Substitute((Lanes1*)block.Data, block.Stride, k, height, l, width);
+                    if (sampled)
+                        Gemm<TV>.Multiply(product.Part(k, 0, height, width), block, diagonal, add: true, stop);
+                }
+
+                Block solved = panel.Part(l, 0, n - l, width);
+                x.Part(l, l, n - l, width).CopyFrom(solved);
+                Rows<TV>.Transpose(x.Part(l, l, width, n - l), solved);
+            }
+        }
+    }
+
+    /// <summary>The order of the block that starts at k. It never cuts a complex pair.</summary>
+    private int BlockFrom(int k) => k + PanelWidth >= n ? n - k : _frequencies[k + PanelWidth - 1] != 0 ? PanelWidth - 1 : PanelWidth;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindFrequencies()

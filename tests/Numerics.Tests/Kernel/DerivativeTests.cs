@@ -1,4 +1,5 @@
 using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
@@ -12,7 +13,7 @@ public class DerivativeTests
     public static TheoryData<bool, double> Kinds => new() { { false, 0 }, { false, 0.3 }, { true, 0 }, { true, 0.3 } };
 
     [Theory, MemberData(nameof(Kinds))]
-    public void Cost_covariance_and_curvature_match_the_textbook(bool sampled, double shift) => ForAll(1, 34, 25, (n, lanes, random) =>
+    public void Cost_covariance_and_curvature_match_the_textbook(bool sampled, double shift) => ForAll(1, 60, 16, (n, lanes, random) =>
     {
         (Plant plant, Matrix<double> k) = StableLoop(random, n, random.Next(1, 6), random.Next(1, 6), sampled);
         if (random.Next(2) == 0)
@@ -47,6 +48,7 @@ public class DerivativeTests
     {
         ForAll(1, 18, 25, (n, lanes, random) => CheckSecondDerivatives(n, lanes, random, sampled, shift, random.Next(1, 11)));
         ForAll(30, 70, 2, (n, lanes, random) => CheckSecondDerivatives(n, lanes, random, sampled, shift, 3));
+        CheckSecondDerivatives(165, Lanes.For(165), new Random(1), sampled, shift, 2);
     }
 
     [Fact]

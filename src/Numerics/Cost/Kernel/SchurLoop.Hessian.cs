@@ -8,28 +8,20 @@ namespace Gainsmith.Numerics.Cost.Kernel;
 // The gradient changes by 2(B̂ᵀP₁Gᵀ + EΓ₁Ĉᵀ + R̃ΔĈΓĈᵀ). The first two terms are adjoint, so the whole Hessian needs only P₁.
 internal sealed unsafe partial class SchurLoop<TV>
 {
+    private HessianRows<TV>? _hessianRows;
     private Block _spare;
 
     public void Hessian(Directions directions, Span<double> h, CancellationToken stop)
     {
+        _hessianRows ??= new HessianRows<TV>(_arena, _primal, _bHat, _cHat, _e, _gt, _work);
         int p = directions.Count;
-        for (int d = 0; d < p; d++)
+        fixed (double* start = h[..(p * p)])
         {
-            _k.Clear();
-            for (int at = directions.Offsets[d]; at < directions.Offsets[d + 1]; at++)
-                _k[directions.Entries[at] / _q][directions.Entries[at] % _q] += directions.Values[at];
-            HalfProduct(0.5, stop);
-            for (int e = 0; e < p; e++)
-            {
-                double sum = 0;
-                for (int at = directions.Offsets[e]; at < directions.Offsets[e + 1]; at++)
-                    sum += _gainSized[directions.Entries[at] / _q][directions.Entries[at] % _q] * directions.Values[at];
-                h[d * p + e] = sum;
-            }
+            var hessian = new Block(start, p, p, p);
+            _hessianRows.Write(directions, hessian, _rTilde, _outputCovariance, stop);
+            hessian.AddTranspose(2);
         }
 
-        fixed (double* start = h[..(p * p)])
-            new Block(start, p, p, p).AddTranspose(2);
         GC.KeepAlive(this);
     }
 
@@ -37,7 +29,15 @@ internal sealed unsafe partial class SchurLoop<TV>
     public void HessianProduct(ReadOnlySpan<double> delta, Span<double> product, CancellationToken stop)
     {
         _k.CopyFrom(delta);
-        HalfProduct(1, stop);
+        Gemm<TV>.Multiply(_thin, _k, _cHat);
+        Gemm<TV>.MultiplyTransposed(_work, _e, _thin);
+        _work.AddTranspose(1);
+        _primal.Solve(_work, stop);
+        Gemm<TV>.Multiply(_nHat, _rTilde, _thin);
+        Gemm<TV>.Multiply(_gainSized, _nHat, _gammaCt);
+        Gemm<TV>.Multiply(_thin, _bHat, _work);
+        Gemm<TV>.Multiply(_gainSized, _thin, _gt, add: true);
+
         for (int i = 0; i < _m; i++)
         {
             for (int a = 0; a < _n; a++)
@@ -52,20 +52,6 @@ internal sealed unsafe partial class SchurLoop<TV>
         Rows<TV>.Scale(_gainSized, 2, _gainSized);
         _gainSized.CopyTo(product);
         GC.KeepAlive(this);
-    }
-
-    /// <summary><c>B̂ᵀP₁Gᵀ + share·R̃ΔĈΓĈᵀ</c>, for the Δ in the place of the gain.</summary>
-    private void HalfProduct(double share, CancellationToken stop)
-    {
-        Gemm<TV>.Multiply(_thin, _k, _cHat);
-        Gemm<TV>.MultiplyTransposed(_work, _e, _thin);
-        _work.AddTranspose(1);
-        _primal.Solve(_work, stop);
-        Gemm<TV>.Multiply(_nHat, _rTilde, _thin);
-        Gemm<TV>.Multiply(_gainSized, _nHat, _gammaCt);
-        Rows<TV>.Scale(_gainSized, share, _gainSized);
-        Gemm<TV>.Multiply(_thin, _bHat, _work);
-        Gemm<TV>.Multiply(_gainSized, _thin, _gt, add: true);
     }
 
     private Block Spare() => _spare.Data != null ? _spare : _spare = _arena.Matrix(_n, _n);

@@ -114,7 +114,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         if (!(_growth < shift))
             return double.PositiveInfinity;
         if (!_transformed)
-            TransformWeights();
+            TransformWeights(stop);
         _primal.Set(_schur.T, shift);
         Rows<TV>.Scale(_p, 1, _qcHat);
         _primal.Solve(_p, stop);
@@ -132,7 +132,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
 
         Gemm<TV>.Multiply(_bHat, _bt, _wt);
         Gemm<TV>.Multiply(_cHat, _c, _v);
-        _cHatT.CopyTransposed(_cHat);
+        Rows<TV>.Transpose(_cHatT, _cHat);
         Gemm<TV>.Multiply(_gammaCt, _gamma, _cHatT);
         Gemm<TV>.Multiply(_outputCovariance, _cHat, _gammaCt);
         Rows<TV>.Scale(_e, 1, _inputCost);
@@ -174,10 +174,9 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     public void Covariance(Span<double> gamma, CancellationToken stop)
     {
         Block other = Spare();
-        other.CopyTransposed(_v);
-        Gemm<TV>.Multiply(_work, _gamma, other);
-        stop.ThrowIfCancellationRequested();
-        Gemm<TV>.Multiply(other, _v, _work);
+        Rows<TV>.Transpose(other, _v);
+        Gemm<TV>.Multiply(_work, _gamma, other, stop: stop);
+        Gemm<TV>.Multiply(other, _v, _work, stop: stop);
         other.AddTranspose(0.5);
         other.CopyTo(gamma);
         GC.KeepAlive(this);
@@ -185,11 +184,11 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
 
     /// <summary>X̂0, and <c>Q̂c = Q̂ + (KĈ)ᵀ(RKĈ + N̂ᵀ) + N̂KĈ</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void TransformWeights()
+    private void TransformWeights(CancellationToken stop)
     {
         _schur.Bases(_v, _wt);
-        _stateWeight.Transform(_qcHat, _v, _work);
-        _initialStates.Transform(_x0Hat, _wt, _work);
+        _stateWeight.Transform(_qcHat, _v, _schur.Scale, _work, stop);
+        _initialStates.Transform(_x0Hat, _wt, _schur.InverseScale, _work, stop);
         Gemm<TV>.Multiply(_kcHat, _kc, _v);
         if (_crossTerm)
         {

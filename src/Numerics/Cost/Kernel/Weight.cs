@@ -18,20 +18,30 @@ internal sealed unsafe class Weight<TV>(Arena arena, int n) where TV : unmanaged
             _diagonal = !new ReadOnlySpan<double>(_matrix[i], i).ContainsAnyExcept(0.0);
     }
 
-    /// <summary>Writes <c>VᵀMV</c>.</summary>
+    /// <summary>Writes <c>VᵀMV</c>, where V is an orthogonal matrix whose rows are multiplied by <paramref name="scale"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Transform(in Block result, in Block v, in Block work)
+    public void Transform(in Block result, in Block v, double* scale, in Block work, CancellationToken stop)
     {
         if (_diagonal)
         {
+            double first = _matrix[0][0] * scale[0] * scale[0];
+            int alike = 1;
+            while (alike < n && _matrix[alike][alike] * scale[alike] * scale[alike] == first)
+                alike++;
+            if (alike == n)
+            {
+                result.SetIdentity(first);
+                return;
+            }
+
             for (int i = 0; i < n; i++)
                 Rows<TV>.Scale(work[i], _matrix[i][i], v[i], n);
         }
         else
         {
-            Gemm<TV>.Multiply(work, _matrix, v);
+            Gemm<TV>.Multiply(work, _matrix, v, stop: stop);
         }
 
-        Gemm<TV>.MultiplyTransposed(result, v, work);
+        Gemm<TV>.MultiplyTransposed(result, v, work, stop: stop);
     }
 }

@@ -1,0 +1,179 @@
+using System.Numerics;
+using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Problems;
+using MathNet.Numerics.LinearAlgebra;
+using static Gainsmith.Numerics.Tests.Kernel.Samples;
+
+namespace Gainsmith.Numerics.Tests.Kernel;
+
+public class WorkspaceTests
+{
+    private const int Inputs = 2, Outputs = 3, Free = Inputs * Outputs;
+
+    private static readonly Directions All = Directions.Of([.. Enumerable.Range(0, Free)]);
+
+    public static TheoryData<int, bool> Plants => new() { { 5, false }, { 14, true }, { 70, true }, { 170, false } };
+
+    [Theory, MemberData(nameof(Plants))]
+    public void Iteration_allocates_nothing(int n, bool sampled)
+    {
+        (Plant plant, double[] k) = Sample(n, sampled);
+        var loop = new ClosedLoop(plant);
+        double[] results = Results(loop, k);
+
+        // The runtime itself allocates now and then, as it recompiles a method.
+        long least = long.MaxValue;
+        for (int attempt = 0; attempt < 5 && least > 0; attempt++)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            Iterate(loop, k, results);
+            least = Math.Min(least, GC.GetAllocatedBytesForCurrentThread() - before);
+        }
+
+        Assert.Equal(0, least);
+    }
+
+    [Theory, InlineData(110, true, 1), InlineData(270, false, 3)]
+    public void Spare_cores_change_no_bit(int n, bool sampled, int spare)
+    {
+        (Plant plant, double[] k) = Sample(n, sampled);
+        double[] alone = Results(new ClosedLoop(plant), k);
+        int asked = 0;
+        using (SpareCores.Lend(() => ++asked % 5 == 0 ? 0 : spare))
+            Assert.Equal(alone, Results(new ClosedLoop(plant), k));
+        Assert.True(asked > 5);
+    }
+
+    [Fact]
+    public void Failure_on_a_spare_core_reaches_the_caller()
+    {
+        using var helped = new ManualResetEventSlim();
+        using (SpareCores.Lend(() => 1))
+            Assert.Throws<ArithmeticException>(() => SpareCores.For(2, long.MaxValue, new FailsElsewhere(Environment.CurrentManagedThreadId, helped), default));
+    }
+
+    [Theory, MemberData(nameof(Plants))]
+    public void Results_do_not_depend_on_earlier_gains(int n, bool sampled)
+    {
+        (Plant plant, double[] k) = Sample(n, sampled);
+        double[] fresh = Results(new ClosedLoop(plant), k);
+        var loop = new ClosedLoop(plant);
+        foreach (double wild in (double[])[double.NaN, double.PositiveInfinity, 1e200, 1e100, 3])
+        {
+            double growth = loop.Close([.. k.Select(x => x * wild)]);
+            Assert.False(double.IsNaN(growth));
+            if (growth < double.PositiveInfinity && loop.Cost(growth + Math.Abs(growth) + 1) < double.PositiveInfinity)
+            {
+                loop.Gradient(new double[Free]);
+                loop.Hessian(All with { Values = [.. All.Values.Select(_ => double.MaxValue)] }, new double[Free * Free]);
+                loop.HessianProduct([.. k.Select(_ => double.NaN)], new double[Free]);
+            }
+
+            Assert.Equal(fresh, Results(loop, k));
+        }
+    }
+
+    [Fact]
+    public void New_weights_give_what_a_new_workspace_gives()
+    {
+        (Plant plant, double[] k) = Sample(7, sampled: true);
+        Plant plain = plant with { Q = Identity(7), R = 3 * Identity(Inputs), N = 0 * plant.N, X0 = Identity(7) };
+        var loop = new ClosedLoop(plant);
+        Results(loop, k);
+        foreach (Plant next in (Plant[])[plain, plant])
+        {
+            loop.SetWeights(next);
+            Assert.Equal(Results(new ClosedLoop(next), k), Results(loop, k));
+        }
+    }
+
+    [Fact]
+    public void Stop_interrupts_and_leaves_the_workspace_usable()
+    {
+        (Plant plant, double[] k) = Sample(110, sampled: false);
+        var loop = new ClosedLoop(plant);
+        double[] expected = Results(loop, k);
+        using var source = new CancellationTokenSource();
+        int asked = 0;
+        loop.Stop = source.Token;
+        using (SpareCores.Lend(() =>
+        {
+            if (++asked == 2)
+                source.Cancel();
+            return 1;
+        }))
+        {
+            Assert.Throws<OperationCanceledException>(() => Results(loop, k));
+        }
+
+        loop.Stop = default;
+        Assert.Equal(expected, Results(loop, k));
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void Growth_rate_is_that_of_the_slowest_pole_and_bounds_the_shift(bool sampled)
+    {
+        // The poles are 3 ± 4i.
+        Matrix<double> one = Identity(2);
+        var loop = new ClosedLoop(new Plant(FromRows(2, 2, [1, -5, 4, 4]), one, one, one, one, 0 * one, one, sampled));
+        double growth = loop.Close([0, 0, 0, 1]);
+        var poles = new Complex[2];
+        loop.Poles(poles);
+
+        AssertNear(sampled ? Math.Log(5) : 3, growth, 1e-15);
+        Assert.InRange((poles[0] - new Complex(3, 4)).Magnitude + (poles[1] - new Complex(3, -4)).Magnitude, 0, 1e-14);
+        Assert.Equal(double.PositiveInfinity, loop.Cost(growth));
+        Assert.InRange(loop.Cost(growth + 1e-3), 1, 1e6);
+    }
+
+    [Fact]
+    public void Deadbeat_loop_has_a_finite_growth_rate_and_cost()
+    {
+        // x₁ counts for one step and x₂ for two.
+        Matrix<double> one = Identity(2);
+        var loop = new ClosedLoop(new Plant(FromRows(2, 2, [0, 1, 0, 0]), one, one, one, one, 0 * one, one, Sampled: true));
+        Assert.Equal(-700, loop.Close(new double[4]));
+        AssertNear(3, loop.Cost(0), 1e-15);
+    }
+
+    private static (Plant, double[]) Sample(int n, bool sampled)
+    {
+        (Plant plant, Matrix<double> k) = StableLoop(new Random(n), n, Inputs, Outputs, sampled);
+        return (plant, k.ToRowMajorArray());
+    }
+
+    private static double[] Results(ClosedLoop loop, double[] k)
+    {
+        double[] results = new double[2 + 3 * Free + Free * Free];
+        Iterate(loop, k, results);
+        Assert.All(results, x => Assert.True(double.IsFinite(x)));
+        return results;
+    }
+
+    private static void Iterate(ClosedLoop loop, double[] k, Span<double> results)
+    {
+        results[0] = loop.Close(k);
+        results[1] = loop.Cost(0);
+        loop.Gradient(results.Slice(2, Free));
+        loop.CurvatureScale(results.Slice(2 + Free, Free));
+        loop.HessianProduct(k, results.Slice(2 + 2 * Free, Free));
+        loop.Hessian(All, results[(2 + 3 * Free)..]);
+    }
+
+    /// <summary>The caller's item waits until a helper has taken the other.</summary>
+    private readonly struct FailsElsewhere(int caller, ManualResetEventSlim helped) : IParallelWork
+    {
+        public void Do(int item)
+        {
+            if (Environment.CurrentManagedThreadId == caller)
+            {
+                helped.Wait(TimeSpan.FromMinutes(1));
+                return;
+            }
+
+            helped.Set();
+            throw new ArithmeticException();
+        }
+    }
+}
