@@ -24,7 +24,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Overwrites A, whose norm is near 1, with the form, and <paramref name="ut"/> with Uᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Reduce(in Block a, in Block ut, in Block reflectors, CancellationToken stop)
     {
         int n = a.Rows;
@@ -88,7 +88,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Applies reflection k to one band of the rows from k on. Column k below row k + 1 goes to the next reflector.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Pass(in Block a, in Block reflectors, nint k, int band, double overlap)
     {
         nint n = a.Rows, from = Rows<TV>.Floor(k), first = k + band * BandRows, end = Math.Min(n, first + BandRows), stride = a.Stride;
@@ -131,7 +131,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Reflects one band from the right: row i of A by the reflections after i in order, or row i of Uᵀ by the others in reverse.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Finish(in Block x, in Block reflectors, int band, bool forward, double* zeros)
     {
         nint n = x.Rows, first = band * BandRows, end = Math.Min(n, first + BandRows), stride = x.Stride;

@@ -56,12 +56,12 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
             return false;
         a.CopyFrom(_a);
         q.CopyFrom(_q);
-        Gemm<TV>.Multiply(a, _b, _f, add: true);
-        Gemm<TV>.MultiplyTransposed(q, _nt, _f, add: true);
+        Gemm<TV>.Multiply(a, _b, _f, add: true, _stop);
+        Gemm<TV>.MultiplyTransposed(q, _nt, _f, add: true, _stop);
         _pivots.CopyFrom(_r);
         _thin.CopyFrom(_bt);
         Elimination<TV>.Solve(_pivots, _thin, _stop);
-        Gemm<TV>.Multiply(g, _b, _thin);
+        Gemm<TV>.Multiply(g, _b, _thin, stop: _stop);
 
         // P scales with Q̃ and G⁻¹; this unit makes the two alike.
         double sizeOfA = Norm(a), sizeOfQ = Norm(q), sizeOfG = Norm(g);
@@ -110,12 +110,12 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
             _loop.Bases(_v, _wt);
             _w.CopyTransposed(_wt);
             _lyapunov.Set(_loop.T, 0);
-            Gemm<TV>.Multiply(_work, _residual, _v);
-            Gemm<TV>.MultiplyTransposed(_residual, _v, _work);
+            Gemm<TV>.Multiply(_work, _residual, _v, stop: _stop);
+            Gemm<TV>.MultiplyTransposed(_residual, _v, _work, stop: _stop);
             _residual.AddTranspose(0.5);
             _lyapunov.Solve(_residual, _stop);
-            Gemm<TV>.Multiply(_work, _residual, _w);
-            Gemm<TV>.Multiply(_residual, _wt, _work);
+            Gemm<TV>.Multiply(_work, _residual, _w, stop: _stop);
+            Gemm<TV>.Multiply(_residual, _wt, _work, stop: _stop);
             _residual.AddTranspose(0.5);
 
             double size = Norm(_residual), whole = Norm(_p);
@@ -139,20 +139,20 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         _f.CopyFrom(_nt);
         if (_sampled)
         {
-            Gemm<TV>.Multiply(_thin, _bt, _p);
-            Gemm<TV>.Multiply(_pivots, _thin, _b, add: true);
-            Gemm<TV>.Multiply(_f, _thin, _a, add: true);
+            Gemm<TV>.Multiply(_thin, _bt, _p, stop: _stop);
+            Gemm<TV>.Multiply(_pivots, _thin, _b, add: true, _stop);
+            Gemm<TV>.Multiply(_f, _thin, _a, add: true, _stop);
         }
         else
         {
-            Gemm<TV>.Multiply(_f, _bt, _p, add: true);
+            Gemm<TV>.Multiply(_f, _bt, _p, add: true, _stop);
         }
 
         Rows<TV>.Scale(_f, -1, _f);
         if (!Elimination<TV>.Solve(_pivots, _f, _stop))
             return false;
         _closed.CopyFrom(_a);
-        Gemm<TV>.Multiply(_closed, _b, _f, add: true);
+        Gemm<TV>.Multiply(_closed, _b, _f, add: true, _stop);
         _loop.T.CopyFrom(_closed);
         return true;
     }
@@ -162,11 +162,11 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
     {
         _residual.CopyFrom(_q);
         Rows<TV>.Scale(_thin, 2, _nt);
-        Gemm<TV>.Multiply(_thin, _r, _f, add: true);
-        Gemm<TV>.MultiplyTransposed(_residual, _f, _thin, add: true);
-        Gemm<TV>.Multiply(_work, _p, _closed);
+        Gemm<TV>.Multiply(_thin, _r, _f, add: true, _stop);
+        Gemm<TV>.MultiplyTransposed(_residual, _f, _thin, add: true, _stop);
+        Gemm<TV>.Multiply(_work, _p, _closed, stop: _stop);
         if (_sampled)
-            Gemm<TV>.MultiplyTransposed(_residual, _closed, _work, add: true);
+            Gemm<TV>.MultiplyTransposed(_residual, _closed, _work, add: true, _stop);
         Rows<TV>.Add(_residual.Data, _sampled ? -1 : 2, _sampled ? _p.Data : _work.Data, _n * _p.Stride);
         _residual.AddTranspose(0.5);
     }

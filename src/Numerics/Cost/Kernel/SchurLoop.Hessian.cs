@@ -29,14 +29,14 @@ internal sealed unsafe partial class SchurLoop<TV>
     public void HessianProduct(ReadOnlySpan<double> delta, Span<double> product, CancellationToken stop)
     {
         _k.CopyFrom(delta);
-        Gemm<TV>.Multiply(_thin, _k, _cHat);
-        Gemm<TV>.MultiplyTransposed(_work, _e, _thin);
+        Gemm<TV>.Multiply(_thin, _k, _cHat, stop: stop);
+        Gemm<TV>.MultiplyTransposed(_work, _e, _thin, stop: stop);
         _work.AddTranspose(1);
         _primal.Solve(_work, stop);
-        Gemm<TV>.Multiply(_nHat, _rTilde, _thin);
-        Gemm<TV>.Multiply(_gainSized, _nHat, _gammaCt);
-        Gemm<TV>.Multiply(_thin, _bHat, _work);
-        Gemm<TV>.Multiply(_gainSized, _thin, _gt, add: true);
+        Gemm<TV>.Multiply(_nHat, _rTilde, _thin, stop: stop);
+        Gemm<TV>.Multiply(_gainSized, _nHat, _gammaCt, stop: stop);
+        Gemm<TV>.Multiply(_thin, _bHat, _work, stop: stop);
+        Gemm<TV>.Multiply(_gainSized, _thin, _gt, add: true, stop);
 
         for (int i = 0; i < _m; i++)
         {
@@ -44,11 +44,11 @@ internal sealed unsafe partial class SchurLoop<TV>
                 _thin[i][a] = Rows<TV>.Dot(_k[i], _gt[a], _q);
         }
 
-        Gemm<TV>.MultiplyTransposed(_work, _bHat, _thin);
+        Gemm<TV>.MultiplyTransposed(_work, _bHat, _thin, stop: stop);
         _work.AddTranspose(1);
         _dual.SolveReversed(_work, stop);
-        Gemm<TV>.Multiply(_thin, _e, _work);
-        Gemm<TV>.Multiply(_gainSized, _thin, _cHatT, add: true);
+        Gemm<TV>.Multiply(_thin, _e, _work, stop: stop);
+        Gemm<TV>.Multiply(_gainSized, _thin, _cHatT, add: true, stop);
         Rows<TV>.Scale(_gainSized, 2, _gainSized);
         _gainSized.CopyTo(product);
         GC.KeepAlive(this);

@@ -93,9 +93,9 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         _transformed = false;
         _growth = double.PositiveInfinity;
         _k.CopyFrom(k);
-        Gemm<TV>.Multiply(_kc, _k, _c);
+        Gemm<TV>.Multiply(_kc, _k, _c, stop: stop);
         Rows<TV>.Scale(_schur.T, 1, _a);
-        Gemm<TV>.MultiplyTransposed(_schur.T, _bt, _kc, add: true);
+        Gemm<TV>.MultiplyTransposed(_schur.T, _bt, _kc, add: true, stop);
         if (_schur.Factor(stop))
             _growth = _schur.Growth(_sampled);
         return _growth;
@@ -130,18 +130,18 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         Rows<TV>.Scale(_gamma, 1, _x0Hat);
         _dual.SolveReversed(_gamma, stop);
 
-        Gemm<TV>.Multiply(_bHat, _bt, _wt);
-        Gemm<TV>.Multiply(_cHat, _c, _v);
+        Gemm<TV>.Multiply(_bHat, _bt, _wt, stop: stop);
+        Gemm<TV>.Multiply(_cHat, _c, _v, stop: stop);
         Rows<TV>.Transpose(_cHatT, _cHat);
-        Gemm<TV>.Multiply(_gammaCt, _gamma, _cHatT);
-        Gemm<TV>.Multiply(_outputCovariance, _cHat, _gammaCt);
+        Gemm<TV>.Multiply(_gammaCt, _gamma, _cHatT, stop: stop);
+        Gemm<TV>.Multiply(_outputCovariance, _cHat, _gammaCt, stop: stop);
         Rows<TV>.Scale(_e, 1, _inputCost);
         if (_sampled)
         {
             Rows<TV>.Scale(_bHat, Math.Exp(-_shift), _bHat);
-            Gemm<TV>.Multiply(_thin, _bHat, _p);
-            Gemm<TV>.Multiply(_e, _thin, _primal.T, add: true);
-            Gemm<TV>.Multiply(_gt, _primal.T, _gammaCt);
+            Gemm<TV>.Multiply(_thin, _bHat, _p, stop: stop);
+            Gemm<TV>.Multiply(_e, _thin, _primal.T, add: true, stop);
+            Gemm<TV>.Multiply(_gt, _primal.T, _gammaCt, stop: stop);
             for (int i = 0; i < _m; i++)
             {
                 for (int j = 0; j <= i; j++)
@@ -150,10 +150,10 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         }
         else
         {
-            Gemm<TV>.Multiply(_e, _bHat, _p, add: true);
+            Gemm<TV>.Multiply(_e, _bHat, _p, add: true, stop);
         }
 
-        Gemm<TV>.Multiply(_gainSized, _e, _gammaCt);
+        Gemm<TV>.Multiply(_gainSized, _e, _gammaCt, stop: stop);
         Rows<TV>.Scale(_gainSized, 2, _gainSized);
         _gainSized.CopyTo(g);
         GC.KeepAlive(this);
@@ -189,16 +189,16 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         _schur.Bases(_v, _wt);
         _stateWeight.Transform(_qcHat, _v, _schur.Scale, _work, stop);
         _initialStates.Transform(_x0Hat, _wt, _schur.InverseScale, _work, stop);
-        Gemm<TV>.Multiply(_kcHat, _kc, _v);
+        Gemm<TV>.Multiply(_kcHat, _kc, _v, stop: stop);
         if (_crossTerm)
         {
-            Gemm<TV>.Multiply(_nHat, _nt, _v);
-            Gemm<TV>.MultiplyTransposed(_qcHat, _nHat, _kcHat, add: true);
+            Gemm<TV>.Multiply(_nHat, _nt, _v, stop: stop);
+            Gemm<TV>.MultiplyTransposed(_qcHat, _nHat, _kcHat, add: true, stop);
             Rows<TV>.Scale(_inputCost, 1, _nHat);
         }
 
-        Gemm<TV>.Multiply(_inputCost, _r, _kcHat, add: _crossTerm);
-        Gemm<TV>.MultiplyTransposed(_qcHat, _kcHat, _inputCost, add: true);
+        Gemm<TV>.Multiply(_inputCost, _r, _kcHat, add: _crossTerm, stop);
+        Gemm<TV>.MultiplyTransposed(_qcHat, _kcHat, _inputCost, add: true, stop);
         _transformed = true;
     }
 }
