@@ -10,14 +10,14 @@ internal sealed class Budget
 
     private static readonly long Allowed = Math.Min(Limits.DecodedBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
 
-    private double spent;
+    public double Spent { get; private set; }
 
     public static string TooManyStates { get; } = FormattableString.Invariant($"is past the limit of {Limits.States:N0} states.");
 
     /// <summary>Refuses what would not fit, without counting it.</summary>
     public void Check(double bytes, Place place, string what)
     {
-        if (spent + bytes <= Allowed)
+        if (Spent + bytes <= Allowed)
             return;
         string limit = Allowed == Limits.DecodedBytes ? "the limit of 1 GB of decoded data" : $"the {Allowed >> 20} MB that fit in this machine's memory";
         throw place.Error($"{UserText.Plain(what)} takes the input past {limit}.");
@@ -26,7 +26,7 @@ internal sealed class Budget
     public void Spend(double bytes, Place place, string what)
     {
         Check(bytes, place, what);
-        spent += bytes;
+        Spent += bytes;
     }
 
     /// <summary>The zeroed entries of a matrix.</summary>

@@ -12,7 +12,7 @@ internal sealed record Words(string Text) : Value;
 internal sealed record Items(IReadOnlyList<Value> Values) : Value;
 
 /// <summary>An object, a struct or a whole file.</summary>
-internal sealed record Group(IReadOnlyList<Field> Fields) : Value
+internal sealed record Mapping(IReadOnlyList<Field> Fields) : Value
 {
     /// <summary>Whether it is a saved workspace, which may hold variables that are no part of the problem.</summary>
     public bool IsWorkspace { get; init; }

@@ -1,14 +1,90 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Gainsmith.Formats.Binary;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Scripts;
+using Gainsmith.Formats.Tables;
 using Gainsmith.Formats.Text;
 
 namespace Gainsmith.Formats.Reading;
 
-/// <summary>Tells the format of a file and parses it.</summary>
-internal sealed class DocumentReader(Budget budget, Action<string>? notice)
+/// <summary>Tells the format of a file and parses it. The content decides for binary files; for text the extension does, where it is known.</summary>
+internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
 {
-    public Value Read(string path)
+    private enum TextFormat
     {
-        var place = InputFile.PlaceOf(path);
-        return JsonParser.Parse(TextDecoding.ToUtf8(InputFile.Read(path), place, notice).Span, place, budget);
+        Json,
+        Yaml,
+        Script,
+        OctaveText,
+        Table,
     }
+
+    public Value Read(string path) =>
+        Directory.Exists(path) ? MatrixFolder.Read(path, budget, options) : Parse(InputFile.Read(path), InputFile.PlaceOf(path));
+
+    public Value Parse(ArraySegment<byte> bytes, Place file) => ParseBinary(bytes, file) ?? ParseText(TextDecoding.ToUtf8(bytes, file, options.Notice), file);
+
+    /// <summary>Null for a file that is in none of the binary formats.</summary>
+    public Value? ParseBinary(ArraySegment<byte> bytes, Place file)
+    {
+        var start = bytes.AsSpan();
+        if (Mat73Reader.Matches(start))
+            return Mat73Reader.Read(bytes, file, budget);
+        if (Mat5Reader.Matches(start))
+            return Mat5Reader.Read(bytes, file, budget);
+        if (start is [(byte)'P', (byte)'K', < 8, ..])
+            return NpyReader.ReadArchive(bytes, file, budget);
+        if (start.StartsWith(NpyReader.Signature))
+            return NpyReader.Read(bytes, "the array", file, budget);
+        if (Mat4Reader.Matches(bytes))
+            return Mat4Reader.Read(bytes, file, budget);
+        if (start.StartsWith("Octave-1-"u8) || start.StartsWith(Mat73Reader.Signature) || start is [0x1F, 0x8B, ..])
+            throw file.Error("Octave's binary, HDF5 and gzip formats are not read. Save the variables with save -v7.");
+        if (start is [0x80, >= 2 and <= 5, ..])
+            throw file.Error("this is a Python pickle, which is never loaded. Save the matrices with numpy.savez.");
+        return start.StartsWith("MATLAB "u8) && start.IndexOf("MAT-file"u8) == 11 ? throw file.Error("the MAT file is damaged or cut short.") : null;
+    }
+
+    public Value ParseText(ReadOnlyMemory<byte> utf8, Place file)
+    {
+        if (!utf8.Span.ContainsAnyExcept(" \t\r\n"u8))
+            throw file.Error("the file is empty.");
+        return FormatOf(utf8, file) switch
+        {
+            TextFormat.Json => JsonParser.Parse(utf8.Span, file, budget),
+            TextFormat.Yaml => YamlParser.Parse(TextDecoding.ToLines(utf8), file, budget),
+            TextFormat.Script => ScriptParser.Parse(TextDecoding.ToLines(utf8), file, budget),
+            TextFormat.OctaveText => new OctaveTextParser(TextDecoding.ToLines(utf8), file, budget).Parse(),
+            _ when utf8.Span.TrimStart(" \t\r\n"u8) is [(byte)'[', ..] => new Words(Encoding.UTF8.GetString(utf8.Span)),
+            _ => new MatrixTable(TextDecoding.ToLines(utf8), "the matrix", file, default).Read(budget),
+        };
+    }
+
+    public static bool IsJson(ReadOnlyMemory<byte> utf8, Place file) => FormatOf(utf8, file) == TextFormat.Json;
+
+    private static TextFormat FormatOf(ReadOnlyMemory<byte> utf8, Place file)
+    {
+        string start = TextDecoding.ToLines(utf8[..Math.Min(utf8.Length, 1 << 14)]);
+        return Path.GetExtension(file.File)?.ToUpperInvariant() switch
+        {
+            ".JSON" or ".JSONC" or ".JSON5" or ".JSONL" => TextFormat.Json,
+            ".YAML" or ".YML" => TextFormat.Yaml,
+            ".CSV" or ".TSV" => TextFormat.Table,
+            _ when OctaveTextParser.Matches(start) => TextFormat.OctaveText,
+            ".M" => TextFormat.Script,
+            _ when JsonStart().IsMatch(start) => TextFormat.Json,
+            _ when YamlKey().IsMatch(start) && !Assignment().IsMatch(start) => TextFormat.Yaml,
+            _ => Assignment().IsMatch(start) ? TextFormat.Script : TextFormat.Table,
+        };
+    }
+
+    [GeneratedRegex(@"^(?>\s+|(#|//).*)*(\{|/\*|\[\s*\{)")]
+    private static partial Regex JsonStart();
+
+    [GeneratedRegex(@"^[""']?[A-Za-z]\w*[""']?:(\s|$)", RegexOptions.Multiline)]
+    private static partial Regex YamlKey();
+
+    [GeneratedRegex(@"(^|^[\w ]+[;,])[ \t]*(?!sep=)[A-Za-z][\w.]*[ \t]*=", RegexOptions.Multiline)]
+    private static partial Regex Assignment();
 }

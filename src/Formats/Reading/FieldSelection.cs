@@ -5,7 +5,7 @@ namespace Gainsmith.Formats.Reading;
 /// <summary>Chooses the fields of a file that make up the problem: --map, --ignore and --with.</summary>
 internal static class FieldSelection
 {
-    public static Dictionary<string, Field> Select(Group plant, Group? overlay, Place file, ReadOptions options)
+    public static Dictionary<string, Field> Select(Mapping plant, Mapping? overlay, Place file, ReadOptions options)
     {
         foreach (var (key, source) in options.Map.Where(pair => !IsGainKey(pair.Key)))
         {
@@ -25,11 +25,11 @@ internal static class FieldSelection
     public static bool IsGainKey(string key) => key is "K" or "k";
 
     /// <summary>The field of that name, or at that path through structs. The exact spelling goes before one in another case.</summary>
-    public static Field? Find(Group group, string path)
+    public static Field? Find(Mapping mapping, string path)
     {
-        if (Named(group.Fields, path).FirstOrDefault() is { } field)
+        if (Named(mapping.Fields, path).FirstOrDefault() is { } field)
             return field;
-        return path.Split('.', 2) is [var outer, var inner] && Named(group.Fields, outer).FirstOrDefault()?.Value is Group nested ? Find(nested, inner) : null;
+        return path.Split('.', 2) is [var outer, var inner] && Named(mapping.Fields, outer).FirstOrDefault()?.Value is Mapping nested ? Find(nested, inner) : null;
     }
 
     public static List<Field> Without(IReadOnlyList<Field> fields, IEnumerable<string> names)
@@ -48,7 +48,7 @@ internal static class FieldSelection
     private static IEnumerable<Field> Spelling(IEnumerable<Field> fields, string name) =>
         Keys.Problem.Find(name) is { } key ? fields.Where(field => Keys.Problem.Find(field.Name) == key) : [];
 
-    private static Dictionary<string, Field> Select(Group document, Place file, ReadOptions options, bool needsPlant)
+    private static Dictionary<string, Field> Select(Mapping document, Place file, ReadOptions options, bool needsPlant)
     {
         var mapped = new Dictionary<string, Field>();
         foreach (var (key, source) in options.Map.Where(pair => !IsGainKey(pair.Key)))

@@ -37,10 +37,10 @@ internal static class FieldValues
     }
 
     /// <summary>A list of objects, each named by its position. One object alone counts as a list, as <c>jsonencode</c> writes it.</summary>
-    public static IEnumerable<(string Name, Group Group)> AsGroups(this Field field)
+    public static IEnumerable<(string Name, Mapping Mapping)> AsMappings(this Field field)
     {
         var values = field.Value is Items items ? items.Values : [field.Value];
-        return values.Select((value, i) => ($"{field.Name}[{i + 1}]", value as Group ?? throw field.Error(value is StoredObject stored
+        return values.Select((value, i) => ($"{field.Name}[{i + 1}]", value as Mapping ?? throw field.Error(value is StoredObject stored
             ? WhyNotObject(field.Name + "{k}", stored)
             : $"must be a list of objects with keys, but entry {i + 1} is not one.")));
     }

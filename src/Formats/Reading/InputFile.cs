@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Text;
 
 namespace Gainsmith.Formats.Reading;
 
@@ -21,6 +23,11 @@ internal static class InputFile
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         return ReadAll(stream, PlaceOf(path));
     });
+
+    public static string ReadText(string path, Action<string>? notice) => TextDecoding.ToLines(TextDecoding.ToUtf8(Read(path), PlaceOf(path), notice));
+
+    public static MemoryStream AsStream(ReadOnlyMemory<byte> bytes) =>
+        MemoryMarshal.TryGetArray(bytes, out var array) ? new(array.Array!, array.Offset, array.Count, writable: false) : new(bytes.ToArray());
 
     /// <summary>Turns what the file system refuses into a message.</summary>
     public static T Guard<T>(string path, Func<T> read)

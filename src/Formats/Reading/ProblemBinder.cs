@@ -14,7 +14,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
     {
         var fields = WithoutEmpty(given, "");
         var basis = ModelBinder.Of(fields, budget);
-        var listed = fields.TryGetValue("models", out var models) ? models.AsGroups().Select(model => Listed(model.Name, model.Group, basis)).ToList() : [];
+        var listed = fields.TryGetValue("models", out var models) ? models.AsMappings().Select(model => Listed(model.Name, model.Mapping, basis)).ToList() : [];
 
         // A base that is no whole plant takes its sizes from the first model.
         var sizes = listed.Count == 0 || (basis.Has("A") && basis.Has("B")) ? Measure(basis, "") : listed[0].Sizes;
@@ -32,7 +32,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
             Feedback = Optional("feedback", field => field.AsChoice<Feedback>()),
             Structure = Optional("structure", field => Structure(field, m, q)),
             Fixed = Optional("fixed", field => MatrixOf(field).Sized(m, q)),
-            Constraints = Optional("constraints", field => field.AsGroups().Select(item => Constraint(field, item.Name, item.Group, m, q)).ToList()) ?? [],
+            Constraints = Optional("constraints", field => field.AsMappings().Select(item => Constraint(field, item.Name, item.Mapping, m, q)).ToList()) ?? [],
             K0 = Optional("K0", field => MatrixOf(field).Finite().Sized(m, q)),
             Lower = Optional("lower", field => MatrixOf(field).Filled(m, q)),
             Upper = Optional("upper", field => MatrixOf(field).Filled(m, q)),
@@ -51,10 +51,10 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
     private static Dictionary<string, Field> Members(Keys keys, string name, IEnumerable<Field> fields) =>
         WithoutEmpty(keys.Match(fields, $" in {UserText.Plain(name)}"), name + ".");
 
-    private ListedModel Listed(string name, Group group, ModelBinder basis)
+    private ListedModel Listed(string name, Mapping mapping, ModelBinder basis)
     {
         budget.Spend(8 * Budget.NodeBytes, file, name);
-        var fields = Members(Keys.Model, name, FieldSelection.Without(group.Fields, ignored));
+        var fields = Members(Keys.Model, name, FieldSelection.Without(mapping.Fields, ignored));
         var own = ModelBinder.Of(fields, budget);
         var labels = new Model { Name = NameOf(fields), Weight = fields.TryGetValue("weight", out var weight) ? weight.AsNumber(budget) : 1 };
         return new(labels, own, Measure(own.Over(basis, _ => true), $" from {UserText.Plain(name)} and from the top level"));
@@ -78,11 +78,11 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         return mask;
     }
 
-    private Equality Constraint(Field list, string name, Group group, int m, int q)
+    private Equality Constraint(Field list, string name, Mapping mapping, int m, int q)
     {
-        var fields = Members(Keys.Constraint, name, group.Fields);
+        var fields = Members(Keys.Constraint, name, mapping.Fields);
         Field Required(string key) => fields.GetValueOrDefault(key) ?? throw (list with { Name = name }).Error($"has no '{key}'.");
-        List<EqualityTerm> terms = [.. Required("terms").AsGroups().Select(term => Term(Members(Keys.Term, term.Name, term.Group.Fields), m, q))];
+        List<EqualityTerm> terms = [.. Required("terms").AsMappings().Select(term => Term(Members(Keys.Term, term.Name, term.Mapping.Fields), m, q))];
         return new(terms, MatrixOf(Required("equals")).Finite().Sized(terms[0].Left?.RowCount ?? m, terms[0].Right?.ColumnCount ?? q));
     }
 

@@ -49,7 +49,7 @@ internal static class ProblemFiles
         try
         {
             var budget = new Budget();
-            var reader = new DocumentReader(budget, options.Notice);
+            var reader = new DocumentReader(budget, options);
             var plant = AsProblem(reader.Read(path), file);
             name = (FieldSelection.Find(plant, "name")?.Peek() as Words)?.Text.Trim() is { Length: > 0 } stated ? stated : name;
             var overlay = options.With is { } with ? AsProblem(reader.Read(with), InputFile.PlaceOf(with)) : null;
@@ -70,7 +70,7 @@ internal static class ProblemFiles
         return new ProblemBinder(place, [], budget).Bind(Keys.Problem.Match(document.Fields), defaultName);
     }
 
-    private static Group AsProblem(Value document, Place file) => document as Group ?? throw file.Error(document is Numbers
+    private static Mapping AsProblem(Value document, Place file) => document as Mapping ?? throw file.Error(document is Numbers
         ? "this is one matrix, but a problem needs at least A and B. For one file per matrix, name their folder."
         : "this is not a problem, which is one object with keys such as A and B.");
 

@@ -60,9 +60,9 @@ internal static class Workspace
         var holders = variables.Where(variable => HoldsPlant(variable.Peek())).ToList();
         if (holders.Count > 1)
             throw file.Error($"there is a plant in each of {UserText.List(holders.Select(holder => holder.Name))}. Drop all but one with --ignore.");
-        if (holders is not [{ Value: Group group } plant])
+        if (holders is not [{ Value: Mapping mapping } plant])
             throw NoPlant(variables, file);
-        var members = FieldSelection.Without(group.Fields, options.Ignore);
+        var members = FieldSelection.Without(mapping.Fields, options.Ignore);
         List<Field> opened = [.. variables.Where(variable => variable != plant), .. members];
         if (!members.Any(IsPlantKey))
             return OpenPlant(opened, file, options);
@@ -72,7 +72,7 @@ internal static class Workspace
     }
 
     private static bool HoldsPlant(Value? value) =>
-        value is Group group && group.Fields.Any(field => IsPlantKey(field) || HoldsPlant(field.Peek()));
+        value is Mapping mapping && mapping.Fields.Any(field => IsPlantKey(field) || HoldsPlant(field.Peek()));
 
     private static bool IsIdentity(Numbers matrix) =>
         matrix.Entries.Index().All(entry => entry.Item == (entry.Index % (matrix.Rows + 1) == 0 ? 1 : 0));

@@ -69,7 +69,7 @@ internal ref struct JsonParser
         return Numbers.Scalar(ToNumber(word, key));
     }
 
-    private Group ReadObject(int depth)
+    private Mapping ReadObject(int depth)
     {
         var fields = new List<Field>();
         for (at++; Peek() != '}'; PassComma('}'))
@@ -84,7 +84,7 @@ internal ref struct JsonParser
         }
 
         at++;
-        return new Group(fields);
+        return new Mapping(fields);
     }
 
     private Value ReadList(string key, int depth)

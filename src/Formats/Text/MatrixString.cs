@@ -1,18 +1,39 @@
+using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Scripts;
 
 namespace Gainsmith.Formats.Text;
 
-/// <summary>A matrix written inside a string, such as "[1 2; 3 4]".</summary>
-internal static class MatrixString
+/// <summary>A matrix written inside a string: "[1 2; 3 4]", "eye(3)", or bare rows, one to a line.</summary>
+internal static partial class MatrixString
 {
     public static Numbers Parse(Field field, string text, Budget budget)
     {
-        var rows = text.Trim().Trim('[', ']').Split([';', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-            .Select(row => row.Split([' ', ',', '\t'], StringSplitOptions.RemoveEmptyEntries)).ToList();
-        if (rows.Count == 0 || rows.Any(row => row.Length != rows[0].Length))
-            throw field.Error("needs rows of the same length.");
-        budget.Spend(8.0 * rows.Count * rows[0].Length, field.Place, field.Name);
-        return Numbers.FromRows(rows.Count, rows[0].Length, [.. rows.SelectMany(row => row).Select(
-            entry => NumberText.TryParseEntry(entry, out double value) ? value : throw field.Error(NumberText.WhyNot(entry)))]);
+        text = text.ReplaceLineEndings("\n").Trim();
+        if (text.Length == 0 || (!text.Contains('\n') && text.AsSpan().ContainsAny('%', '#')) || (text.All(char.IsLetter) && text != "pi"))
+            throw field.Error(NumberText.WhyNot(text));
+        if (TightComma().IsMatch(text) && (LoneDecimalComma().IsMatch(text) || BlankSeparator().IsMatch(text)))
+            throw field.Error($"is {UserText.Quoted(text)}, where a comma may be a decimal comma or stand between entries. Write decimals with a point.");
+
+        // In MATLAB, [[1,2],[3,4]] is one row; whoever puts it in a string means two.
+        if (ListOfRows().IsMatch(text))
+            text = RowSeparator().Replace(text, "];[");
+        var matrix = ScriptParser.Evaluate($"[{text.TrimEnd(';')}\n]", field, budget);
+        return matrix.Count > 0 ? matrix : throw field.Error("has no entries.");
     }
+
+    [GeneratedRegex(@"\d,\d")]
+    private static partial Regex TightComma();
+
+    [GeneratedRegex(@"^[-+−]?[\d.]+,\d+([eE][-+]?\d+)?$")]
+    private static partial Regex LoneDecimalComma();
+
+    [GeneratedRegex(@"\d[ \t]+[-+−]?\d")]
+    private static partial Regex BlankSeparator();
+
+    [GeneratedRegex(@"^\[\s*\[[^;]*\]$")]
+    private static partial Regex ListOfRows();
+
+    [GeneratedRegex(@"\]\s*,\s*\[")]
+    private static partial Regex RowSeparator();
 }

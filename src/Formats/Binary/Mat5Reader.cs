@@ -1,0 +1,168 @@
+using System.IO.Compression;
+using System.Text;
+using Gainsmith.Formats.Documents;
+
+namespace Gainsmith.Formats.Binary;
+
+/// <summary>Level 5 MAT files, which save -v6 and, compressed, save -v7 write.</summary>
+internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
+{
+    public const int HeaderBytes = 128;
+
+    // Enough of a compressed array for its class, its size and its name.
+    private const int PeekBytes = 1024;
+
+    public static bool Matches(ReadOnlySpan<byte> bytes) =>
+        bytes.Length >= HeaderBytes && bytes[124..HeaderBytes] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'];
+
+    public static Mapping Read(ReadOnlyMemory<byte> bytes, Place file, Budget budget) =>
+        new Mat5Reader(bytes.Span[126] == 'M', file, budget).ReadVariables(bytes[HeaderBytes..]);
+
+    private Mapping ReadVariables(ReadOnlyMemory<byte> bytes)
+    {
+        var fields = new List<Field>();
+        for (var elements = Elements(bytes); elements.Remaining > 0;)
+        {
+            var (type, data) = elements.Next();
+            elements.Require(type is Mat5Type.Matrix or Mat5Type.Compressed);
+            var (start, length) = type == Mat5Type.Compressed ? Peek(data) : (data, 0);
+            var head = ReadHead(start);
+            budget.Spend(Budget.NodeBytes + PeekBytes, file, head.Name);
+            ReadOnlyMemory<byte> Whole()
+            {
+                if (type == Mat5Type.Matrix)
+                    return data;
+                using var stream = Unpack(data);
+                byte[] whole = new StoredMatrix(head.Name, file, budget).Inflate(stream, data.Length, Mat5Elements.TagBytes + length);
+                budget.Spend(head.Class is Mat5Class.Cell or Mat5Class.Struct ? length : 0, file, head.Name);
+                return whole.AsMemory(Mat5Elements.TagBytes);
+            }
+
+            // The array without a name holds the insides of objects.
+            if (head.Name.Length > 0)
+                fields.Add(new(head.Name, file, () => Decode(head, Whole, head.Name, 1)));
+        }
+
+        return new(fields) { IsWorkspace = true };
+    }
+
+    private Mat5Elements Elements(ReadOnlyMemory<byte> bytes) => new(bytes, bigEndian, file);
+
+    private static ZLibStream Unpack(ReadOnlyMemory<byte> data) => new(Reading.InputFile.AsStream(data), CompressionMode.Decompress);
+
+    private (ReadOnlyMemory<byte> Start, long Length) Peek(ReadOnlyMemory<byte> data)
+    {
+        var start = new byte[PeekBytes];
+        int count;
+        try
+        {
+            using var stream = Unpack(data);
+            count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            count = 0;
+        }
+
+        var tag = new StoredNumbers(start, new('u', 4, bigEndian));
+        Elements(data).Require(count >= Mat5Elements.TagBytes && tag[0] == (int)Mat5Type.Matrix);
+        return (start.AsMemory(Mat5Elements.TagBytes..count), (long)tag[1]);
+    }
+
+    private Head ReadHead(ReadOnlyMemory<byte> array)
+    {
+        var elements = Elements(array);
+        var flags = elements.NextNumbers();
+        elements.Require(flags.Count > 0);
+        var kind = (Mat5Class)((uint)flags[0] & 0xFF);
+        long[] dimensions = [];
+        if (kind != Mat5Class.Opaque)
+        {
+            var sizes = elements.NextNumbers();
+            elements.Require(sizes.Count is >= 2 and <= 64);
+            dimensions = [.. Enumerable.Range(0, sizes.Count).Select(k => (long)sizes[k])];
+        }
+
+        string name = elements.NextName();
+        if (kind == Mat5Class.Opaque)
+            elements.Next();
+        string? className = kind is Mat5Class.Opaque or Mat5Class.Object ? elements.NextName() : null;
+        return new(kind, ((uint)flags[0] & 0x800) != 0, ((uint)flags[0] & 0x200) != 0, dimensions, name, className, array.Length - elements.Remaining);
+    }
+
+    private Value Decode(Head head, Func<ReadOnlyMemory<byte>> whole, string name, int depth)
+    {
+        Budget.CheckDepth(depth, file);
+        if (head.ClassName is { } className)
+            return new StoredObject(className);
+        var matrix = new StoredMatrix(name, file, budget);
+        var (rows, columns) = matrix.Shape(head.Dimensions);
+        Mat5Elements Body()
+        {
+            var array = whole();
+            return Elements(array[Math.Min(head.Bytes, array.Length)..]);
+        }
+
+        return head.Class switch
+        {
+            >= Mat5Class.Double and <= Mat5Class.UInt64 => new Numbers(rows, columns, () => Dense(matrix, rows, columns, head, Body())),
+            Mat5Class.Sparse => new Numbers(rows, columns, () => Sparse(matrix, rows, columns, head, Body())),
+            Mat5Class.Char when rows <= 1 => Text(matrix, Body()),
+            Mat5Class.Cell => Cells(Body(), rows * columns, name, depth),
+            Mat5Class.Struct => Structs(Body(), rows * columns, name, depth),
+            _ => throw matrix.Error("is neither a matrix, one line of text, a struct nor a cell."),
+        };
+    }
+
+    private static double[] Dense(StoredMatrix matrix, int rows, int columns, Head head, Mat5Elements body) =>
+        matrix.Dense(rows, columns, body.NextNumbers(), head.IsComplex ? body.NextNumbers() : null);
+
+    private static double[] Sparse(StoredMatrix matrix, int rows, int columns, Head head, Mat5Elements body)
+    {
+        var (rowOf, columnStarts, real) = (body.NextNumbers(), body.NextNumbers(), body.NextNumbers());
+
+        // MATLAB tags the bytes of a logical sparse matrix as doubles.
+        if (head.IsLogical && real.Count < rowOf.Count && real.Bytes.Length <= rowOf.Count)
+            real = real with { Type = new('u', 1, false) };
+        return matrix.Sparse(rows, columns, rowOf, columnStarts, real, head.IsComplex ? body.NextNumbers() : null);
+    }
+
+    private Words Text(StoredMatrix matrix, Mat5Elements body)
+    {
+        var element = body.Next();
+        budget.Spend(2.0 * element.Data.Length, file, "a text");
+        return element.Type == Mat5Type.Utf8 ? new(Encoding.UTF8.GetString(element.Data.Span)) : matrix.Text(body.AsNumbers(element));
+    }
+
+    private Value Nested(ReadOnlyMemory<byte> array, string name, int depth) =>
+        array.IsEmpty ? new Nothing() : Decode(ReadHead(array), () => array, name, depth + 1);
+
+    private Items Cells(Mat5Elements body, int count, string name, int depth)
+    {
+        body.Require(count <= body.Remaining / Mat5Elements.TagBytes);
+        budget.Spend((double)Budget.NodeBytes * count, file, name);
+        return new([.. Enumerable.Range(1, count).Select(k => Nested(body.NextArray(), $"{name}[{k}]", depth))]);
+    }
+
+    private Value Structs(Mat5Elements body, int count, string name, int depth)
+    {
+        var nameBytes = body.NextNumbers();
+        var packed = body.Next().Data;
+        body.Require(nameBytes.Count == 1 && (packed.IsEmpty || nameBytes[0] >= 1));
+        int width = Math.Max(1, (int)nameBytes[0]);
+        int fieldCount = packed.Length / width;
+        body.Require((double)count * fieldCount <= body.Remaining / Mat5Elements.TagBytes);
+        budget.Spend(Budget.NodeBytes * (count + 1.0) * (fieldCount + 1), file, name);
+        string[] names = [.. Enumerable.Range(0, fieldCount).Select(k => Mat5Elements.NameOf(packed.Span.Slice(k * width, width)))];
+        Field Member(string field)
+        {
+            var array = body.NextArray();
+            return new(field, file, () => Nested(array, $"{name}.{field}", depth));
+        }
+
+        List<Value> structs = [.. Enumerable.Range(0, count).Select(_ => new Mapping(Array.ConvertAll(names, Member)))];
+        return count == 1 ? structs[0] : new Items(structs);
+    }
+
+    private sealed record Head(Mat5Class Class, bool IsComplex, bool IsLogical, long[] Dimensions, string Name, string? ClassName, int Bytes);
+}

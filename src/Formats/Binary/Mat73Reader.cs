@@ -1,0 +1,145 @@
+using System.Runtime.CompilerServices;
+using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
+using PureHDF;
+using PureHDF.VOL.Native;
+
+namespace Gainsmith.Formats.Binary;
+
+/// <summary>MAT files of version 7.3, which are HDF5 files with MATLAB's attributes and every shape reversed.</summary>
+internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, Budget budget)
+{
+    public static ReadOnlySpan<byte> Signature => [0x89, (byte)'H', (byte)'D', (byte)'F', 0x0D, 0x0A, 0x1A, 0x0A];
+
+    public static bool Matches(ReadOnlySpan<byte> bytes) => bytes.Length > 512 && bytes[512..].StartsWith(Signature);
+
+    // The file lies in memory and its variables are decoded on demand, so it is never closed.
+    public static Mapping Read(ArraySegment<byte> bytes, Place file, Budget budget) => Guard(file, () =>
+    {
+        var root = H5File.Open(new BoundedStream(bytes));
+        return new Mat73Reader(root, bytes[126] == 'M', file, budget).Members(root, "", 1) with { IsWorkspace = true };
+    });
+
+    /// <summary>PureHDF reports a damaged file with exceptions of any type.</summary>
+    private static T Guard<T>(Place file, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not InvalidProblemException)
+        {
+            throw file.Error($"the MAT file of version 7.3 is damaged, or of a kind that is not read ({UserText.Plain(error.Message, 120)}). Save it with -v7.", error);
+        }
+    }
+
+    private static string ClassOf(IH5Object item) =>
+        item.AttributeExists("MATLAB_class") && item.Attribute("MATLAB_class") is { Type.Size: < 256, Space.Rank: 0 } label ? label.Read<string>() : "";
+
+    private static long[] Dimensions(IH5Dataset dataset) => [.. dataset.Space.Dimensions.Reverse().Select(size => (long)Math.Min(size, long.MaxValue))];
+
+    private Mapping Members(IH5Group group, string prefix, int depth) =>
+        new([.. group.Children().Where(child => !child.Name.StartsWith('#')).Select(child => Member(child.Name, prefix, () => child, depth))]);
+
+    private Field Member(string name, string prefix, Func<IH5Object> item, int depth)
+    {
+        budget.Spend(16 * Budget.NodeBytes, file, name);
+        return new(name, file, () => Guard(file, () => Decode(item(), prefix + name, depth + 1)));
+    }
+
+    private Value Decode(IH5Object item, string name, int depth)
+    {
+        Budget.CheckDepth(depth, file);
+        var matrix = new StoredMatrix(name, file, budget);
+        string kind = ClassOf(item);
+        if (item.AttributeExists("MATLAB_object_decode") && kind != "function_handle")
+            return new StoredObject(kind);
+        if (item.AttributeExists("MATLAB_empty"))
+            return new Nothing();
+        if (item is IH5Group group)
+            return group.AttributeExists("MATLAB_sparse") ? Sparse(group, matrix) : Struct(group, name, depth);
+        var dataset = item as IH5Dataset ?? throw matrix.Damaged("it holds no data");
+        var (rows, columns) = matrix.Shape(Dimensions(dataset));
+        if (dataset.Type.Class == H5DataTypeClass.Reference)
+            return new Items([.. References(dataset, name).Select((reference, k) => Decode(root.Get(reference), $"{name}[{k + 1}]", depth + 1))]);
+        if (kind == "char")
+            return rows == 1 ? matrix.Text(Stored(dataset, matrix).Real) : throw matrix.Error("has several lines of text.");
+        return new Numbers(rows, columns, () => Guard(file, () =>
+        {
+            var (real, imaginary) = Stored(dataset, matrix);
+            return matrix.Dense(rows, columns, real, imaginary);
+        }));
+    }
+
+    /// <summary>In a struct array each field is a list of references that has no class of its own.</summary>
+    private Value Struct(IH5Group group, string name, int depth)
+    {
+        var lists = group.Children().OfType<IH5Dataset>().Where(field => field.Type.Class == H5DataTypeClass.Reference && ClassOf(field).Length == 0)
+            .Select(field => (field.Name, References: References(field, name))).ToList();
+        if (lists.Count == 0)
+            return Members(group, name + ".", depth);
+        return new Items([.. lists[0].References.Select((_, k) => new Mapping(
+            [.. lists.Select(field => Member(field.Name, $"{name}[{k + 1}].", () => root.Get(field.References[k]), depth))]))]);
+    }
+
+    private Numbers Sparse(IH5Group group, StoredMatrix matrix)
+    {
+        var height = group.Attribute("MATLAB_sparse");
+        if (height is not { Type.Size: 8, Space.Dimensions: [] or [1] })
+            throw matrix.Damaged("it has no size");
+        var starts = group.Dataset("jc");
+        var (rows, columns) = matrix.Shape([(long)height.Read<ulong>(), Dimensions(starts)[0] - 1]);
+        return new(rows, columns, () => Guard(file, () =>
+        {
+            if (!group.LinkExists("data"))
+                return matrix.Scatter(rows, columns, []);
+            var (real, imaginary) = Stored(group.Dataset("data"), matrix);
+            return matrix.Sparse(rows, columns, Stored(group.Dataset("ir"), matrix).Real, Stored(starts, matrix).Real, real, imaginary);
+        }));
+    }
+
+    private NativeObjectReference1[] References(IH5Dataset dataset, string name)
+    {
+        budget.Spend(16 * Budget.NodeBytes * CheckedCount(dataset), file, name);
+        return dataset.Read<NativeObjectReference1[]>();
+    }
+
+    private (StoredNumbers Real, StoredNumbers? Imaginary) Stored(IH5Dataset dataset, StoredMatrix matrix)
+    {
+        bool isComplex = dataset.Type is { Class: H5DataTypeClass.Compound, Compound.Members: [{ Name: "real" }, { Name: "imag" }] };
+        var part = isComplex ? dataset.Type.Compound.Members[0].Type : dataset.Type;
+        var type = new NumberType(part.Class switch
+        {
+            H5DataTypeClass.FloatingPoint => 'f',
+            H5DataTypeClass.FixedPoint => part.FixedPoint.IsSigned ? 'i' : 'u',
+            _ => throw matrix.Error("does not hold numbers."),
+        }, part.Size, bigEndian);
+        if (!type.IsKnown)
+            throw matrix.Damaged($"its numbers have {type.Size} bytes");
+        CheckedCount(dataset);
+        var real = new StoredNumbers(dataset.Read<byte[]>(), type, isComplex ? 2 : 1);
+        return (real, isComplex ? real with { First = 1 } : null);
+    }
+
+    /// <summary>The number of elements, once it is clear that they and one chunk of them fit.</summary>
+    private double CheckedCount(IH5Dataset dataset)
+    {
+        static double Product(IEnumerable<ulong> sizes) => sizes.Aggregate(1.0, (product, size) => product * size);
+        double count = Product(dataset.Space.Dimensions);
+        double chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? Product(dataset.Layout.Chunks.Take(dataset.Space.Rank)) : 0;
+        budget.Check((count + chunk) * dataset.Type.Size, file, dataset.Name);
+        return count;
+    }
+
+    /// <summary>Ends the reading of a damaged file whose links run in a circle.</summary>
+    private sealed class BoundedStream(ArraySegment<byte> bytes) : MemoryStream(bytes.Array!, bytes.Offset, bytes.Count, writable: false)
+    {
+        private long readsLeft = 100_000 + (20L * bytes.Count);
+
+        public override int Read(byte[] buffer, int offset, int count)
+        {
+            RuntimeHelpers.EnsureSufficientExecutionStack();
+            return readsLeft-- > 0 ? base.Read(buffer, offset, count) : throw new InvalidDataException("its links run in a circle");
+        }
+    }
+}

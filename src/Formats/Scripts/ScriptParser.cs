@@ -1,0 +1,220 @@
+using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Formats.Scripts;
+
+/// <summary>Reads the assignments of a .m script. Nothing is executed.</summary>
+/// <remarks>
+/// A statement that is not understood spoils the variables that it may set, which matters only if a key depends on one of them.
+/// One that could set any variable refuses the script.
+/// </remarks>
+internal sealed class ScriptParser
+{
+    /// <summary>What a statement that is not understood is charged, which bounds their number and so the time that they take.</summary>
+    public const int FailureBytes = 1 << 16;
+
+    private static readonly HashSet<string> BlockStarts = ["if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function"];
+
+    private static readonly HashSet<string> BlockEnds =
+        ["end", "endif", "endfor", "endparfor", "endwhile", "endswitch", "end_try_catch", "until", "end_unwind_protect", "endfunction"];
+
+    private static readonly HashSet<string> Branches = ["else", "otherwise", "try", "do", "unwind_protect", "unwind_protect_cleanup"];
+
+    private static readonly HashSet<string> SetAnything = ["eval", "evalc", "evalin", "assignin", "run", "source", "load", "uiopen", "uiimport", "clear", "clearvars"];
+
+    // Any other name that stands alone may be a script, and a script shares the variables of its caller.
+    private static readonly HashSet<string> Harmless =
+        ["clc", "clf", "cla", "close", "figure", "format", "grid", "hold", "legend", "drawnow", "pause", "tic", "toc", "who", "whos", "more", "shg", "save", "break", "continue", "catch"];
+
+    private readonly ScriptMath math;
+    private readonly ScriptVariables variables;
+    private readonly ScriptExpressions expressions;
+    private readonly Stack<(string Keyword, int Line)> blocks = [];
+    private (string Keyword, int Line)? earlyReturn;
+
+    private ScriptParser(string text, Place file, Budget budget)
+    {
+        math = new(budget) { Place = file };
+        variables = new(math);
+        expressions = new(text, file, math, variables);
+    }
+
+    private ref ScriptLexer Tokens => ref expressions.Tokens;
+
+    private string? Word => Tokens.Kind == TokenKind.Name ? Tokens.Text : null;
+
+    private bool InFunction => blocks.Any(block => block.Keyword == "function");
+
+    public static Mapping Parse(string text, Place file, Budget budget)
+    {
+        var parser = new ScriptParser(text, file, budget);
+        parser.ReadStatements();
+        return parser.variables.ToWorkspace();
+    }
+
+    /// <summary>Works out one expression that stands as the value of a field.</summary>
+    public static Numbers Evaluate(string text, Field field, Budget budget)
+    {
+        var parser = new ScriptParser(text, field.Place, budget);
+        parser.math.Target = field.Name;
+        var value = parser.math.Matrix(parser.expressions.Read());
+        return parser.Tokens.Kind == TokenKind.End ? value : throw parser.expressions.Unexpected();
+    }
+
+    private void ReadStatements()
+    {
+        bool? isFunctionFile = null;
+        while (Tokens.Kind != TokenKind.End)
+        {
+            math.Place = Tokens.Place;
+            if (Tokens.EndsStatement)
+            {
+                Tokens.Next();
+            }
+            else if (isFunctionFile is null && (isFunctionFile = Word == "function") == true)
+            {
+                // The body of a function file is read as a script. Its arguments are unknown.
+                Spoil(Statement.Skim(ref Tokens).Names.Skip(1), "the function takes it from its caller, or never sets it.");
+            }
+            else if (blocks.Count == 0 && (Word == "return" || (isFunctionFile == true && Word is "function" or "end" or "endfunction")))
+            {
+                return;
+            }
+            else if (blocks.Count > 0 || earlyReturn is not null || !TryAssign())
+            {
+                ReadOther();
+            }
+        }
+
+        if (blocks.Count > 0 && !InFunction)
+            throw math.Place.At(blocks.Peek().Line).Error($"this '{blocks.Peek().Keyword}' has no 'end'.");
+    }
+
+    private bool TryAssign()
+    {
+        var start = Tokens;
+        var statement = Statement.Skim(ref Tokens);
+        var end = Tokens;
+        Tokens = start;
+        if (Word is not { } name || BlockStarts.Contains(name) || statement.Assigned is not [var only] || only != name || CouldSetAnything(statement))
+            return false;
+        math.Target = name;
+        var path = new List<PathStep>();
+        try
+        {
+            Assign(name, path);
+        }
+        catch (InvalidProblemException error)
+        {
+            math.Budget.Spend(FailureBytes, math.Place, "the number of statements that are not understood");
+            variables.Spoil(name, path, error);
+        }
+
+        Tokens = end;
+        return true;
+    }
+
+    private void Assign(string name, List<PathStep> path)
+    {
+        List<Numbers?>? subscripts = null;
+        for (Tokens.Next(); !Tokens.Take("=");)
+        {
+            Budget.CheckDepth(path.Count + 1, math.Place);
+            if (subscripts is not null)
+                path.Add(new(null, expressions.Position(subscripts)));
+            subscripts = null;
+            if (Tokens.Take("."))
+                path.Add(new(expressions.FieldName()));
+            else if (Tokens.Take("{"))
+                path.Add(new(null, expressions.Position(expressions.Subscripts(variables.Find(name, path), "}"))));
+            else
+                subscripts = Tokens.Take("(") ? expressions.Subscripts(variables.Find(name, path), ")") : throw expressions.Unexpected();
+        }
+
+        var value = expressions.Read();
+        if (!Tokens.EndsStatement)
+            throw expressions.Unexpected();
+        if (subscripts is null)
+        {
+            variables.Set(name, path, value);
+        }
+        else if (value is Mapping)
+        {
+            variables.Set(name, [.. path, new(null, expressions.Position(subscripts))], value);
+        }
+        else
+        {
+            var old = math.Matrix(variables.Find(name, path) ?? new Numbers(0, 0, []));
+            variables.Set(name, path, new ScriptIndexing(math).Set(old, subscripts, math.Matrix(value), variables.IsShared(name)), isShared: false);
+        }
+    }
+
+    private void ReadOther()
+    {
+        string word = Word ?? "";
+        var condition = blocks.Count > 0 ? blocks.Peek() : earlyReturn;
+        if (BlockStarts.Contains(word))
+            blocks.Push((word, math.Place.Line));
+        Budget.CheckDepth(blocks.Count, math.Place);
+        if (Branches.Contains(word))
+        {
+            Tokens.Next();
+            return;
+        }
+
+        var statement = Statement.Skim(ref Tokens);
+        if (BlockEnds.Contains(word))
+        {
+            if (!blocks.TryPop(out _))
+                throw math.Place.Error($"this '{word}' closes nothing.");
+        }
+        else if (InFunction)
+        {
+            if (word == "function" && statement.Names.Except(statement.Assigned).FirstOrDefault(name => name != word) is { } function)
+                Spoil([function], "it is a function of the script, and nothing is executed.");
+        }
+        else if (word is "clear" or "clearvars" && condition is null && statement.IsPlainWords && statement.Assigned.Count == 0)
+        {
+            Clear(statement.Names[1..]);
+        }
+        else
+        {
+            RefuseIfUnbounded(word, statement);
+            earlyReturn ??= statement.Names.Contains("return") ? ("return", math.Place.Line) : null;
+            Spoil(
+                word is "global" or "persistent" or "syms" ? statement.Names[1..] : statement.Assigned.Except(BlockStarts),
+                condition is var (keyword, line) ? $"it depends on the '{keyword}' of line {line}, and nothing is executed." : "this statement is not a plain assignment.");
+        }
+    }
+
+    // With a left side, load returns what it reads and sets nothing else.
+    private bool CouldSetAnything(Statement statement) =>
+        statement.Names.Any(name => SetAnything.Contains(name) && !variables.Has(name) && !statement.Assigned.Contains(name) && !(name == "load" && statement.Assigned.Count > 0));
+
+    private void RefuseIfUnbounded(string word, Statement statement)
+    {
+        bool mayBeScript = word is not ("" or "return") && !statement.HasArguments && !variables.Has(word) && !Harmless.Contains(word);
+        if (mayBeScript || (word != "pkg" && CouldSetAnything(statement)))
+        {
+            throw math.Place.Error($"{UserText.Quoted(statement.Names.Find(SetAnything.Contains) ?? word)} could change any variable, and nothing is executed. "
+                + "Remove it, or run the script and save a MAT file.");
+        }
+    }
+
+    private void Clear(List<string> names)
+    {
+        if (names is [] or ["all" or "variables" or "classes", ..])
+            variables.Clear();
+        names.ForEach(variables.Remove);
+    }
+
+    private void Spoil(IEnumerable<string> names, string reason)
+    {
+        foreach (string name in names)
+        {
+            math.Target = name;
+            math.Budget.Spend(FailureBytes, math.Place, "the number of statements that are not understood");
+            variables.Spoil(name, [], math.Error(reason));
+        }
+    }
+}

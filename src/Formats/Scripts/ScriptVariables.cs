@@ -1,0 +1,108 @@
+using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Formats.Scripts;
+
+/// <summary>A field of a struct, or a position in a cell or a struct array.</summary>
+internal readonly record struct PathStep(string? Field, int Position = 0);
+
+/// <summary>The variables of a script. One that could not be worked out keeps the reason, for whoever needs it.</summary>
+internal sealed class ScriptVariables(ScriptMath math)
+{
+    private readonly Dictionary<string, Field> byName = [];
+    private readonly HashSet<string> ingredients = [];
+
+    // The matrices that nothing else refers to, so that setting their entries one by one needs no copies.
+    private readonly HashSet<string> unshared = [];
+
+    public Mapping ToWorkspace() =>
+        new([.. byName.Values.Select(variable => variable with { IsIngredient = ingredients.Contains(variable.Name) })]) { IsWorkspace = true };
+
+    public bool Has(string name) => byName.ContainsKey(name);
+
+    public bool IsShared(string name) => !unshared.Contains(name);
+
+    /// <summary>The value for an expression, or null where there is no such variable.</summary>
+    public Value? Use(string name, bool whole)
+    {
+        if (!byName.TryGetValue(name, out var variable))
+            return null;
+        if (name != math.Target)
+            ingredients.Add(name);
+        if (whole)
+            unshared.Remove(name);
+        return variable.Value;
+    }
+
+    /// <summary>What stands at a path, or null where nothing does yet.</summary>
+    public Value? Find(string name, IEnumerable<PathStep> path) => path.Aggregate(byName.GetValueOrDefault(name)?.Value, Child);
+
+    public void Set(string name, List<PathStep> path, Value value, bool isShared = true)
+    {
+        Count(value, path.Count);
+        Store(name, path, () => value);
+        if (!isShared && path.Count == 0)
+            unshared.Add(name);
+    }
+
+    /// <summary>Records why the value at a path is not known.</summary>
+    public void Spoil(string name, List<PathStep> path, InvalidProblemException reason) =>
+        Store(name, path[..(path.FindLastIndex(step => step.Field is not null) + 1)], () => throw new InvalidProblemException(reason.Message));
+
+    public void Remove(string name) => byName.Remove(name);
+
+    public void Clear() => byName.Clear();
+
+    private static Value? Child(Value? parent, PathStep step) => parent switch
+    {
+        Mapping mapping when step.Field is not null => mapping.Fields.FirstOrDefault(field => field.Name == step.Field)?.Value,
+        Mapping when step.Position == 0 => parent,
+        Items items when step.Field is null => items.Values.ElementAtOrDefault(step.Position),
+        _ => null,
+    };
+
+    private void Store(string name, List<PathStep> path, Func<Value> value)
+    {
+        unshared.Remove(name);
+        byName[name] = Replaced(name, byName.GetValueOrDefault(name), path, value);
+    }
+
+    private Field Replaced(string name, Field? old, List<PathStep> path, Func<Value> value)
+    {
+        if (path.Count == 0)
+            return new(name, math.Place, value);
+
+        // Setting a part of what is unknown leaves it unknown.
+        if (old is not null && old.Peek() is null)
+            return old;
+        return new(name, math.Place, Replaced(old?.Value, path, value));
+    }
+
+    private Value Replaced(Value? old, List<PathStep> path, Func<Value> value)
+    {
+        if (path is not [var step, .. var rest])
+            return value();
+        if (step.Field is { } name)
+        {
+            var fields = (old as Mapping)?.Fields ?? [];
+            math.Budget.Spend(Budget.NodeBytes + (64.0 * fields.Count), math.Place, math.Target);
+            return new Mapping([.. fields.Where(field => field.Name != name), Replaced(name, fields.FirstOrDefault(field => field.Name == name), rest, value)]);
+        }
+
+        var values = old switch { Items items => items.Values, Mapping mapping => [mapping], _ => [] };
+        int count = Math.Max(values.Count, step.Position + 1);
+        math.Budget.Spend((16.0 * count) + ((double)Budget.NodeBytes * (count - values.Count)), math.Place, math.Target);
+        List<Value> changed = [.. values, .. Enumerable.Repeat(new Nothing(), count - values.Count)];
+        changed[step.Position] = Replaced(changed[step.Position], rest, value);
+        return new Items(changed);
+    }
+
+    /// <summary>Charges for a value as if nothing in it were shared, since a few lines can nest a struct in itself without end.</summary>
+    private void Count(Value? value, int depth)
+    {
+        Budget.CheckDepth(depth, math.Place);
+        math.Budget.Spend(value is null ? ScriptParser.FailureBytes : Budget.NodeBytes, math.Place, math.Target);
+        foreach (var child in value switch { Mapping mapping => mapping.Fields.Select(field => field.Peek()), Items items => items.Values, _ => [] })
+            Count(child, depth + 1);
+    }
+}

@@ -1,0 +1,43 @@
+namespace Gainsmith.Formats.Scripts;
+
+/// <summary>What can be said of a statement without understanding it.</summary>
+/// <param name="Names">The names in it, other than those of fields.</param>
+/// <param name="Assigned">The variables that it may set.</param>
+/// <param name="IsPlainWords">Whether it is only names, as in <c>clear A B</c>.</param>
+/// <param name="HasArguments">Whether anything follows its first token.</param>
+internal sealed record Statement(List<string> Names, List<string> Assigned, bool IsPlainWords, bool HasArguments)
+{
+    /// <summary>Moves to the end of the statement.</summary>
+    public static Statement Skim(ref ScriptLexer tokens)
+    {
+        var start = tokens.Place;
+        HashSet<string> names = [], outer = [], assigned = [];
+        var (depth, count, isPlain, listsTargets, steps, previous) = (0, 0, true, tokens.Is("["), false, "");
+        for (; depth > 0 || !tokens.EndsStatement; tokens.Next(), count++)
+        {
+            depth += tokens.Nesting;
+            if (depth < 0 || tokens.Kind == TokenKind.End)
+                throw start.Error("the brackets of this statement do not match.");
+            string symbol = tokens.Kind == TokenKind.Symbol ? tokens.Text : "";
+            isPlain &= tokens.Kind == TokenKind.Name;
+            if (tokens.Kind == TokenKind.Name && previous != ".")
+            {
+                names.Add(tokens.Text);
+                if (depth <= (listsTargets || names.Contains("for") ? 1 : 0))
+                    outer.Add(tokens.Text);
+            }
+
+            if (symbol == "=" && depth <= (names.Contains("for") ? 1 : 0))
+            {
+                assigned.UnionWith(outer);
+                outer.Clear();
+            }
+
+            // Octave also has x++ and ++x.
+            steps |= symbol is "+" or "-" && symbol == previous && !tokens.SpaceBefore;
+            previous = symbol;
+        }
+
+        return new([.. names], [.. steps ? assigned.Union(outer) : assigned], isPlain, count > 1);
+    }
+}

@@ -1,0 +1,80 @@
+using Gainsmith.Formats.Binary;
+using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Reading;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Formats.Tables;
+
+/// <summary>A folder with one file per key: A.csv, B.txt, Q.npy.</summary>
+internal sealed class MatrixFolder
+{
+    private static readonly string[] TextExtensions = [".csv", ".tsv", ".txt", ".dat", ".prn", ""];
+    private static readonly string[] SheetExtensions = [".xlsx", ".xls", ".ods", ".mat", ".json"];
+
+    private readonly Budget budget;
+    private readonly ReadOptions options;
+    private readonly List<string> files;
+    private readonly Lazy<TableStyle> style;
+
+    private MatrixFolder(string path, Budget budget, ReadOptions options)
+    {
+        (this.budget, this.options) = (budget, options);
+        files = InputFile.Guard(path, () => Directory.EnumerateFiles(path).Where(file => Path.GetFileName(file)[0] is not ('.' or '~')).Order(StringComparer.Ordinal).ToList());
+        style = new(StyleOfA);
+    }
+
+    public static Mapping Read(string path, Budget budget, ReadOptions options)
+    {
+        var folder = new MatrixFolder(path, budget, options);
+        return new([.. folder.files.Select(folder.FieldOf)]) { IsWorkspace = true };
+    }
+
+    private static string Extension(string file) => Path.GetExtension(file).ToLowerInvariant();
+
+    private static string Stem(string file) => Path.GetFileNameWithoutExtension(file);
+
+    private static bool IsReadable(string file) => TextExtensions.Contains(Extension(file)) || Extension(file) == ".npy";
+
+    private Field FieldOf(string file)
+    {
+        var place = new Place(file);
+        if (IsReadable(file))
+            return new(Stem(file), place, () => ReadFile(file));
+
+        // Q.xlsx beside Q.csv is its source. Alone, it is a weight that must not be passed over.
+        bool standsAlone = SheetExtensions.Contains(Extension(file)) && !files.Any(other => IsReadable(other) && Stem(other) == Stem(file));
+        return new(standsAlone ? Stem(file) : Path.GetFileName(file), place, () => throw place.Error("in a folder, a matrix must be saved as CSV, text or .npy."));
+    }
+
+    private string KeyOf(string file) =>
+        Keys.Problem.Find(options.Map.FirstOrDefault(pair => pair.Value.Equals(Stem(file), StringComparison.OrdinalIgnoreCase)).Key ?? Stem(file)) ?? Stem(file);
+
+    private Value ReadFile(string file)
+    {
+        var place = new Place(file);
+        if (Extension(file) == ".npy")
+            return NpyReader.Read(InputFile.Read(file), Stem(file), place, budget);
+        string text = InputFile.ReadText(file, options.Notice);
+        string key = KeyOf(file);
+        string word = text.Trim().Trim('"', ',', ';');
+        if (key is "name" or "feedback" or "objective" || word.StartsWith('[') || (word.Length > 0 && word.All(char.IsLetter)))
+            return new Words(word);
+        return new MatrixTable(text, key, place, style.Value).Read(budget);
+    }
+
+    private TableStyle StyleOfA()
+    {
+        if (files.Find(file => KeyOf(file) == "A" && TextExtensions.Contains(Extension(file))) is not { } file)
+            return default;
+        try
+        {
+            var table = new MatrixTable(InputFile.ReadText(file, null), "A", new(file), default);
+            return new(table.HasDecimalCommas, table.HasNumberedColumns);
+        }
+        catch (InvalidProblemException)
+        {
+            // A's own field reports it.
+            return default;
+        }
+    }
+}
