@@ -1,0 +1,46 @@
+using System.CommandLine;
+using System.Net;
+using Gainsmith.Client.Commands;
+using Gainsmith.Grains.Interfaces;
+using Gainsmith.Silo.Node;
+using Gainsmith.Silo.Remote;
+using Gainsmith.Silo.Security;
+
+namespace Gainsmith.Client.Cluster;
+
+/// <summary>The options that say which cluster to use.</summary>
+internal sealed class ClusterFlags
+{
+    private readonly Option<string[]> _gateways = Flag.Repeated("--cluster", "HOST:PORT,...", "Gateway ports of the cluster; one that answers is enough.");
+    private readonly TlsFlags _tls;
+
+    public ClusterFlags(Command command)
+    {
+        command.Add(_gateways);
+        _tls = new TlsFlags(command);
+    }
+
+    /// <summary>Whether the command line names a cluster.</summary>
+    public bool AreGiven(ParseResult parsed) =>
+        parsed.Items(_gateways).Count > 0 || (_tls.AreGiven(parsed) ? throw new CommandException("The --tls options need --cluster.") : false);
+
+    /// <summary>Connects, by default to a node on this machine, and turns a refusal into one line and an exit code.</summary>
+    public async Task<int> UseAsync(ParseResult parsed, Func<JobClient, Task<int>> use)
+    {
+        var gateways = parsed.Items(_gateways).DefaultIfEmpty(IPAddress.Loopback.ToString()).Select(Gateway).ToList();
+        try
+        {
+            await using var connection = await ClusterConnection.OpenAsync(gateways, _tls.Read(parsed), AccessToken.FromEnvironment());
+            return await use(connection.Jobs);
+        }
+        catch (JobRefusedException refused)
+        {
+            throw new CommandException(refused.Message, refused.Reason == Refusal.Invalid ? ExitCode.Invalid : ExitCode.Cluster, refused);
+        }
+    }
+
+    private DnsEndPoint Gateway(string text) =>
+        Uri.TryCreate($"gateway://{text}", UriKind.Absolute, out var uri) && uri is { PathAndQuery: "/", UserInfo: "", Fragment: "", Port: not 0, IdnHost.Length: > 0 }
+            ? new(uri.IdnHost, uri.Port > 0 ? uri.Port : NodeOptions.DefaultGatewayPort)
+            : throw Flag.Bad(_gateways, text, $"the HOST:PORT of a gateway, such as localhost:{NodeOptions.DefaultGatewayPort}");
+}

@@ -1,0 +1,23 @@
+namespace Gainsmith.Grains.Interfaces;
+
+/// <summary>
+/// An immutable value of the solver in a message. Within a node it travels by reference; only on its way to another
+/// process does it become bytes, in the <see cref="WireFormat"/>.
+/// </summary>
+[GenerateSerializer, Immutable, Alias("parcel")]
+internal sealed class Parcel
+{
+    private object? content;
+    private byte[]? bytes;
+
+    [Id(0)]
+    public byte[] Bytes
+    {
+        get => bytes ??= WireFormat.Write(content!);
+        set => bytes = value;
+    }
+
+    public static Parcel Of(object content) => new() { content = content };
+
+    public T Open<T>() where T : class => (T)(content ??= WireFormat.Read<T>(Bytes));
+}

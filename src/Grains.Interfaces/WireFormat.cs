@@ -1,0 +1,62 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Gainsmith.Grains.Interfaces;
+
+/// <summary>
+/// The one form in which jobs, work, checkpoints and rows travel and are stored: JSON that reads back bit for bit.
+/// A reader gives a field that is missing its default and skips one that it does not know.
+/// </summary>
+internal static class WireFormat
+{
+    /// <summary>Stands in every stored record. It rises with any change that an added field cannot express.</summary>
+    private const int Version = 1;
+
+    // Reflection, since generated readers replace the default of a missing init-only property with null.
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        RespectNullableAnnotations = true,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new MatrixConverter(), new ComplexConverter() },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { DropComputedProperties } },
+    };
+
+    public static byte[] Write(object value) => JsonSerializer.SerializeToUtf8Bytes(value, value.GetType(), Options);
+
+    public static T Read<T>(ReadOnlySpan<byte> json) =>
+        JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException($"A {typeof(T).Name} cannot be null.");
+
+    /// <summary>A value as it is stored: <c>{"format": 1, "value": …}</c>.</summary>
+    public static byte[] WriteRecord<T>(T value) => Write(new Record<T>(Version, value));
+
+    /// <exception cref="InvalidDataException">The record is damaged, or from a later version.</exception>
+    public static T ReadRecord<T>(ReadOnlySpan<byte> json)
+    {
+        try
+        {
+            var reader = new Utf8JsonReader(json);
+            if (!(reader.Read() && reader.Read() && reader.ValueTextEquals("format"u8) && reader.Read() && reader.TryGetInt32(out int format)))
+                throw new JsonException("It does not begin with its format.");
+            if (format != Version)
+                throw new InvalidDataException($"The record has format {format}, but this version of Gainsmith reads format {Version}.");
+            return Read<Record<T>>(json).Value ?? throw new JsonException("It is empty.");
+        }
+        catch (Exception exception) when (exception is JsonException or InvalidOperationException)
+        {
+            throw new InvalidDataException($"The record cannot be read. {exception.Message}", exception);
+        }
+    }
+
+    private static void DropComputedProperties(JsonTypeInfo type)
+    {
+        for (int i = type.Properties.Count - 1; i >= 0; i--)
+        {
+            if (type.Properties[i] is { Set: null, AssociatedParameter: null })
+                type.Properties.RemoveAt(i);
+        }
+    }
+
+    private sealed record Record<T>(int Format, T? Value);
+}

@@ -1,0 +1,148 @@
+using Gainsmith.Grains.Interfaces;
+using Gainsmith.Grains.Storage;
+
+namespace Gainsmith.Grains.Catalog;
+
+/// <summary>A job in the catalog.</summary>
+/// <param name="Id">Its id.</param>
+/// <param name="Offer">What was announced.</param>
+/// <param name="Reserved">When that was.</param>
+/// <param name="Summary">As last heard; null until the job is admitted.</param>
+/// <param name="Removed">Whether its records are being erased.</param>
+internal sealed record CatalogEntry(string Id, JobOffer Offer, DateTimeOffset Reserved, JobSummary? Summary = null, bool Removed = false)
+{
+    public long Number => JobId.Number(Id)!.Value;
+
+    public bool IsUnfinished => !Removed && Summary is not { IsFinished: true };
+}
+
+/// <summary>
+/// The entries of the catalog, all in memory, and stored in pages by their number: <c>catalog/N</c>, with the range of pages
+/// in <c>catalog</c>. So a change costs the same however many jobs there are, and changes that arrive together share a write.
+/// </summary>
+internal sealed class CatalogPages(RecordStore records) : IDisposable
+{
+    private const string RangeKey = "catalog";
+    private const int PageSize = 64;
+
+    private readonly SortedList<long, CatalogEntry> entries = [];
+    private readonly Dictionary<string, long> numberByKey = [];
+    private readonly Dictionary<string, string> eTags = [];
+    private readonly SortedSet<long> changedPages = [];
+    private readonly int[] countByState = new int[Enum.GetValues<JobState>().Length];
+    private readonly SemaphoreSlim writing = new(1);
+    private PageRange range = new(0, -1);
+
+    // After a failed write the pages are not what is stored, and have to be read anew.
+    private bool broken;
+
+    /// <summary>Oldest first.</summary>
+    public IList<CatalogEntry> Entries => entries.Values;
+
+    public long NextNumber { get; private set; } = 1;
+
+    public int Unfinished { get; private set; }
+
+    public int Count(JobState state) => countByState[(int)state];
+
+    public CatalogEntry? Find(string id) => JobId.Number(id) is { } number && entries.GetValueOrDefault(number) is { } entry && entry.Id == id ? entry : null;
+
+    public CatalogEntry? FindByKey(string key) => numberByKey.TryGetValue(key, out long number) ? entries[number] : null;
+
+    public async Task LoadAsync()
+    {
+        range = await ReadAsync<PageRange>(RangeKey) ?? range;
+        NextNumber = Math.Max(1, range.Last * PageSize);
+        for (long page = range.First; page <= range.Last; page++)
+            Array.ForEach(await ReadAsync<CatalogEntry[]>(PageKey(page)) ?? [], Put);
+    }
+
+    /// <summary>Adds or replaces an entry, in memory.</summary>
+    public void Put(CatalogEntry entry)
+    {
+        if (entries.TryGetValue(entry.Number, out var old))
+            Tally(old, -1);
+        entries[entry.Number] = entry;
+        Tally(entry, +1);
+        NextNumber = Math.Max(NextNumber, entry.Number + 1);
+    }
+
+    /// <summary>Removes an entry, in memory.</summary>
+    public void Remove(CatalogEntry entry)
+    {
+        if (entries.Remove(entry.Number, out var old))
+            Tally(old, -1);
+    }
+
+    /// <summary>Stores the page of an entry that was put or removed.</summary>
+    public async Task SaveAsync(CatalogEntry entry)
+    {
+        changedPages.Add(entry.Number / PageSize);
+        await writing.WaitAsync();
+        try
+        {
+            if (broken)
+                throw new IOException("The catalog could not be stored.");
+            long[] pages = [.. changedPages];
+            changedPages.Clear();
+            foreach (long page in pages)
+                await WritePageAsync(page);
+        }
+        catch
+        {
+            broken = true;
+            throw;
+        }
+        finally
+        {
+            writing.Release();
+        }
+    }
+
+    public void Dispose() => writing.Dispose();
+
+    private static string PageKey(long page) => $"{RangeKey}/{page}";
+
+    private void Tally(CatalogEntry entry, int sign)
+    {
+        if (entry.Removed)
+            return;
+        if (sign > 0)
+            numberByKey[entry.Offer.Key] = entry.Number;
+        else
+            numberByKey.Remove(entry.Offer.Key);
+        Unfinished += entry.IsUnfinished ? sign : 0;
+        if (entry.Summary is { } job)
+            countByState[(int)job.State] += sign;
+    }
+
+    private async Task WritePageAsync(long page)
+    {
+        if (page > range.Last)
+        {
+            long first = range.First;
+            while (first < page && !eTags.ContainsKey(PageKey(first)))
+                first++;
+            await WriteAsync(RangeKey, range = new(first, page));
+        }
+
+        CatalogEntry[] content = [.. Enumerable.Range(0, PageSize).Select(i => entries.GetValueOrDefault((page * PageSize) + i)).OfType<CatalogEntry>()];
+        if (content.Length > 0)
+            await WriteAsync(PageKey(page), content);
+        else if (eTags.Remove(PageKey(page), out string? eTag))
+            await records.DeleteAsync(PageKey(page), eTag);
+    }
+
+    private async Task<T?> ReadAsync<T>(string key) where T : class
+    {
+        if (await records.ReadAsync(key) is not ({ } bytes, { } eTag))
+            return null;
+        eTags[key] = eTag;
+        return WireFormat.ReadRecord<T>(bytes);
+    }
+
+    private async Task WriteAsync<T>(string key, T value) =>
+        eTags[key] = await records.WriteAsync(key, WireFormat.WriteRecord(value), eTags.GetValueOrDefault(key));
+
+    private sealed record PageRange(long First, long Last);
+}

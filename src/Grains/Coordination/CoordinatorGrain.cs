@@ -1,0 +1,196 @@
+using Gainsmith.Grains.Compute;
+using Gainsmith.Grains.Interfaces;
+using Gainsmith.Grains.Metrics;
+using Gainsmith.Grains.Placement;
+using Gainsmith.Grains.Storage;
+using Gainsmith.Numerics.Studies;
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+using Orleans.Placement;
+using Orleans.Storage;
+
+namespace Gainsmith.Grains.Coordination;
+
+/// <summary>Keeps a <see cref="Dispatcher"/> going and saves what it has achieved, in batches.</summary>
+[GrainType("coordinator"), RandomPlacement, Reentrant]
+internal sealed class CoordinatorGrain(
+    IJobStore store, LocalNode node, NodeRoster roster, ILogger<CoordinatorGrain> log, JobMetrics? metrics = null) : Grain, ICoordinatorGrain
+{
+    private static readonly TimeSpan Wait = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(250);
+
+    private readonly TaskCompletionSource cancelAsked = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource cancelSaved = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private IJobJournal? journal;
+    private Dispatcher? dispatcher;
+    private Task driving = Task.CompletedTask;
+    private bool leaving;
+
+    private string Id => this.GetPrimaryKeyString();
+
+    private bool Cancelled => cancelAsked.Task.IsCompleted;
+
+    public override async Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        journal = await store.OpenAsync(Id);
+        if (journal is { Cancelled: true })
+            cancelAsked.SetResult();
+        if (journal is { Summary.IsFinished: false })
+            driving = DriveAsync(journal);
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
+    {
+        Leave();
+        return Task.WhenAny(driving, Task.Delay(Wait, cancellationToken));
+    }
+
+    public async Task<JobSummary?> Run()
+    {
+        await Task.WhenAny(driving, Task.Delay(journal?.Summary.State == JobState.Queued ? store.SavePeriod : Wait));
+        if (driving.IsCompleted)
+        {
+            DeactivateOnIdle();
+            await driving;
+        }
+        return journal?.Summary;
+    }
+
+    public async Task Cancel()
+    {
+        if (cancelAsked.TrySetResult() && dispatcher is { Ended.IsCompleted: false })
+            dispatcher.Stop();
+        await Task.WhenAny(driving, cancelSaved.Task, Task.Delay(Wait));
+        if (driving.IsCompleted)
+            DeactivateOnIdle();
+        if (journal is { Cancelled: false, Summary.IsFinished: false })
+            throw new TimeoutException($"The cancellation of job {Id} is not stored yet.");
+    }
+
+    private async Task DriveAsync(IJobJournal journal)
+    {
+        JobRun run;
+        try
+        {
+            run = await ResumeAsync(journal);
+        }
+        catch (InvalidDataException exception)
+        {
+            await journal.SaveAsync(new(Ended(journal.Summary, exception.Message), [], null, Cancelled));
+            return;
+        }
+
+        using var closing = node.Closing.Register(() => GrainContext.Scheduler.QueueAction(Leave));
+        using var gauge = metrics?.Track(() => journal.Summary);
+        using var refresh = this.RegisterGrainTimer(RefreshAsync, new GrainTimerCreationOptions(RefreshPeriod, RefreshPeriod) { Interleave = true, KeepAlive = true });
+        if (leaving)
+            dispatcher!.GiveUp();
+        else if (Cancelled)
+            dispatcher!.Stop();
+        else
+            dispatcher!.Refresh();
+        await KeepSavingAsync(journal, run, dispatcher);
+    }
+
+    private async Task<JobRun> ResumeAsync(IJobJournal journal)
+    {
+        var job = await node.LoadAsync(Id);
+        var checkpoint = journal.ReadCheckpoint() ?? new JobCheckpoint(journal.Summary.RowsDone);
+        JobRun run;
+        try
+        {
+            run = await Task.Run(() => new JobRun(job, checkpoint));
+        }
+        catch (Exception exception)
+        {
+            throw new InvalidDataException($"The job cannot be resumed. {exception.Message}", exception);
+        }
+        dispatcher = new Dispatcher(Id, run, GrainFactory, roster, log);
+        log.JobResumed(Id, journal.Summary.StartsDone);
+        return run;
+    }
+
+    private async Task KeepSavingAsync(IJobJournal journal, JobRun run, Dispatcher dispatcher)
+    {
+        long saved = 0;
+        while (!journal.Summary.IsFinished)
+        {
+            var pause = Task.WhenAny(dispatcher.Ended, Task.Delay(store.SavePeriod));
+            await (journal.Cancelled ? pause : Task.WhenAny(pause, cancelAsked.Task));
+            bool last = leaving;
+            long recorded = dispatcher.Recorded;
+            bool changed = recorded != saved || dispatcher.Ended.IsCompleted || journal.Cancelled != Cancelled || journal.Summary.State == JobState.Queued;
+            if (changed && await TrySaveAsync(journal, run, dispatcher))
+                saved = recorded;
+            if (last)
+                break;
+        }
+        if (journal.Summary.IsFinished)
+        {
+            log.JobEnded(Id, journal.Summary.State, journal.Summary.StartsDone);
+            dispatcher.Release();
+        }
+    }
+
+    private async Task<bool> TrySaveAsync(IJobJournal journal, JobRun run, Dispatcher dispatcher)
+    {
+        try
+        {
+            var update = Snapshot(journal.Summary, run, dispatcher);
+            await journal.SaveAsync(update);
+            dispatcher.Rows.RemoveRange(0, update.Rows.Count);
+            if (update.Cancelled)
+                cancelSaved.TrySetResult();
+            return true;
+        }
+        catch (InconsistentStateException)
+        {
+            // Another activation has the job, or a write that seemed to fail went through. The stored record decides.
+            Leave();
+            DeactivateOnIdle();
+            throw;
+        }
+        catch (Exception exception)
+        {
+            log.SaveFailed(Id, exception.Message);
+            metrics?.SaveFailed();
+            await Task.Delay(store.SavePeriod);
+            return false;
+        }
+    }
+
+    private JobUpdate Snapshot(JobSummary before, JobRun run, Dispatcher dispatcher)
+    {
+        var progress = run.Progress;
+        var summary = before with
+        {
+            State = JobState.Running,
+            RowsDone = before.RowsDone + dispatcher.Rows.Count,
+            StartsDone = progress.StartsDone,
+            Fraction = progress.Fraction,
+            BestJ = progress.BestJ,
+        };
+        return dispatcher.Failure is not null || run.IsFinished
+            ? new(Ended(summary, dispatcher.Failure), [.. dispatcher.Rows], null, Cancelled)
+            : new(summary, [.. dispatcher.Rows], run.Checkpoint(), Cancelled);
+    }
+
+    private JobSummary Ended(JobSummary summary, string? failure) => summary with
+    {
+        State = failure is not null ? JobState.Failed : Cancelled ? JobState.Cancelled : JobState.Done,
+        Error = failure,
+        Finished = DateTimeOffset.UtcNow,
+    };
+
+    private Task RefreshAsync()
+    {
+        dispatcher!.Refresh();
+        return Task.CompletedTask;
+    }
+
+    private void Leave()
+    {
+        leaving = true;
+        dispatcher?.GiveUp();
+    }
+}

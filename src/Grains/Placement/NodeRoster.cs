@@ -1,0 +1,56 @@
+using System.Collections.Concurrent;
+using Gainsmith.Grains.Compute;
+using Gainsmith.Grains.Interfaces;
+
+namespace Gainsmith.Grains.Placement;
+
+/// <summary>
+/// The nodes that take work, with their threads and load. One that stops answering drops out at once,
+/// well before the cluster votes it dead.
+/// </summary>
+internal sealed class NodeRoster(LocalNode local, ILocalSiloDetails self, IClusterMembershipService membership, IGrainFactory grains)
+{
+    private const long PeriodMilliseconds = 250;
+
+    private readonly ConcurrentDictionary<SiloAddress, NodeCapacity> others = new();
+    private readonly ConcurrentDictionary<SiloAddress, bool> beingAsked = new();
+    private long lastAsked;
+
+    /// <summary>The latest answers, with this node first. Asks again in the background where they are old.</summary>
+    public IEnumerable<(SiloAddress Address, NodeCapacity Capacity)> Current()
+    {
+        Refresh();
+        return others.Select(other => (Address: other.Key, Capacity: other.Value))
+            .Prepend((Address: self.SiloAddress, local.Capacity))
+            .Where(node => node.Capacity.Threads > 0);
+    }
+
+    public void Refresh()
+    {
+        long now = Environment.TickCount64, last = Volatile.Read(ref lastAsked);
+        if (now - last < PeriodMilliseconds || Interlocked.CompareExchange(ref lastAsked, now, last) != last)
+            return;
+
+        var members = membership.CurrentSnapshot;
+        foreach (var node in others.Keys.Where(node => members.GetSiloStatus(node) != SiloStatus.Active))
+            others.TryRemove(node, out _);
+        foreach (var member in members.Members.Values)
+        {
+            if (member.Status == SiloStatus.Active && !member.SiloAddress.Equals(self.SiloAddress) && beingAsked.TryAdd(member.SiloAddress, true))
+                _ = Task.Run(() => AskAsync(member.SiloAddress));
+        }
+    }
+
+    private async Task AskAsync(SiloAddress node)
+    {
+        try
+        {
+            others[node] = await grains.NodeAt(node).Capacity();
+        }
+        catch (Exception)
+        {
+            others.TryRemove(node, out _);
+        }
+        beingAsked.TryRemove(node, out _);
+    }
+}

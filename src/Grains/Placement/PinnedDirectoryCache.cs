@@ -1,0 +1,42 @@
+using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
+using Orleans.Runtime.GrainDirectory;
+
+namespace Gainsmith.Grains.Placement;
+
+/// <summary>
+/// Reads the address of a pinned grain from its key. That spares each start a look-up on another node, and keeps a million
+/// of them from filling the cache. The few other grains are cached as usual.
+/// </summary>
+internal sealed class PinnedDirectoryCache : IGrainDirectoryCache
+{
+    private const int Capacity = 4096;
+
+    private readonly ConcurrentDictionary<GrainId, (GrainAddress Address, int Version)> entries = new();
+
+    public IEnumerable<(GrainAddress ActivationAddress, int Version)> KeyValues => entries.Values;
+
+    public bool LookUp(GrainId key, [NotNullWhen(true)] out GrainAddress? result, out int version)
+    {
+        (result, version) = key.IsPinned()
+            ? (new GrainAddress { GrainId = key, SiloAddress = Pinned.NodeOf(key) }, 0)
+            : entries.GetValueOrDefault(key);
+        return result is not null;
+    }
+
+    public void AddOrUpdate(GrainAddress value, int version)
+    {
+        if (value.GrainId.IsPinned())
+            return;
+        if (entries.Count >= Capacity)
+            entries.Clear();
+        entries[value.GrainId] = (value, version);
+    }
+
+    public bool Remove(GrainId key) => entries.TryRemove(key, out _);
+
+    public bool Remove(GrainAddress key) =>
+        entries.TryGetValue(key.GrainId, out var entry) && entry.Address.Matches(key) && entries.TryRemove(new(key.GrainId, entry));
+
+    public void Clear() => entries.Clear();
+}

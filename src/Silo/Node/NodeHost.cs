@@ -1,0 +1,150 @@
+using System.Net;
+using Gainsmith.Grains;
+using Gainsmith.Grains.Metrics;
+using Gainsmith.Grains.Storage;
+using Gainsmith.Silo.Http;
+using Gainsmith.Silo.Remote;
+using Gainsmith.Silo.Security;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using OpenTelemetry.Metrics;
+using Orleans.Configuration;
+using Orleans.Storage;
+using StackExchange.Redis;
+
+namespace Gainsmith.Silo.Node;
+
+/// <summary>A node: a silo with its gateway, on SQLite or Redis, and the HTTP server.</summary>
+internal static partial class NodeHost
+{
+    public const string ClusterName = "gainsmith";
+
+    /// <summary>An HTTP request outlasts the loss of a node, but not a client's usual time-out.</summary>
+    private static readonly TimeSpan HttpPatience = TimeSpan.FromSeconds(20);
+
+    public static void NameCluster(ClusterOptions options) => options.ClusterId = options.ServiceId = ClusterName;
+
+    /// <summary>Serves until SIGTERM or Ctrl-C.</summary>
+    public static async Task RunAsync(NodeOptions node)
+    {
+        node.Validate();
+        NodeAddresses.CheckFree(node);
+        using var sqlite = node.Redis is null ? new SqliteStorage(node.Data) : null;
+        await using var redis = node.Redis is null ? null : await RedisHosting.ConnectAsync(node.Redis);
+        await using var app = Build(node, sqlite, redis);
+
+        // Instruments exist from the start, so that an idle node is scraped like any other.
+        app.Services.GetRequiredService<SearchMetrics>();
+        app.Services.GetRequiredService<JobMetrics>();
+        var log = app.Services.GetRequiredService<ILoggerFactory>().CreateLogger(typeof(NodeHost));
+        if (redis is not null && !await RedisHosting.MayBeDurableAsync(redis))
+            log.RedisForgets();
+        if (node.Insecure && !IPAddress.IsLoopback(node.Address))
+            log.Insecure(node.Address);
+
+        try
+        {
+            await app.StartAsync();
+        }
+        catch (Exception) when (app.Lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            return;
+        }
+        string store = redis is null ? Path.GetFullPath(node.Data) : "Redis";
+        var gateway = new IPEndPoint(node.Address, node.GatewayPort);
+        string url = app.Urls.First();
+        log.Serving(url, gateway, node.Threads, store);
+        await app.WaitForShutdownAsync();
+    }
+
+    private static WebApplication Build(NodeOptions node, SqliteStorage? sqlite, IConnectionMultiplexer? redis)
+    {
+        // An empty builder reads no ASPNETCORE_URLS or appsettings.json, which could open a port behind the operator's back.
+        var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, node));
+        AddLogs(builder.Logging, node.LogLevel);
+        builder.UseOrleans(silo =>
+        {
+            var advertised = NodeAddresses.Advertised(node.Address);
+            ConfigureSilo(silo, node, advertised);
+            if (redis is not null)
+                silo.UseRedis(node.Redis!, redis);
+            else
+                silo.UseDevelopmentClustering(new IPEndPoint(advertised, node.SiloPort)).UseInMemoryReminderService().Services.AddKeyedSingleton<IGrainStorage>(RecordStore.ProviderName, sqlite!);
+        });
+        builder.Services
+            .AddSingleton(node)
+            .AddSingleton(services => new JobClient(services.GetRequiredService<IGrainFactory>(), HttpPatience))
+            .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(20))
+            .AddRoutingCore()
+            .AddOpenTelemetry()
+            .WithMetrics(metrics => metrics
+                .AddMeter(SearchMetrics.MeterName, "Microsoft.Orleans", "System.Runtime")
+                .AddPrometheusExporter());
+
+        var app = builder.Build();
+        app.MapNode();
+        return app;
+    }
+
+    private static void ConfigureSilo(ISiloBuilder silo, NodeOptions node, IPAddress advertised)
+    {
+        silo.AddSearch(node.Threads)
+            .AddDurableJobs(node.Limits)
+            .AddIncomingGrainCallFilter<GatewayGuard>()
+            .Configure<ClusterOptions>(NameCluster)
+            .Configure<EndpointOptions>(options =>
+            {
+                (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) = (advertised, node.SiloPort, node.GatewayPort);
+                options.SiloListeningEndpoint = new(node.Address, node.SiloPort);
+                options.GatewayListeningEndpoint = new(node.Address, node.GatewayPort);
+            })
+            .Configure<ClusterMembershipOptions>(options =>
+            {
+                // Three missed probes declare a death. After a crash of all nodes, the first one back
+                // may do so alone once the others have missed three of their signs of life.
+                options.ProbeTimeout = TimeSpan.FromSeconds(2.5);
+                options.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(2.5);
+                options.TableRefreshTimeout = TimeSpan.FromSeconds(2.5);
+            });
+        if (node.Tls is { } tls)
+            silo.UseTls(tls.Configure);
+    }
+
+    private static void Listen(KestrelServerOptions kestrel, NodeOptions node)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.Limits.MaxRequestBodySize = node.Limits.MaxJobBytes;
+        kestrel.Listen(node.Address, node.HttpPort, listen =>
+        {
+            if (node.Tls is { } tls)
+                listen.UseHttps(new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions { ServerCertificate = tls.Certificate, ServerCertificateChain = tls.Chain });
+        });
+    }
+
+    private static void AddLogs(ILoggingBuilder logs, LogLevel level)
+    {
+        // The libraries have much to say in ordinary running, so they are heard one level later.
+        logs.SetMinimumLevel(level == LogLevel.Information ? LogLevel.Warning : level == LogLevel.Debug ? LogLevel.Information : level)
+            .AddFilter("Gainsmith", level);
+        if (level >= LogLevel.Information)
+            logs.AddFilter("Orleans.Hosting.ReminderOptionsValidator", LogLevel.Error);
+        if (Console.IsOutputRedirected)
+            logs.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true));
+        else
+            logs.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
+    }
+
+    [LoggerMessage(20, LogLevel.Information, "Serving {Url} and --cluster {Gateway} with {Threads} threads; jobs are kept in {Store}")]
+    private static partial void Serving(this ILogger log, string url, IPEndPoint gateway, int threads, string store);
+
+    [LoggerMessage(21, LogLevel.Warning, "Redis runs without 'appendonly yes', so it loses jobs when it restarts")]
+    private static partial void RedisForgets(this ILogger log);
+
+    [LoggerMessage(22, LogLevel.Warning, "With --insecure, the ports on {Address} may be open to anybody who can reach them")]
+    private static partial void Insecure(this ILogger log, IPAddress address);
+}
