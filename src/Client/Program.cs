@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Gainsmith.Client.Cluster;
 using Gainsmith.Client.Commands;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Numerics.Problems;
@@ -30,6 +31,8 @@ internal static class Program
         {
             SolveCommand.Create(),
             InitCommand.Create(),
+            ServeCommand.Create(),
+            JobsCommand.Create(),
         };
         Usage.AddExamples(root);
         return root;

@@ -7,7 +7,10 @@ namespace Gainsmith.Grains.Interfaces;
 [GenerateSerializer, Immutable, Alias("parcel")]
 internal sealed class Parcel
 {
+    [NonSerialized]
     private object? content;
+
+    [NonSerialized]
     private byte[]? bytes;
 
     [Id(0)]

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Gainsmith.Client.Cluster;
 using Gainsmith.Client.Output;
 using Gainsmith.Numerics.Studies;
 
@@ -7,12 +8,11 @@ namespace Gainsmith.Client.Commands;
 /// <summary>What solve, sweep and fleet have in common: read the problems, run the job somewhere, show the results.</summary>
 internal sealed class JobFlags
 {
-    private readonly JobRunner _runner = RunInProcess;
     private readonly JobKind _kind;
     private readonly InputFlags _input;
     private readonly SearchFlags _search;
     private readonly OutputFlags _output;
-    private readonly Option<bool> _inProcess = Flag.Switch("--in-process", "Search on plain threads, without a silo. The results are the same.");
+    private readonly RunnerFlags _runner;
 
     public JobFlags(Command command, JobKind kind)
     {
@@ -20,7 +20,7 @@ internal sealed class JobFlags
         _input = new InputFlags(command, many: kind != JobKind.Sweep);
         _search = new SearchFlags(command, kind == JobKind.Solve ? "on each problem, with its best gain so far" : "with the rows finished so far");
         _output = new OutputFlags(command);
-        command.Add(_inProcess);
+        _runner = new RunnerFlags(command);
     }
 
     /// <summary>Checks the options, then reads the problems.</summary>
@@ -36,12 +36,6 @@ internal sealed class JobFlags
     public Task<int> RunAsync(ParseResult parsed, Job job, OutputSettings output)
     {
         JobCheck.Validate(job);
-        return JobOutput.RunAsync(job, _runner, output);
-    }
-
-    private static Task RunInProcess(Job job, Action<JobRow> onRow, Action<JobProgress> onProgress, CancellationToken stop)
-    {
-        LocalRunner.Run(job, onRow, onProgress, stop);
-        return Task.CompletedTask;
+        return _runner.RunAsync(parsed, job, output);
     }
 }

@@ -1,6 +1,7 @@
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
 using Gainsmith.Numerics.Problems;
+using Microsoft.Extensions.Hosting;
 using StackExchange.Redis;
 
 namespace Gainsmith.Silo.Node;
