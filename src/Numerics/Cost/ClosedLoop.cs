@@ -9,6 +9,7 @@ namespace Gainsmith.Numerics.Cost;
 /// <remarks>
 /// A workspace for one thread, which allocates nothing after its first iteration. Call <see cref="Close"/>, <see cref="Cost"/> and
 /// <see cref="Gradient"/> in this order, and then any of the rest. Spans are row-major, and results do not depend on earlier gains.
+/// Give it a plant from <see cref="StateScaling"/>: its own balancing only follows what the gain changes.
 /// </remarks>
 internal sealed class ClosedLoop
 {

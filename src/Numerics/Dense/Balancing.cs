@@ -2,19 +2,33 @@ using System.Runtime.CompilerServices;
 
 namespace Gainsmith.Numerics.Dense;
 
+/// <summary>How far balancing may scale a state, as an exponent of two.</summary>
+/// <remarks>
+/// Eigenvalues only gain from it. But whatever goes into the balanced basis and back can lose the square of the range of D (Watkins, 2006),
+/// and a nearly nilpotent matrix, such as a deadbeat loop, asks for a range without end.
+/// </remarks>
+internal enum Balance
+{
+    /// <summary>For a Lyapunov equation of a plant whose states are in sensible units: it costs five digits at the very worst.</summary>
+    Slight = 4,
+
+    /// <summary>For a basis of a matrix in any units.</summary>
+    Moderate = 12,
+
+    Full = 200,
+}
+
 /// <summary>Replaces A by <c>D⁻¹AD</c>, with powers of two in the diagonal D that even out the norms of rows and columns.</summary>
 /// <remarks>
-/// Parlett and Reinsch (1969). The norms include the diagonal, as James, Langou and Lowery (2014) advise:
-/// otherwise a nearly triangular matrix is scaled without end, and the way back loses every digit.
+/// Parlett and Reinsch (1969). The norms include the diagonal, as James, Langou and Lowery (2014) advise.
 /// </remarks>
 internal static unsafe class Balancing<TV> where TV : unmanaged, ILanes<TV>
 {
     private const int MaxSweeps = 40;
-    private const int MaxExponent = 200;
 
     /// <summary>Balances A, and returns the sum of its magnitudes. D and its inverse go to padded rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Apply(in Block a, double* d, double* inverse, in Block transposed)
+    public static double Apply(in Block a, double* d, double* inverse, in Block transposed, Balance reach)
     {
         int n = a.Rows;
         Rows<TV>.Transpose(transposed, a);
@@ -35,7 +49,7 @@ internal static unsafe class Balancing<TV> where TV : unmanaged, ILanes<TV>
             double r = TV.Sum(rowSum) * inverse[i], c = TV.Sum(columnSum) * d[i];
             if (!(r > 3 * c || c > 3 * r) || r == 0 || c == 0)
                 continue;
-            int old = Exponent(d[i]), exponent = Math.Clamp(old + ((Exponent(r / c) + 1) >> 1), -MaxExponent, MaxExponent);
+            int old = Exponent(d[i]), exponent = Math.Clamp(old + ((Exponent(r / c) + 1) >> 1), -(int)reach, (int)reach);
             if (exponent == old)
                 continue;
             d[i] = PowerOfTwo(exponent);

@@ -25,7 +25,7 @@ internal static unsafe class MatrixExponential
         Block even = arena.Matrix(n, n), odd = arena.Matrix(n, n), next = arena.Matrix(n, n);
         double* d = arena.Vector(a.Stride), inverse = arena.Vector(a.Stride);
         a.CopyFrom(matrix);
-        if (!double.IsFinite(Balancing<TV>.Apply(a, d, inverse, next)))
+        if (!double.IsFinite(Balancing<TV>.Apply(a, d, inverse, next, Balance.Full)))
             return Matrix<double>.Build.Dense(n, n, double.NaN);
         int squarings = Math.Max(0, Math.ILogB(a.ToMatrix().L1Norm() / LargestNorm) + 1);
         Rows<TV>.Scale(a, Math.ScaleB(1, -squarings), a);

@@ -30,9 +30,9 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>False if A is not finite or the iteration does not converge.</summary>
-    public bool Factor(CancellationToken stop)
+    public bool Factor(Balance reach, CancellationToken stop)
     {
-        double norm = Balancing<TV>.Apply(T, Scale, InverseScale, _scratch);
+        double norm = Balancing<TV>.Apply(T, Scale, InverseScale, _scratch, reach);
         if (!double.IsFinite(norm))
         {
             T.Clear();

@@ -87,8 +87,12 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
             }
         }
 
-        if ((_sampled && !Elimination<TV>.Solve(v, h, _stop)) || !hamiltonian.Factor(_stop) || hamiltonian.SortStableFirst(_stop) != n)
+        if ((_sampled && !Elimination<TV>.Solve(v, h, _stop)) || !hamiltonian.Factor(damped ? Balance.Slight : Balance.Full, _stop)
+            || hamiltonian.SortStableFirst(_stop) != n)
+        {
             return false;
+        }
+
         hamiltonian.Bases(v, wt);
         _work.CopyTransposed(v.Part(0, 0, n, n));
         _p.CopyTransposed(v.Part(n, 0, n, n));
@@ -104,7 +108,7 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         double previous = double.PositiveInfinity;
         for (int step = 0; step < MaxRefinements; step++)
         {
-            if (!CloseLoop() || !_loop.Factor(_stop) || !(_loop.Growth(_sampled) < 0))
+            if (!CloseLoop() || !_loop.Factor(Balance.Moderate, _stop) || !(_loop.Growth(_sampled) < 0))
                 return false;
             FormResidual();
             _loop.Bases(_v, _wt);

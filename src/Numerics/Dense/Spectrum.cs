@@ -30,7 +30,7 @@ internal static class Spectrum
         var arena = new Arena(TV.Count);
         var schur = new RealSchur<TV>(arena, n);
         schur.T.CopyFrom(a);
-        if (!schur.Factor(CancellationToken.None))
+        if (!schur.Factor(Balance.Moderate, CancellationToken.None))
             return null;
         Block v = arena.Matrix(n, n), wt = arena.Matrix(n, n);
         schur.Bases(v, wt);
@@ -44,7 +44,7 @@ internal static class Spectrum
         var arena = new Arena(TV.Count);
         var schur = new RealSchur<TV>(arena, a.RowCount);
         schur.T.CopyFrom(a);
-        bool converged = schur.Factor(CancellationToken.None);
+        bool converged = schur.Factor(Balance.Full, CancellationToken.None);
         var values = new Complex[a.RowCount];
         for (int k = 0; k < values.Length; k++)
             values[k] = converged ? schur.Eigenvalue(k) : Complex.NaN;

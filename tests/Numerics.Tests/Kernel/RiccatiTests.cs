@@ -35,6 +35,16 @@ public class RiccatiTests
     }
 
     [Fact]
+    public void Delay_line_needs_no_feedback() => ForAll(2, 8, 20, (n, _, random) =>
+    {
+        // State i counts for i steps before it leaves. The trace of feedback makes the loop nearly nilpotent, not exactly.
+        Matrix<double> one = Identity(n), b = one.SubMatrix(0, n, n - 1, 1);
+        Matrix<double> a = Matrix<double>.Build.Dense(n, n, (i, j) => j == i + 1 ? 1 : i == n - 1 ? Math.Pow(10, -random.Next(14, 30)) : 0);
+        RiccatiSolution? solution = Riccati.Solve(new Plant(a, b, one, one, Identity(1), 0 * b, one, Sampled: true));
+        AssertNear(Matrix<double>.Build.DenseDiagonal(n, n, i => i + 1), solution!.P, 1e-12);
+    });
+
+    [Fact]
     public void Unweighted_unstable_pole_is_mirrored()
     {
         RiccatiSolution? solution = Riccati.Solve(TwoStates([3, 0, 0, -1], [1, 0], [0, 0, 0, 0], sampled: false), TestContext.Current.CancellationToken);

@@ -93,7 +93,7 @@ public class SchurTests
         var schur = new RealSchur<TV>(arena, n);
         Block v = arena.Matrix(n, n), wt = arena.Matrix(n, n);
         schur.T.CopyFrom(a);
-        Assert.True(schur.Factor(CancellationToken.None));
+        Assert.True(schur.Factor(Balance.Full, CancellationToken.None));
         int stable = sort ? schur.SortStableFirst(CancellationToken.None) : 0;
         schur.Bases(v, wt);
         (Matrix<double>, Matrix<double>, Matrix<double>, int) result = (schur.T.ToMatrix(), v.ToMatrix(), wt.ToMatrix().Transpose(), stable);

@@ -50,7 +50,7 @@ public class WorkspaceTests
     {
         using var helped = new ManualResetEventSlim();
         using (SpareCores.Lend(() => 1))
-            Assert.Throws<ArithmeticException>(() => SpareCores.For(2, long.MaxValue, new FailsElsewhere(Environment.CurrentManagedThreadId, helped), default));
+            Assert.Throws<ArithmeticException>(() => SpareCores.For(2, long.MaxValue, new FailsElsewhere(Environment.CurrentManagedThreadId, helped), CancellationToken.None));
     }
 
     [Theory, MemberData(nameof(Plants))]
@@ -136,6 +136,17 @@ public class WorkspaceTests
         Assert.Equal(-700, loop.Close(new double[4]));
         AssertNear(3, loop.Cost(0), 1e-15);
     }
+
+    [Theory, InlineData(true, 0), InlineData(false, 1)]
+    public void Nearly_nilpotent_loop_keeps_its_digits(bool sampled, double shift) => ForAll(2, 6, 60, (n, lanes, random) =>
+    {
+        Matrix<double> one = Identity(n), k = Uniform(random, 1, n).Map(x => x * Math.Pow(10, -random.Next(4, 30)));
+        var plant = new Plant(
+            one.MapIndexed((i, j, _) => j == i + 1 ? 1.0 : 0, Zeros.Include), one.SubMatrix(0, n, n - 1, 1), one, one, Identity(1), 0 * k.Transpose(), one, sampled);
+        var loop = new ClosedLoop(plant, lanes);
+        loop.Close(k.ToRowMajorArray());
+        AssertNear(Plain.Cost(plant, k, shift), loop.Cost(shift), 1e-10);
+    });
 
     private static (Plant, double[]) Sample(int n, bool sampled)
     {

@@ -96,7 +96,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         Gemm<TV>.Multiply(_kc, _k, _c, stop: stop);
         Rows<TV>.Scale(_schur.T, 1, _a);
         Gemm<TV>.MultiplyTransposed(_schur.T, _bt, _kc, add: true, stop);
-        if (_schur.Factor(stop))
+        if (_schur.Factor(Balance.Slight, stop))
             _growth = _schur.Growth(_sampled);
         return _growth;
     }
