@@ -30,6 +30,9 @@ internal static class Program
         var root = new RootCommand("Finds the best structured static output-feedback gain K for u = K y.")
         {
             SolveCommand.Create(),
+            CheckCommand.Create(),
+            SweepCommand.Create(),
+            FleetCommand.Create(),
             InitCommand.Create(),
             ServeCommand.Create(),
             JobsCommand.Create(),

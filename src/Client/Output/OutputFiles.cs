@@ -1,4 +1,5 @@
 using Gainsmith.Client.Terminal;
+using Gainsmith.Formats;
 using Gainsmith.Formats.Reports;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
@@ -101,8 +102,16 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
         ".jsonl" or ".ndjson" => file => new JsonSink(file.Stream),
         ".json" => file => new JsonSink(file.Stream, asArray: job.Kind != JobKind.Solve || job.RowCount() > 1),
         ".csv" => file => new CsvSink(file.Stream, job),
+        var extension when GainExport.Handles(extension) => file => new CollectingSink(job, rows => Export(file, extension, rows)),
         _ => throw new CommandException($"--out {path}: the extension picks the format, and must be .json, .jsonl, .csv, .mat, .npz, .m or .h."),
     };
+
+    private void Export(AtomicFile file, string extension, IReadOnlyList<JobRow> rows)
+    {
+        var buffered = new BufferedStream(file.Stream);
+        GainExport.Write(buffered, extension, [.. rows.Select(row => row.Result)], job.Kind == JobKind.Sweep ? [.. rows.Select(row => row.Point!)] : null);
+        buffered.Flush();
+    }
 
     private void WriteReport(AtomicFile file, IReadOnlyList<JobRow> rows)
     {

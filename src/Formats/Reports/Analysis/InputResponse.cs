@@ -1,6 +1,5 @@
 using System.Numerics;
 using Gainsmith.Numerics.Dense;
-using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 
 namespace Gainsmith.Formats.Reports.Analysis;
 
@@ -23,7 +22,7 @@ internal sealed class InputResponse
     }
 
     /// <summary>Null where A has no Schur form, as when it is not finite.</summary>
-    public static InputResponse? Of(Loop loop) => Schur(loop.A) is var (t, v, w)
+    public static InputResponse? Of(Loop loop) => Spectrum.Schur(loop.A) is var (t, v, w)
         ? new(loop, t.ToRowArrays(), Products.Multiply(loop.F, v).ToRowArrays(), Products.Multiply(w, loop.Plant.B * loop.M).ToColumnArrays())
         : null;
 
@@ -51,20 +50,6 @@ internal sealed class InputResponse
             i--;
         }
         return direct + Tail(_left[input], 0);
-    }
-
-    private static (Matrix T, Matrix V, Matrix W)? Schur(Matrix a)
-    {
-        var arena = new Arena(Lanes1.Count);
-        var schur = new RealSchur<Lanes1>(arena, a.RowCount);
-        Block v = arena.Matrix(a.RowCount, a.RowCount), wt = arena.Matrix(a.RowCount, a.RowCount);
-        schur.T.CopyFrom(a);
-        if (!schur.Factor(CancellationToken.None))
-            return null;
-        schur.Bases(v, wt);
-        var form = (schur.T.ToMatrix(), v.ToMatrix(), wt.ToMatrix().Transpose());
-        GC.KeepAlive(arena);
-        return form;
     }
 
     private void Store(int i, Complex value) => (_real[i], _imaginary[i]) = (value.Real, value.Imaginary);

@@ -1,0 +1,91 @@
+using System.CommandLine;
+using Gainsmith.Client.Output;
+using Gainsmith.Client.Terminal;
+using Gainsmith.Formats;
+using Gainsmith.Formats.Results;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Studies;
+
+namespace Gainsmith.Client.Commands;
+
+internal sealed class CheckCommand
+{
+    private readonly Option<string> _gain = Flag.Value("--gain", "FILE", "The gain: a matrix, or anything that --out wrote. K0 by default.");
+    private readonly Option<bool> _json = Flag.Switch("--json", "Print the verdict as one line of JSON.");
+    private readonly InputFlags _input;
+
+    private CheckCommand(Command command)
+    {
+        command.Add(_gain);
+        command.Add(_json);
+        // A check always runs in process, but a script may pass the same flags to every command.
+        command.Add(new Option<bool>("--in-process") { Hidden = true, Arity = ArgumentArity.Zero });
+        _input = new InputFlags(command, many: false);
+    }
+
+    public static Command Create()
+    {
+        var command = new Command("check", "Show the cost, poles and constraints of a given gain.");
+        command.SetAction(new CheckCommand(command).Run);
+        return command;
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        double? step = _input.DiscretizeStep(parsed);
+        var entry = _input.Read(parsed)[0];
+        var report = Check(entry, step, parsed.GetValue(_gain), _input.Map(parsed));
+        bool valid = report.Result.Status != Status.Invalid;
+        (string verdict, int code) =
+            !valid ? ("invalid", ExitCode.Invalid)
+            : !report.Stable ? ("unstable", ExitCode.NoGain)
+            : report.Violations.Count > 0 ? ("violated", ExitCode.NoGain)
+            : ("ok", ExitCode.Success);
+
+        if (parsed.GetValue(_json))
+        {
+            using var lines = new JsonLineWriter(StandardStreams.OpenOutput());
+            lines.Write(json => ResultJson.WriteCheck(json, report.Result, verdict, valid ? report.Stable : null, report.Violations));
+        }
+        else if (valid)
+        {
+            string headline = !report.Stable ? "unstable" : code == ExitCode.Success ? "stable, and meets every constraint" : "stable, but breaks a constraint";
+            using var screen = Screen.Open();
+            Summary.Write(screen, report.Result, headline, code == ExitCode.Success ? Tone.Good : Tone.Bad, report.Violations);
+        }
+        if (!valid)
+            StandardStreams.Notice(report.Result.Message!);
+        return code;
+    }
+
+    private static GainReport Check(JobEntry entry, double? step, string? gainFile, Dictionary<string, string> map)
+    {
+        if (entry.Problem is not { } problem)
+            return Refusal(entry, entry.Error!);
+
+        string prefix = $"{entry.Origin}: ";
+        try
+        {
+            ProblemCheck.Validate(problem);
+            if (step is not null)
+                problem = Discretization.Apply(problem, step.Value);
+            var gain = problem.K0;
+            if (gainFile is not null)
+            {
+                prefix = "";
+                gain = GainFiles.Read(gainFile, problem with { Name = entry.Name }, new ReadOptions { Map = map, Notice = StandardStreams.Notice });
+                prefix = $"{gainFile}: ";
+            }
+            var report = GainCheck.Run(problem, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
+            return report with { Result = report.Result with { Name = entry.Name } };
+        }
+        catch (InvalidProblemException fault)
+        {
+            return Refusal(entry, prefix + fault.Message);
+        }
+    }
+
+    private static GainReport Refusal(JobEntry entry, string message) => new(new Result { Name = entry.Name, Status = Status.Invalid, Message = message }, false, []);
+}
