@@ -94,7 +94,15 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
         if (path.StartsWith("--", StringComparison.Ordinal))
             throw new CommandException($"{flag} needs the name of a file before {path}.");
         var file = new AtomicFile(path);
-        _outputs.Add(new(flag, path, file, sink(file)));
+        try
+        {
+            _outputs.Add(new(flag, path, file, sink(file)));
+        }
+        catch (IOException)
+        {
+            file.Dispose();
+            throw;
+        }
     }
 
     private Func<AtomicFile, IRowSink> SinkFor(string path) => Path.GetExtension(path).ToLowerInvariant() switch

@@ -4,13 +4,17 @@ using CsvHelper;
 
 namespace Gainsmith.Formats.Results;
 
-/// <summary>Writes rows of CSV that scripts and spreadsheets read alike. Each row reaches the stream at once, so a killed run keeps it.</summary>
-internal sealed class CsvRows(Stream stream) : IDisposable
+/// <summary>Writes rows of CSV that scripts and spreadsheets read alike. Each row reaches the stream at once and whole, so a killed run keeps it.</summary>
+internal sealed class CsvRows : IDisposable
 {
     // In some locales a spreadsheet starts a new cell at an unquoted semicolon or tab.
     private static readonly SearchValues<char> Separators = SearchValues.Create(",;\t\"\r\n");
 
-    private readonly CsvWriter _csv = CsvWriter.Create(stream, null, leaveOpen: true);
+    private readonly MemoryStream _row = new();
+    private readonly Stream _stream;
+    private readonly CsvWriter _csv;
+
+    public CsvRows(Stream stream) => (_stream, _csv) = (stream, CsvWriter.Create(_row));
 
     /// <summary>Puts an apostrophe before text that a spreadsheet would take for a formula, or that starts with one.</summary>
     public static string Text(string? text) =>
@@ -31,7 +35,13 @@ internal sealed class CsvRows(Stream stream) : IDisposable
         }
         _csv.EndRecord();
         _csv.Flush();
+        _row.WriteTo(_stream);
+        _row.SetLength(0);
     }
 
-    public void Dispose() => _csv.Dispose();
+    public void Dispose()
+    {
+        _csv.Dispose();
+        _row.Dispose();
+    }
 }

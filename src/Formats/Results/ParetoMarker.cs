@@ -7,7 +7,8 @@ namespace Gainsmith.Formats.Results;
 internal sealed class ParetoMarker(Job job)
 {
     // A descent fixes J to rounding, but its two parts only to about the square root of that.
-    private const double Tolerance = 1e-6;
+    private const double Rounding = 1e-8;
+    private const double ClearDifference = 1e-6;
 
     private readonly bool _optimaAreOnTheFront = job.Kind == JobKind.Sweep && WeighsTheTwoCosts(job);
     private readonly List<Costs> _costs = [];
@@ -40,15 +41,17 @@ internal sealed class ParetoMarker(Job job)
             leastControl[i + 1] = Math.Min(leastControl[i], _costs[i].Control);
 
         bool IsDominated(Costs point) =>
-            leastControl[CountWithStateUpTo(point.State)] < ClearlyBelow(point.Control)
-            || leastControl[CountWithStateUpTo(Math.BitDecrement(ClearlyBelow(point.State)))] <= point.Control;
+            leastControl[CountWithStateUpTo(NoWorseThan(point.State))] <= ClearlyBelow(point.Control)
+            || leastControl[CountWithStateUpTo(ClearlyBelow(point.State))] <= NoWorseThan(point.Control);
 
         JobRow[] rows = [.. _held.Select(row => row with { Pareto = Costs.Of(row.Result) is { } point && !IsDominated(point) })];
         _held.Clear();
         return rows;
     }
 
-    private static double ClearlyBelow(double cost) => cost - (Tolerance * Math.Abs(cost));
+    private static double ClearlyBelow(double cost) => Math.BitDecrement(cost - (ClearDifference * Math.Abs(cost)));
+
+    private static double NoWorseThan(double cost) => cost + (Rounding * Math.Abs(cost));
 
     private int CountWithStateUpTo(double state)
     {
