@@ -38,7 +38,7 @@ internal sealed class ProgressLine : IDisposable
         lock (_gate)
         {
             if (_drawn)
-                Console.Error.Write("\r" + ToEndOfLine);
+                StandardStreams.WriteError("\r" + ToEndOfLine);
             _drawn = false;
         }
     }
@@ -60,7 +60,7 @@ internal sealed class ProgressLine : IDisposable
             if (_ended)
                 return;
             var progress = _progress;
-            Console.Error.Write("\r" + (_bar ??= new Bar()).Render(progress?.Fraction ?? 0, Caption(progress)) + ToEndOfLine);
+            StandardStreams.WriteError("\r" + (_bar ??= new Bar()).Render(progress?.Fraction ?? 0, Caption(progress)) + ToEndOfLine);
             _drawn = true;
         }
     }

@@ -13,10 +13,13 @@ internal static class StandardStreams
     public static Stream OpenOutput() => InUtf8(Console.OpenStandardOutput());
 
     /// <summary>Writes one line to standard error. It may quote anything that a user typed.</summary>
-    public static void Notice(string message)
+    public static void Notice(string message) => WriteError(Display.Harmless(message) + Environment.NewLine);
+
+    /// <summary>Writes text as it is, with any control sequences.</summary>
+    public static void WriteError(string text)
     {
         using var error = InUtf8(Console.OpenStandardError());
-        error.Write(Encoding.UTF8.GetBytes(Display.Harmless(message) + Environment.NewLine));
+        error.Write(Encoding.UTF8.GetBytes(text));
     }
 
     private static Stream InUtf8(Stream stream)
