@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Gainsmith.Client.Cluster;
 using Gainsmith.Client.Commands;
+using Gainsmith.Client.Precompile;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Numerics.Problems;
 
@@ -9,6 +10,12 @@ namespace Gainsmith.Client;
 internal static class Program
 {
     private static int Main(string[] args)
+    {
+        using var profile = StartupProfile.Play(args);
+        return Run(args);
+    }
+
+    private static int Run(string[] args)
     {
         try
         {
