@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Gainsmith.Formats.Documents;
 using Gainsmith.Numerics.Problems;
 using PureHDF;
+using PureHDF.Selections;
 using PureHDF.VOL.Native;
 
 namespace Gainsmith.Formats.Binary;
@@ -114,11 +115,28 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
             H5DataTypeClass.FixedPoint => part.FixedPoint.IsSigned ? 'i' : 'u',
             _ => throw matrix.Error("does not hold numbers."),
         }, part.Size, bigEndian);
-        if (!type.IsKnown)
+        if (!type.IsKnown || type.Size > 8)
             throw matrix.Damaged($"its numbers have {type.Size} bytes");
-        CheckedCount(dataset);
+        if (CheckedCount(dataset) > 0 && !isComplex && type.Size > 1)
+            type = type with { BigEndian = IsBigEndian(dataset) };
         var real = new StoredNumbers(dataset.Read<byte[]>(), type, isComplex ? 2 : 1);
         return (real, isComplex ? real with { First = 1 } : null);
+    }
+
+    /// <summary>PureHDF does not show the byte order. It hands out raw bytes in either, but refuses a typed read of big-endian ones.</summary>
+    private static bool IsBigEndian(IH5Dataset dataset)
+    {
+        int rank = dataset.Space.Rank;
+        var first = rank == 0 ? null : new HyperslabSelection(rank, new ulong[rank], [.. Enumerable.Repeat(1UL, rank)]);
+        try
+        {
+            _ = dataset.Type.Size switch { 2 => (Array)dataset.Read<short[]>(first), 4 => dataset.Read<int[]>(first), _ => dataset.Read<long[]>(first) };
+            return false;
+        }
+        catch (Exception error) when (error.Message.StartsWith("Byte order", StringComparison.Ordinal))
+        {
+            return true;
+        }
     }
 
     /// <summary>The number of elements, once it is clear that they and one chunk of them fit.</summary>

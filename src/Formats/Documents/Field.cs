@@ -19,8 +19,8 @@ internal sealed record Field
 
     public Place Place { get; }
 
-    /// <summary>Whether a script computed other variables from this one.</summary>
-    public bool IsIngredient { get; init; }
+    /// <summary>The variables from which a script computed this one.</summary>
+    public IReadOnlyCollection<string> Ingredients { get; init; } = [];
 
     /// <exception cref="InvalidProblemException">The value cannot be read.</exception>
     public Value Value => value.Value;

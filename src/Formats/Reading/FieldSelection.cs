@@ -59,7 +59,7 @@ internal static class FieldSelection
 
         var rest = Without(document.Fields, options.Ignore).FindAll(field => !mapped.ContainsValue(field));
         if (document.IsWorkspace)
-            rest = Workspace.Choose(rest, mapped, file, options, needsPlant);
+            rest = new Workspace(document.Fields, mapped, file, options).Choose(rest, needsPlant);
         var displaced = mapped.Keys.SelectMany(key => Spelling(rest, key)).ToList();
         foreach (var field in displaced)
             options.Notice?.Invoke(field.Place.Say($"{UserText.Plain(field.Name)} is not used, because --map takes its key from another name."));

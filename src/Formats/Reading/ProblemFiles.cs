@@ -11,34 +11,10 @@ namespace Gainsmith.Formats;
 internal static class ProblemFiles
 {
     /// <summary>A commented problem to start from.</summary>
-    public static string Template => """
-        {
-          // The plant: dx/dt = A x + B u, y = C x. A matrix is a list of rows.
-          "A": [[-4, 2, 1], [3, -2, 5], [-7, 0, 3]],
-          "B": [[1, 0], [1, 0], [0, 1]],
-          "C": [[0, 1, 0], [0, 0, 1]],
+    public static string Template => Resource("template.jsonc");
 
-          // The cost: J = E integral of (x'Qx + u'Ru). A number is a multiple of I, and a vector is the diagonal.
-          "Q": [1, 1, 1],
-          "R": 1,
-
-          // "positive" is u = K y. "negative" is u = -K y, as lqr has it.
-          "feedback": "positive",
-
-          // One row per input and one column per output; 0 forces that entry of K to zero.
-          "structure": [[1, 0], [0, 1]],
-
-          // More that you can ask for:
-          // "X0": [1, 0, 0],                     // one initial state, or a covariance matrix
-          // "K0": [[-2, 0], [0, -3]],            // a first guess, or the gain in service
-          // "fixed": [[-1.5, null], [null, null]], // entries of K that are given
-          // "lower": -10, "upper": 10,           // bounds on K
-          // "minDecayRate": 0.5,                 // every pole has a real part of at most -0.5
-          // "models": [{"name": "nominal"}, {"name": "weak", "B": [[0.7, 0], [0.7, 0], [0, 0.7]]}],
-          // "sampleTime": 0,                     // in seconds, if A and B are those of a sampled plant
-        }
-
-        """;
+    /// <summary>The JSON Schema of a problem file.</summary>
+    public static string Schema => Resource("problem.schema.json");
 
     /// <summary>Reads a file, a folder or, for "-", standard input. Bad input yields an entry with an error.</summary>
     public static JobEntry Read(string path, ReadOptions options)
@@ -68,6 +44,12 @@ internal static class ProblemFiles
         var (place, budget) = (new Place(null), new Budget());
         var document = AsProblem(JsonParser.Parse(TextDecoding.ToUtf8(json, place, null).Span, place, budget), place);
         return new ProblemBinder(place, [], budget).Bind(Keys.Problem.Match(document.Fields), defaultName);
+    }
+
+    private static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(ProblemFiles).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
     }
 
     private static Mapping AsProblem(Value document, Place file) => document as Mapping ?? throw file.Error(document is Numbers

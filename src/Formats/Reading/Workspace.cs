@@ -4,80 +4,124 @@ using Gainsmith.Numerics.Problems;
 namespace Gainsmith.Formats.Reading;
 
 /// <summary>Tells the variables of a saved workspace that belong to the problem from those that only lie beside it.</summary>
-internal static class Workspace
+/// <param name="all">Every variable of the file.</param>
+/// <param name="mapped">The keys that --map has settled.</param>
+/// <param name="file">The file.</param>
+/// <param name="options">What to ignore, and where notices go.</param>
+internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Field> mapped, Place file, ReadOptions options)
 {
-    /// <summary>The variables that are keys. The others are listed in a notice.</summary>
-    public static List<Field> Choose(List<Field> variables, Dictionary<string, Field> mapped, Place file, ReadOptions options, bool needsPlant)
+    /// <summary>Those of the variables that are keys. The others are listed in a notice.</summary>
+    public List<Field> Choose(List<Field> variables, bool needsPlant)
     {
         variables = variables.FindAll(variable => !Keys.IsNote(variable.Name));
-        if (needsPlant && !mapped.ContainsKey("A") && !mapped.ContainsKey("models") && !variables.Any(variable => variable.Name == "A" || IsPlantKey(variable)))
-            variables = OpenPlant(variables, file, options);
+        if (needsPlant && !mapped.ContainsKey("A") && !mapped.ContainsKey("models") && !HasPlant(variables))
+            variables = OpenPlant(variables);
 
-        var stateMatrix = mapped.GetValueOrDefault("A") ?? variables.Find(variable => variable.Name == "A");
         var exact = variables.Select(variable => variable.Name).ToHashSet();
-        bool IsKey(Field variable) => Keys.Problem.Find(variable.Name) is { } key && !mapped.ContainsKey(key)
-            && (!IsLowerCaseSymbol(variable) || (!exact.Contains(variable.Name.ToUpperInvariant()) && !IsParameter(variable, stateMatrix)));
+        var byKey = variables.Where(variable => !IsLowerCaseSymbol(variable) || !exact.Contains(variable.Name.ToUpperInvariant()))
+            .ToLookup(variable => Keys.Problem.Find(variable.Name));
+        IEnumerable<Field> Holding(params string[] keys) => keys.SelectMany(key => mapped.TryGetValue(key, out var field) ? [field] : byKey[key]);
+        var context = new Context(Holding("A").FirstOrDefault(), Ingredients(Holding("A", "B")), Ingredients(Holding(Keys.Matrices)));
+        List<Field> keys = [.. byKey.Where(named => named.Key is { } key && !mapped.ContainsKey(key)).SelectMany(named => named).Where(variable => IsKey(variable, context))];
 
-        var byUse = variables.ToLookup(IsKey);
-        if (byUse[false].Any())
-        {
-            options.Notice?.Invoke(file.Say("not used: " + UserText.List(byUse[false].Select(
-                variable => Keys.Problem.NearMiss(variable.Name) is { } key && Keys.Problem.Find(variable.Name) is null ? $"{variable.Name} (did you mean {key}?)" : variable.Name))));
-        }
-
-        // These names often serve a simulation, and they change the answer.
-        foreach (var variable in byUse[true].Where(variable => variable.Name is "dt" or "Ts" or "ts" or "x0" && variable.Peek() is Numbers { Count: > 0 } and not Numbers { Rank: 0, Entries: [0] }))
-            options.Notice?.Invoke(variable.Place.Say($"{variable.Name} is taken as {Keys.Problem.Find(variable.Name)}; use --ignore {variable.Name} if it is something else."));
-        return [.. byUse[true]];
+        var others = variables.Except(keys).ToList();
+        if (!Holding("sampleTime").Any())
+            others.ForEach(other => RefuseHiddenSampleTime(other, context.StateMatrix));
+        Report(keys, others);
+        return keys;
     }
 
-    private static bool IsPlantKey(Field variable) => Keys.Problem.Find(variable.Name) switch
-    {
-        "A" => !variable.IsIngredient || variable.Peek() is not Numbers { Rank: 0 },
-        "models" => true,
-        _ => false,
-    };
+    private static bool IsPlantKey(Field variable) => Keys.Problem.Find(variable.Name) is "A" or "models";
+
+    // A lone number called a, beside a struct with a plant, is one of its parameters.
+    private static bool HasPlant(List<Field> variables) => variables.Any(variable => IsPlantKey(variable)
+        && (variable.Name != "a" || variable.Peek() is not Numbers { Rank: 0 } || !variables.Any(other => HoldsPlant(other.Peek()))));
+
+    private static bool HoldsPlant(Value? value) =>
+        value is Mapping mapping && mapping.Fields.Any(field => IsPlantKey(field) || HoldsPlant(field.Peek()));
 
     private static bool IsLowerCaseSymbol(Field variable) => variable.Name.Length <= 3 && variable.Name.Any(char.IsLower)
         && Keys.Problem.Spellings.Contains(variable.Name.ToUpperInvariant());
 
-    /// <summary>Whether a lower-case number beside an upper-case A, such as n = 4 or c = 0.3, is something other than the key.</summary>
-    private static bool IsParameter(Field variable, Field? stateMatrix)
+    /// <summary>The letters of the keys also stand for sizes, dampers and resistors. Where one may be either, the user decides.</summary>
+    private static bool IsKey(Field variable, Context context)
     {
-        if (stateMatrix is null || variable.Peek() is not Numbers { Rank: 0 } number)
-            return false;
-        if (variable.IsIngredient || (variable.Name == "n" && stateMatrix.Peek() is Numbers a && number[0, 0] == a.Rows))
+        string key = Keys.Problem.Find(variable.Name)!;
+        if (key is "A" or "B" || !(Keys.Matrices.Contains(key) || key == "K0"))
             return true;
-        if (number[0, 0] == 0 && variable.Name is "d" or "n")
+        double? number = variable.Peek() is Numbers { Rank: 0 } scalar ? scalar[0, 0] : null;
+        bool isLowerCase = IsLowerCaseSymbol(variable);
+        bool standsOut = isLowerCase && context.StateMatrix is { Name: not "a" };
+        bool isIngredient = (isLowerCase ? context.InMatrices : context.InPlant).Contains(variable.Name);
+        bool isStateCount = key == "N" && (isLowerCase || isIngredient) && context.StateMatrix?.Peek() is Numbers a && number == a.Rows;
+        if (isStateCount || (standsOut && isIngredient && number is not null))
             return false;
-        string key = variable.Name.ToUpperInvariant();
-        throw variable.Error($"may be the key {key} or some other quantity. Say which with --map {key}={variable.Name} or --ignore {variable.Name}.");
+        bool isDoubtful = number is null ? standsOut && isIngredient : (standsOut || isIngredient) && !(number == 0 && key is "D" or "N");
+        return isDoubtful
+            ? throw variable.Error($"may be the key {key} or some other quantity. Say which with --map {key}={variable.Name} or --ignore {variable.Name}.")
+            : true;
+    }
+
+    /// <summary>After sys = ss(A, B, C, D, 0.1), the matrices alone would pass for a continuous plant.</summary>
+    private static void RefuseHiddenSampleTime(Field other, Field? stateMatrix)
+    {
+        if (other.Ingredients.Contains(stateMatrix?.Name ?? "") && other.Peek() is Mapping system
+            && FieldSelection.Find(system, "Ts")?.Peek() is Numbers { Rank: 0, Entries: [not 0] }
+            && ReferenceEquals(FieldSelection.Find(system, "A")?.Peek(), stateMatrix?.Peek()))
+            throw other.Error($"gives the plant a sample time, but no variable Ts does. Use --map Ts={other.Name}.Ts, or --ignore {other.Name}.");
+    }
+
+    private static bool IsIdentity(Numbers matrix) =>
+        matrix.Entries.Index().All(entry => entry.Item == (entry.Index % (matrix.Rows + 1) == 0 ? 1 : 0));
+
+    /// <summary>The names from which a script computed these variables, directly or not.</summary>
+    private HashSet<string> Ingredients(IEnumerable<Field> results)
+    {
+        var byName = all.ToLookup(variable => variable.Name);
+        var found = new HashSet<string>();
+        for (var open = new Stack<Field>(results); open.TryPop(out var variable);)
+        {
+            foreach (var source in variable.Ingredients.Where(found.Add).SelectMany(name => byName[name]))
+                open.Push(source);
+        }
+
+        return found;
+    }
+
+    private void Report(List<Field> keys, List<Field> others)
+    {
+        if (others.Count > 0)
+        {
+            options.Notice?.Invoke(file.Say("not used: " + UserText.List(others.Select(
+                other => Keys.Problem.Find(other.Name) is null && Keys.Problem.NearMiss(other.Name) is { } key ? $"{other.Name} (did you mean {key}?)" : other.Name))));
+        }
+
+        // These names often serve a simulation, and they change the answer.
+        foreach (var key in keys.Where(key => key.Name is "dt" or "Ts" or "ts" or "x0" && key.Peek() is Numbers { Count: > 0 } and not Numbers { Rank: 0, Entries: [0] }))
+            options.Notice?.Invoke(key.Place.Say($"{key.Name} is taken as {Keys.Problem.Find(key.Name)}; use --ignore {key.Name} if it is something else."));
     }
 
     /// <summary>Replaces the one struct that holds a plant by its fields.</summary>
-    private static List<Field> OpenPlant(List<Field> variables, Place file, ReadOptions options)
+    private List<Field> OpenPlant(List<Field> variables)
     {
-        var holders = variables.Where(variable => HoldsPlant(variable.Peek())).ToList();
+        var holders = variables.FindAll(variable => HoldsPlant(variable.Peek()));
         if (holders.Count > 1)
             throw file.Error($"there is a plant in each of {UserText.List(holders.Select(holder => holder.Name))}. Drop all but one with --ignore.");
         if (holders is not [{ Value: Mapping mapping } plant])
-            throw NoPlant(variables, file);
-        var members = FieldSelection.Without(mapping.Fields, options.Ignore);
-        List<Field> opened = [.. variables.Where(variable => variable != plant), .. members];
+            throw NoPlant(variables);
+        var members = FieldSelection.Without(mapping.Fields, options.Ignore).ConvertAll(member => member with { Ingredients = plant.Ingredients });
+
+        // A variable that was only put into the struct, as D in ss(F, G, H, D), is there already.
+        bool IsInside(Field variable) => members.Any(member => member.Name == variable.Name && ReferenceEquals(member.Peek(), variable.Peek()));
+        List<Field> opened = [.. variables.Where(variable => variable != plant && !(plant.Ingredients.Contains(variable.Name) && IsInside(variable))), .. members];
         if (!members.Any(IsPlantKey))
-            return OpenPlant(opened, file, options);
+            return OpenPlant(opened);
         if (members.Find(member => member.Name is "E" or "e") is { } e && e.Value is Numbers descriptor && !IsIdentity(descriptor))
             throw e.Error($"makes {UserText.Plain(plant.Name)} a descriptor system, which is not supported. Use E\\A and E\\B as A and B, or --ignore {e.Name}.");
         return opened;
     }
 
-    private static bool HoldsPlant(Value? value) =>
-        value is Mapping mapping && mapping.Fields.Any(field => IsPlantKey(field) || HoldsPlant(field.Peek()));
-
-    private static bool IsIdentity(Numbers matrix) =>
-        matrix.Entries.Index().All(entry => entry.Item == (entry.Index % (matrix.Rows + 1) == 0 ? 1 : 0));
-
-    private static InvalidProblemException NoPlant(List<Field> variables, Place file)
+    private InvalidProblemException NoPlant(List<Field> variables)
     {
         var objects = variables.Where(variable => variable.Peek() is StoredObject { ClassName: not "string" })
             .OrderBy(variable => variable.Value is not StoredObject { ClassName: "ss" });
@@ -86,4 +130,7 @@ internal static class Workspace
         string found = variables.Count == 0 ? "there are no variables" : $"there is only {UserText.List(variables.Select(variable => variable.Name))}";
         return file.Error($"A is missing; {found}. --map A=Asys,B=Bsys takes the plant from other names.");
     }
+
+    /// <summary>The state matrix, the variables that went into A or B, and those that went into any matrix.</summary>
+    private sealed record Context(Field? StateMatrix, HashSet<string> InPlant, HashSet<string> InMatrices);
 }

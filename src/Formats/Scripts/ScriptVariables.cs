@@ -10,13 +10,16 @@ internal readonly record struct PathStep(string? Field, int Position = 0);
 internal sealed class ScriptVariables(ScriptMath math)
 {
     private readonly Dictionary<string, Field> byName = [];
-    private readonly HashSet<string> ingredients = [];
+    private readonly HashSet<(string Result, string Source)> uses = [];
 
     // The matrices that nothing else refers to, so that setting their entries one by one needs no copies.
     private readonly HashSet<string> unshared = [];
 
-    public Mapping ToWorkspace() =>
-        new([.. byName.Values.Select(variable => variable with { IsIngredient = ingredients.Contains(variable.Name) })]) { IsWorkspace = true };
+    public Mapping ToWorkspace()
+    {
+        var sources = uses.ToLookup(use => use.Result, use => use.Source);
+        return new([.. byName.Values.Select(variable => variable with { Ingredients = [.. sources[variable.Name]] })]) { IsWorkspace = true };
+    }
 
     public bool Has(string name) => byName.ContainsKey(name);
 
@@ -28,7 +31,7 @@ internal sealed class ScriptVariables(ScriptMath math)
         if (!byName.TryGetValue(name, out var variable))
             return null;
         if (name != math.Target)
-            ingredients.Add(name);
+            uses.Add((math.Target, name));
         if (whole)
             unshared.Remove(name);
         return variable.Value;

@@ -52,7 +52,7 @@ internal sealed partial class MatrixTable
                 double value = double.NaN;
                 string? fault = row[j].Length > 0 ? numbers.Read(row[j], out value)
                     : AllowsGaps && j < row.Cells.Length ? null
-                    : $"is empty, but other rows have {right - left} entries." + (delimiter == ',' ? " Decimal commas need quotes or semicolons." : "");
+                    : $"is empty, but the matrix has {right - left} columns." + (delimiter == ',' ? " Decimal commas need quotes or semicolons." : "");
                 entries[i + ((j - left) * height)] = fault is null ? value : throw row.Place.Error($"{key}[{i + 1},{j - left + 1}] {fault}");
             }
         }
@@ -77,13 +77,14 @@ internal sealed partial class MatrixTable
     private (IEnumerable<TableRow> Rows, int Left, int Right) Extent(TableRow first)
     {
         var rows = Body();
-        bool hasIndex = Heading() is { } heading && heading[0].ToUpperInvariant() is "" or "INDEX" or "UNNAMED: 0" && heading.Cells.Length == first.Cells.Length;
+        string[] headings = Heading() is { } heading && heading.Cells.Length == first.Cells.Length ? heading.Cells : [];
+        bool hasIndex = headings is [var corner, ..] && corner.ToUpperInvariant() is "" or "INDEX" or "UNNAMED: 0";
         if (first is { Cells: ["", _, ..] } && (Counts(first.Cells.Skip(1), 0) || Counts(first.Cells.Skip(1), 1)) && IsIndexed(rows.Skip(1)))
             (rows, hasIndex) = (rows.Skip(1), true);
         else if (Heading() is null && IsNumberedHeading(first))
             rows = rows.Skip(1);
 
-        var (left, right, allLabelled) = (int.MaxValue, 0, true);
+        var (left, right, allLabelled) = (int.MaxValue, Array.FindLastIndex(headings, cell => cell.Length > 0) + 1, true);
         foreach (var row in rows)
         {
             int start = AllowsGaps ? 0 : Array.FindIndex(row.Cells, cell => cell.Length > 0);
@@ -124,10 +125,21 @@ internal sealed partial class MatrixTable
         if (Any(line => BlankSeparator().IsMatch(line)) || (!Any(line => line.Contains(',')) && !text.Contains('"')))
             return DelimitedText.Blanks;
 
-        // One column of decimal commas looks like two columns of whole numbers.
-        bool isOneColumn = lines.All(line => OneNumber().IsMatch(line)) && (style.DecimalComma || Any(line => line.Contains(",0", StringComparison.Ordinal) && !line.EndsWith(",0", StringComparison.Ordinal)));
-        return isOneColumn ? ';' : ',';
+        return lines.All(line => OneNumber().IsMatch(line)) && IsOneColumn(lines) ? ';' : ',';
     }
+
+    /// <summary>One column with decimal commas looks like two columns of whole numbers.</summary>
+    private bool IsOneColumn(string[] lines)
+    {
+        if (lines.Any(line => LeadingZero().IsMatch(line)))
+            return true;
+        if (style.DecimalComma && lines.All(line => line.Contains(',')) && lines.Any(line => line.EndsWith(",0", StringComparison.Ordinal)))
+            throw file.Error($"{UserText.Quoted(lines[0])} may be one number or two, since the file of A has decimal commas. Separate columns with semicolons, or end each line with one.");
+        return style.DecimalComma;
+    }
+
+    [GeneratedRegex(@",0\d")]
+    private static partial Regex LeadingZero();
 
     // A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
     [GeneratedRegex(@"^[ \t]*(#(?!N/A|NV\b|##|[A-ZÜ/0]+[!?])|%|//|#{3,} |sep=).*", RegexOptions.Multiline)]

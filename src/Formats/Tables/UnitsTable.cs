@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Reading;
 using Gainsmith.Formats.Tables;
@@ -8,7 +9,7 @@ using Gainsmith.Numerics.Studies;
 namespace Gainsmith.Formats;
 
 /// <summary>Reads the units of a fleet: a name each, and the entries in which it differs from the base problem.</summary>
-internal static class UnitsTable
+internal static partial class UnitsTable
 {
     private static readonly string[] CellKeys = ["A", "B", "C", "D", "Q", "R", "N", "C1", "D1", "X0", "B1", "K0", "structure", "fixed", "lower", "upper"];
 
@@ -75,6 +76,8 @@ internal static class UnitsTable
         Unit Bad(string message) => new(name.Length > 0 ? name : $"line {row.Place.Line}", [], row.Place.Say(message));
         if (name.Length == 0)
             return Bad("this row has no name.");
+        if (Summary().IsMatch(name) || (row.Cells.Length == 1 && columns.Length > 1 && Remark().IsMatch(name)))
+            return Bad($"{UserText.Quoted(name)} looks like a total or a remark, not a unit. Remove the row, or give the unit another name.");
         if (table.Misfit(row) is { } misfit)
             return Bad(misfit);
         var changes = new List<CellValue>();
@@ -95,4 +98,10 @@ internal static class UnitsTable
 
         return new(name, [.. changes]);
     }
+
+    [GeneratedRegex(@"^((grand |sub)?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Summary();
+
+    [GeneratedRegex(@"^\W*$|: |^(\S+\s+){3}")]
+    private static partial Regex Remark();
 }

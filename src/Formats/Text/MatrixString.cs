@@ -10,7 +10,7 @@ internal static partial class MatrixString
     public static Numbers Parse(Field field, string text, Budget budget)
     {
         text = text.ReplaceLineEndings("\n").Trim();
-        if (text.Length == 0 || (!text.Contains('\n') && text.AsSpan().ContainsAny('%', '#')) || (text.All(char.IsLetter) && text != "pi"))
+        if ((!text.Contains('\n') && text.AsSpan().ContainsAny('%', '#')) || !(text.Any(char.IsAsciiDigit) || text.StartsWith('[')))
             throw field.Error(NumberText.WhyNot(text));
         if (TightComma().IsMatch(text) && (LoneDecimalComma().IsMatch(text) || BlankSeparator().IsMatch(text)))
             throw field.Error($"is {UserText.Quoted(text)}, where a comma may be a decimal comma or stand between entries. Write decimals with a point.");

@@ -32,12 +32,29 @@ internal static class TextDecoding
         if (Utf8.IsValid(bytes.Span))
             return bytes;
         notice?.Invoke(place.Say("not UTF-8, so letters outside ASCII are read as Windows-1252. Save it as UTF-8 if names look wrong."));
-        return Encoding.UTF8.GetBytes(CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes.Span));
+        return Encoding.UTF8.GetBytes(WithLegacyBytes(bytes.Span));
     }
 
     /// <summary>UTF-8 as a string whose lines end in a line feed.</summary>
     public static string ToLines(ReadOnlyMemory<byte> utf8) =>
         Encoding.UTF8.GetString(utf8.Span).Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+
+    /// <summary>Keeps what is valid UTF-8, since a file that was edited with two programs holds both.</summary>
+    private static string WithLegacyBytes(ReadOnlySpan<byte> bytes)
+    {
+        var legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        var text = new char[bytes.Length];
+        int length = 0;
+        while (!bytes.IsEmpty)
+        {
+            Utf8.ToUtf16(bytes, text.AsSpan(length), out int read, out int written, replaceInvalidSequences: false);
+            int stray = Math.Min(1, bytes.Length - read);
+            length += written + legacy.GetChars(bytes.Slice(read, stray), text.AsSpan(length + written));
+            bytes = bytes[(read + stray)..];
+        }
+
+        return new(text, 0, length);
+    }
 
     private static Encoding? WideEncoding(ReadOnlySpan<byte> bytes) => bytes switch
     {
