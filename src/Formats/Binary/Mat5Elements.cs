@@ -23,7 +23,7 @@ internal enum Mat5Type
     Utf32 = 18,
 }
 
-/// <summary>The classes of array. Those from <see cref="Double"/> to <see cref="UInt64"/> are numeric.</summary>
+/// <summary>The classes of array. Those from <see cref="Sparse"/> to <see cref="UInt64"/> are numeric.</summary>
 internal enum Mat5Class
 {
     Cell = 1,

@@ -105,8 +105,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
 
         return head.Class switch
         {
-            >= Mat5Class.Double and <= Mat5Class.UInt64 => new Numbers(rows, columns, () => Dense(matrix, rows, columns, head, Body())),
-            Mat5Class.Sparse => new Numbers(rows, columns, () => Sparse(matrix, rows, columns, head, Body())),
+            >= Mat5Class.Sparse and <= Mat5Class.UInt64 => new Numbers(rows, columns, () => Entries(matrix, rows, columns, head, Body())),
             Mat5Class.Char when rows <= 1 => Text(matrix, Body()),
             Mat5Class.Cell => Cells(Body(), rows * columns, name, depth),
             Mat5Class.Struct => Structs(Body(), rows * columns, name, depth),
@@ -114,12 +113,14 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
         };
     }
 
-    private static double[] Dense(StoredMatrix matrix, int rows, int columns, Head head, Mat5Elements body) =>
-        matrix.Dense(rows, columns, body.NextNumbers(), head.IsComplex ? body.NextNumbers() : null);
-
-    private static double[] Sparse(StoredMatrix matrix, int rows, int columns, Head head, Mat5Elements body)
+    private static double[] Entries(StoredMatrix matrix, int rows, int columns, Head head, Mat5Elements body)
     {
-        var (rowOf, columnStarts, real) = (body.NextNumbers(), body.NextNumbers(), body.NextNumbers());
+        var first = body.NextNumbers();
+
+        // Octave gives a logical sparse matrix the class of a full one.
+        if (head.Class != Mat5Class.Sparse && !(head.IsLogical && body.Remaining > 0))
+            return matrix.Dense(rows, columns, first, head.IsComplex ? body.NextNumbers() : null);
+        var (rowOf, columnStarts, real) = (first, body.NextNumbers(), body.NextNumbers());
 
         // MATLAB tags the bytes of a logical sparse matrix as doubles.
         if (head.IsLogical && real.Count < rowOf.Count && real.Bytes.Length <= rowOf.Count)

@@ -1,4 +1,5 @@
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats.Reading;
@@ -7,7 +8,12 @@ namespace Gainsmith.Formats.Reading;
 /// <remarks>A matrix of the wrong size is passed on as it is: the solver's check names the sizes that clash.</remarks>
 internal sealed class MatrixField(Field source, Budget budget)
 {
-    public Numbers Written { get; } = source.AsNumbers(budget);
+    // C1 has a row for each state and each input.
+    private const int LongestSide = 2 * Limits.States;
+
+    public Numbers Written { get; } = source.AsNumbers(budget) is var numbers && Math.Max(numbers.Rows, numbers.Columns) <= LongestSide
+        ? numbers
+        : throw source.Error(FormattableString.Invariant($"is {numbers.Rows}×{numbers.Columns}, which is past the limit of {LongestSide:N0} rows or columns."));
 
     public Field Source => source;
 

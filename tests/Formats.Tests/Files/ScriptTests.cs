@@ -1,0 +1,113 @@
+namespace Gainsmith.Formats.Tests.Files;
+
+public sealed class ScriptTests : Inputs
+{
+    /// <summary>Scripts that set x, and what MATLAB's rules make of it. Octave checks the same table.</summary>
+    private static readonly (string Script, string Value)[] Cases =
+    [
+        ("x = [1 -2, 3 - 4, 5 -  6, 7-8 +9]", "1 -2 -1 -1 -1 9"),
+        ("a = 2; x = [a -a (3) a' -a*2 a *2]", "2 -2 3 2 -4 4"),
+        ("x = [-2^2, 2^-1, 2^3^2, -2*-3, 1/4/2, 1d1, 1.e1, 4./2]", "-4 0.5 64 6 0.125 10 10 2"),
+        ("x = [1 2; 3 4]' * [1; 10]", "31; 42"),
+        ("x = [1 2; 3 4] .* [10 100] + [1 2; 3 4]^2", "17 210; 45 422"),
+        ("x = [[2 0; 0 4] \\ [2; 2], ([1 1] / [2 0; 0 4])', inv([1 1; 0 1])]", "1 0.5 1 -1; 0.5 0.25 0 1"),
+        ("x = [zeros(2, 1) eye(2); ones(1, 3); []]", "0 1 0; 0 0 1; 1 1 1"),
+        ("x = diag([1 2], 1) + diag(diag(eye(3)))", "1 1 0; 0 1 2; 0 0 1"),
+        ("x = blkdiag(1, [2 3]); x = [x; kron([1 2 3], 2); repmat(7, 1, 3)]", "1 0 0; 0 2 3; 2 4 6; 7 7 7"),
+        ("a = [1 2; 3 4]; x = [a(:)' a(end, 1) a(3) a(end) size(a, 1) a(2, :)]", "1 3 2 4 3 2 4 2 3 4"),
+        ("x = zeros(2); x(1, :) = [1 2]; y = x; x(3, 3) = 5; y(1, 1) = 9; x(2) = y(1)", "1 2 0; 9 0 0; 0 0 5"),
+        ("x = [1 2]; x(1) = 3; y = x; x(2) = 4; x = [x y]; x(1:2) = x([2 1])", "4 3 3 2"),
+        ("x = [5:-2:1, numel(0:0.1:0.3), sqrt(9), cos(0)]", "5 3 1 4 3 1"),
+        ("s.p.a = 1; s.p.b = 2; t = struct('c', {3, 4}); u = {5, 6}; x = [s.p.a s.p.b t(2).c u{1}]", "1 2 4 5"),
+        ("x = 1;\n%{\nx = 2;\n%}\nt = 'it''s 50% ; x = 3'; % x = 4", "1"),
+        ("x = [1 2 % one\n  3 ... two\n 4;\n]", "1 2; 3 4"),
+    ];
+
+    public static TheoryData<string, string> Expressions => [.. Cases];
+
+    [Theory]
+    [MemberData(nameof(Expressions))]
+    public void Expressions_follow_the_rules_of_MATLAB(string script, string expected) =>
+        Assert.Equal(expected, Show(Read(Save("p.m", $"{script}\nA = eye(size(x, 1)); B = x;")).B));
+
+    [Fact]
+    public void Octave_agrees_with_the_table_of_expressions()
+    {
+        Save("cases.m", string.Concat(Cases.Select(row => $"clear\n{row.Script}\nassert(full(x), [{row.Value}]);\n")) + "disp('agreed')");
+        Assert.EndsWith("agreed", Programs.Run("octave", Folder, "--quiet", "cases.m"));
+    }
+
+    [Theory]
+    [InlineData("K = lqr(A, B, Q, 1); [t, y] = step(sys); disp(A); hold on\nA")]
+    [InlineData("if A > 0\n  t = 1;\nelse t = 2;\nend")]
+    [InlineData("Q = rand(1); Q = 2;")]
+    [InlineData("data = load('log.mat'); big = zeros(1e5); pkg load control")]
+    [InlineData("R = 5; clear R")]
+    [InlineData("return\nQ = 3;")]
+    [InlineData("function y = f(x)\n  Q = 3;\nend")]
+    public void What_cannot_change_a_key_is_passed_over(string rest)
+    {
+        var problem = Read(Save("p.m", $"A = -1; B = 1; Q = 2;\n{rest}"));
+        Assert.Equal(("2", "none"), (Show(problem.Q), Show(problem.R)));
+    }
+
+    [Theory]
+    [InlineData("w = rand(1);\nQ = 2 * w;", "line 2: w cannot be read: this call of 'rand' is not understood")]
+    [InlineData("Q = rand(1);\nQ(1, 1) = 2;", "line 2: Q cannot be read")]
+    [InlineData("for k = 1:2\n  A(1, 1) = k;\nend", "line 3: A cannot be read: it depends on the 'for' of line 2")]
+    [InlineData("if true, A = 2; end", "line 2: A cannot be read")]
+    [InlineData("if x A = 2; end", "line 2: A cannot be read")]
+    [InlineData("try A = 2; catch, end", "line 2: A cannot be read")]
+    [InlineData("if x\n  return\nend\nQ = 2;", "line 5: Q cannot be read: it depends on the 'return' of line 3")]
+    [InlineData("[A, B] = ssdata(sys);", "line 2: A cannot be read")]
+    [InlineData("A += 1;", "line 2: A cannot be read")]
+    [InlineData("A++;", "line 2: A cannot be read")]
+    [InlineData("x = A = 3;", "line 2: A cannot be read")]
+    [InlineData("A(A < 0) = 0;", "line 2: A cannot be read")]
+    [InlineData("B = [1 2]; B(true(1, 2)) = 0;", "logical indices")]
+    [InlineData("B(1) = [];", "line 2: B cannot be read")]
+    [InlineData("B = [1 2\n3];", "row 1 has 2 entries, but row 2 has 1")]
+    [InlineData("B = [1\n2i];", "line 3: B cannot be read: '2i' is complex")]
+    [InlineData("B = sqrt(-1);", "complex")]
+    [InlineData("B = 1 / 0;", "B is infinite")]
+    [InlineData("load weights", "line 2: 'load' could change any variable")]
+    [InlineData("x = eval('A = 2');", "line 2: 'eval' could change any variable")]
+    [InlineData("my_weights", "line 2: 'my_weights' could change any variable")]
+    [InlineData("x = [1 2\nQ = 3;", "line 2: the brackets of this statement do not match")]
+    [InlineData("clear all", "A is missing")]
+    [InlineData("r = 0.1; K = lqr(A, B, 1, r);", "r may be the key R or some other quantity")]
+    [InlineData("R = 10; L = 2; tau = L / R; A = -1 / tau;", "R may be the key R or some other quantity")]
+    [InlineData("sys = ss(A, B, 1, 0, 0.1);", "sys gives the plant a sample time")]
+    public void What_could_change_a_key_is_refused_with_its_line(string rest, string expected) =>
+        Assert.Contains(expected, Refusal(Save("p.m", $"A = -1; B = 1;\n{rest}")));
+
+    [Fact]
+    public void Sizes_and_parameters_are_not_taken_for_keys_but_are_listed()
+    {
+        var problem = Read(Save("p.m", "n = 2; c = 0.5; q = 3; A = [0 1; -1 -c]; B = [0; 1]; Q = q * eye(2); structur = [1 0];"));
+        Assert.Equal(("none", "none", "3 0; 0 3"), (Show(problem.N), Show(problem.C), Show(problem.Q)));
+        Assert.EndsWith("not used: n, c, q, structur (did you mean structure?)", Assert.Single(Notices));
+    }
+
+    [Fact]
+    public void A_plant_may_be_a_struct_or_a_call_of_ss_in_a_function_file()
+    {
+        var problem = Read(Save("p.m", "function sys = p()\n  D = 0;\n  sys = ss(0.5, 2, 3, D, 0.1);\n  sys.note = datestr(now);\nend"));
+        Assert.Equal(("0.5", "2", "3", 0.1), (Show(problem.A), Show(problem.B), Show(problem.C), problem.SampleTime));
+    }
+
+    [Fact]
+    public void Models_may_be_set_field_by_field()
+    {
+        var problem = Read(Save("p.m", "A = -1; B = 1; models(1).A = -2; models(2).B = 3; models(2).weight = 4;"));
+        Assert.Equal(("-2", "3", 4.0), (Show(problem.Models[0].A), Show(problem.Models[1].B), problem.Models[1].Weight));
+    }
+
+    [Fact]
+    public void Of_two_plants_neither_is_chosen() =>
+        Assert.Contains("a plant in each of one, two", Refusal(Save("p.m", "one = ss(1, 1, 1, 0); two = ss(2, 1, 1, 0);")));
+
+    [Fact]
+    public void A_descriptor_system_is_refused() =>
+        Assert.Contains("descriptor", Refusal(Save("p.m", "sys = struct('A', 1, 'B', 1, 'E', 2);")));
+}
