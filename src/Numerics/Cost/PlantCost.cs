@@ -8,7 +8,7 @@ namespace Gainsmith.Numerics.Cost;
 internal sealed class PlantCost(Plant plant) : IObjective
 {
     /// <summary>How far rounding can move a pole, relative to the size of the closed loop.</summary>
-    public const double PoleRounding = 2e-15;
+    private const double PoleRounding = 1e-14;
 
     private readonly ClosedLoop loop = new(plant);
     private readonly double openLoopSize = plant.Sampled ? 1 : plant.A.FrobeniusNorm();

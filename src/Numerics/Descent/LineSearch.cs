@@ -52,7 +52,7 @@ internal sealed class LineSearch(GainSet gains)
             {
                 var step = new Step(t, reached, trials, blocked);
                 // On a quadratic, a Newton step gains half of what its slope promises; next to a pole of J, two thirds.
-                return Take(z, trials == 1 && share > 0.6 ? Extend(f, z, d, step) : step);
+                return Take(z, trials == 1 && share > 0.64 ? Extend(f, z, d, step) : step);
             }
             blocked |= double.IsInfinity(reached);
             t *= double.IsInfinity(reached) ? 0.25 : Math.Clamp(0.5 / (1 - share), 0.25, 0.5);

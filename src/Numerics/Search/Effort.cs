@@ -3,13 +3,22 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
 internal static class Effort
 {
-    private const int LargestRound = 2048;
+    /// <summary>The least starts that must all end at one minimum. A basin that draws a tenth of them is missed once in 70 searches.</summary>
+    private const int Agreement = 40;
+
+    /// <summary>The least starts where there are several minima, or no stable gain yet.</summary>
+    private const int Doubt = 256;
+
+    private const int MostStarts = 1024, LargestRound = 2048;
+
+    /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: a few seconds of one core.</summary>
+    private const double Budget = 5e9;
 
     /// <summary>The size of the next round; 0 ends the search.</summary>
     public static int NextRound(Survey survey, SolveOptions options, Tally tally)
     {
         int wanted = options.Starts ?? Wanted(survey, options, tally);
-        int round = options.Starts is null ? Math.Max(FirstRound(survey), tally.Run / 4) : Math.Max(32, tally.Run);
+        int round = options.Starts is null ? Math.Max(2 * FirstRound(survey), tally.Run / 2) : Math.Max(32, tally.Run);
         return Math.Clamp(wanted - tally.Run, 0, Math.Min(round, LargestRound));
     }
 
@@ -24,8 +33,29 @@ internal static class Effort
             return 1;
         if (tally.Run == 0)
             return FirstRound(survey);
-        int wanted = tally.Basins.Length == 1 && tally.Stabilized == tally.Run ? 32 : 400;
-        double work = tally.Evaluations * survey.Models * (Math.Pow(survey.States + 4, 3) * (1 + survey.Parameters / 10.0));
-        return (int)Math.Min(wanted, tally.Run * 2e9 / (work + 1));
+
+        // Where every start agrees, only a third of the budget is spent on looking for dissent.
+        double work = (tally.Evaluations + 1) * WorkPerEvaluation(survey);
+        int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) ? Budget / 3 : Budget) / work);
+        int wanted = Math.Min(Needed(tally), affordable);
+        return wanted > tally.Run ? Math.Max(wanted, tally.Run + Math.Min(affordable - tally.Run, 4)) : wanted;
     }
+
+    private static int Needed(Tally tally)
+    {
+        if (tally.Basins.IsEmpty)
+            return Doubt;
+
+        // Long descents mean narrow stable regions, where a rare basin is likelier: ask for as many starts as one takes evaluations.
+        if (IsSimple(tally))
+            return tally.Run * (int)Math.Clamp(tally.Evaluations / tally.Run, Agreement, Doubt) / tally.Stabilized;
+
+        // Go on for three times as long as it took to find the latest of the good minima, and while the best is rare.
+        int latest = tally.Basins.Take(8).Max(basin => basin.FoundAfter);
+        return Math.Max(Math.Max(Doubt, 3 * latest), tally.Run * 8 / tally.Basins[0].Count());
+    }
+
+    /// <summary>A factorization and its share of a Hessian, with a constant for what dominates on tiny plants.</summary>
+    private static double WorkPerEvaluation(Survey survey) =>
+        survey.Models * (Math.Pow(survey.States + 4, 3) * (1 + Math.Min(survey.Parameters, 100) / 30.0) + Math.Pow(Math.Min(survey.Parameters, 200), 3) / 5);
 }

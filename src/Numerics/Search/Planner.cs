@@ -21,7 +21,7 @@ internal static class Planner
             return plan;
 
         var draws = new Draws(~options.Seed, index);
-        if (draws.Chance(0.5))
+        if (draws.Chance(0.4))
             return plan;
         double[] Pick() => found[(int)(found.Length * Math.Pow(draws.Uniform(), 2))].K();
         return plan with { Anchor = Pick(), Partner = found.Length > 1 ? Pick() : null };

@@ -9,7 +9,7 @@ namespace Gainsmith.Numerics.Search;
 internal sealed class ProblemWorker
 {
     /// <summary>How many times the usual steps the best start gets, if it had not settled.</summary>
-    private const int Patience = 25;
+    private const int Patience = 10;
 
     private readonly SolveOptions options;
     private readonly Stack<StartRunner> idle = [];

@@ -63,8 +63,10 @@ internal sealed record Tally
         foreach (Basin known in basins)
         {
             // Equal costs are one minimum even at different gains, as with a duplicated sensor.
+            // Descents that did not converge end wherever they happen to, so for them near costs suffice.
             double difference = Math.Abs(j - known.J()), size = j + 1e-6 * survey.Cost;
-            if (difference > 1e-7 * size && (difference > 1e-3 * size || survey.Distance(k, known.K()) > 1e-3))
+            bool vague = outcome.End != StartEnd.Converged && outcome.End == known.Best.End;
+            if (difference > 1e-7 * size && (difference > 1e-3 * size || !(vague || survey.Distance(k, known.K()) <= 1e-3)))
                 continue;
             bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > 1e-7 * size ? j < known.J() - 1e-10 * size : Basin.IsSettled(outcome);
             basin = better ? known with { Best = outcome with { History = outcome.History ?? known.Best.History } } : known;

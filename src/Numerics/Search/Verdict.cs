@@ -36,7 +36,7 @@ internal static class Verdict
             Iterations = best?.Best.Iterations ?? 0,
             History = best?.Best.History ?? [],
             Starts = Counts(tally),
-            Minima = [.. tally.Basins.Where(basin => ReferenceEquals(basin, best) || basin.IsSettled()).Select(basin => Describe(problem, basin))],
+            Minima = [.. tally.Basins.Where(basin => ReferenceEquals(basin, best) || basin.Best.End == StartEnd.Converged).Select(basin => Describe(problem, basin))],
             Notes = [.. Notes(problem, options, tally)],
         };
     }

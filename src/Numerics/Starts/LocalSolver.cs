@@ -52,6 +52,25 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         return problem.Combine(costs.Each.Select(cost => cost.Value(k)));
     }
 
+    /// <summary>
+    /// Whether z is stable beyond doubt. Next to a repeated pole on the edge, rounding alone can make a gain look stable;
+    /// its cost then jumps when the last digits of the gain change.
+    /// </summary>
+    public bool IsTrustworthy(double[] z, StartEnd end)
+    {
+        if (end == StartEnd.Converged && !IsNearWall(z))
+            return true;
+        costs.Configure(0, double.PositiveInfinity);
+        double[] k = problem.Gains.ToGain(z);
+        double j = costs.Mean.Value(k);
+        for (int trial = 1; trial <= 3; trial++)
+        {
+            if (!(Math.Abs(costs.Mean.Value([.. k.Select((entry, i) => entry * (1 + 1e-13 * Math.Sin(trial * (i + 1))))]) - j) <= 1e-4 * j))
+                return false;
+        }
+        return true;
+    }
+
     /// <summary>Minimizes for a falling μ. The gain is at the wall if the barrier keeps rising as μ falls.</summary>
     private (DescentEnd End, bool AtWall) FollowBarriers(double[] z, Func<int> stepsLeft)
     {

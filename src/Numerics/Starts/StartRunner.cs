@@ -32,7 +32,7 @@ internal sealed class StartRunner
 
     private long Steps => newton.Steps + (chosen == newton ? 0 : chosen.Steps);
 
-    private int DefaultSteps => options.Method == Method.Gradient ? 10_000 : 400;
+    private int DefaultSteps => options.Method == Method.Gradient ? 10_000 : 1_000;
 
     /// <summary>Runs a start. When stopped, it returns the best stable gain that it has.</summary>
     /// <param name="plan">The plan.</param>
@@ -80,9 +80,9 @@ internal sealed class StartRunner
     {
         double j = solver.Cost(z);
         outcome = outcome with { Iterations = (int)steps, Evaluations = evaluations };
-        return double.IsFinite(j)
+        return double.IsFinite(j) && (outcome.End == StartEnd.Stopped || solver.IsTrustworthy(z, outcome.End))
             ? outcome with { K = problem.Gains.ToGain(z), J = j, History = j >= plan.CostToBeat ? null : history.ToArray() }
-            : outcome with { End = StartEnd.NotStabilized };
+            : outcome with { End = outcome.End == StartEnd.Stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = problem.GrowthLimit };
     }
 
     private void Attach(IIterationObserver? observer, List<Iterate>? record, CancellationToken stop)
