@@ -27,7 +27,7 @@ internal static unsafe class Balancing<TV> where TV : unmanaged, ILanes<TV>
     private const int MaxSweeps = 40;
 
     /// <summary>Balances A, and returns the sum of its magnitudes. D and its inverse go to padded rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static double Apply(in Block a, double* d, double* inverse, in Block transposed, Balance reach)
     {
         int n = a.Rows;

@@ -6,7 +6,7 @@ namespace Gainsmith.Numerics.Dense;
 internal static unsafe class Cholesky
 {
     /// <summary>Overwrites the lower triangle with L, and leaves the rest alone. False unless A is positive definite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static bool Factor(Span<double> a, int n)
     {
         fixed (double* l = a[..(n * n)])
@@ -28,7 +28,7 @@ internal static unsafe class Cholesky
     }
 
     /// <summary>Overwrites b with <c>A⁻¹b</c>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static void Solve(ReadOnlySpan<double> factor, int n, Span<double> b)
     {
         fixed (double* l = factor[..(n * n)], x = b[..n])

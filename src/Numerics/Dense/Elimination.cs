@@ -6,7 +6,7 @@ namespace Gainsmith.Numerics.Dense;
 internal static unsafe class Elimination<TV> where TV : unmanaged, ILanes<TV>
 {
     /// <summary>Overwrites B with <c>A⁻¹B</c> and destroys A. False if A is singular or not finite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static bool Solve(in Block a, in Block b, CancellationToken stop)
     {
         int n = a.Rows;

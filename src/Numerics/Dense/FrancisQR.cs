@@ -9,7 +9,7 @@ internal static unsafe class FrancisQR<TV> where TV : unmanaged, ILanes<TV>
     public const double Negligible = 1e-70;
 
     /// <summary>Triangularizes rows <paramref name="first"/> to <paramref name="last"/> of H, whose norm is near 1, and updates Uᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static bool Iterate(in Block h, in Block ut, int first, int last, CancellationToken stop)
     {
         int budget = 30 * Math.Max(10, last - first + 1), stalled = 0;

@@ -23,7 +23,7 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
     public static void MultiplyTransposed(in Block c, in Block a, in Block b, bool add = false, CancellationToken stop = default) =>
         Run(c, a.Data, 1, a.Stride, b, add, stop);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static void Run(in Block c, double* a, nint down, nint across, in Block b, bool add, CancellationToken stop)
     {
         if (c.Rows > BandRows || b.Rows > Depth)
@@ -51,13 +51,13 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
             StripOf1(x);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Compile.Hot)]
     private static void StripOf1(in Operands x) => Tiles(x, 1);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Compile.Hot)]
     private static void StripOf2(in Operands x) => Tiles(x, 2);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Compile.Hot)]
     private static void StripOf3(in Operands x) => Tiles(x, 3);
 
     /// <summary>Sums four rows of C in registers. A short last tile repeats its last row.</summary>
@@ -138,7 +138,7 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
     private readonly struct Bands(Block c, double* a, nint down, nint across, Block b, bool add) : IParallelWork
     {
         [SkipLocalsInit]
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        [MethodImpl(Compile.Hot)]
         public void Do(int item)
         {
             const int Pitch = Depth + 8;

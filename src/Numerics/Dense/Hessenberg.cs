@@ -24,7 +24,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Overwrites A, whose norm is near 1, with the form, and <paramref name="ut"/> with Uᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Compile.Hot)]
     public void Reduce(in Block a, in Block ut, in Block reflectors, CancellationToken stop)
     {
         int n = a.Rows;
@@ -67,7 +67,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
                 TV wj = TV.All(head) * TV.Load(headRow + j), vj = scale * TV.Load(v + j);
                 for (int band = 0; band < bands; band++)
                     wj += TV.Load(_shares[band] + j);
-                wj *= scale * Rows<TV>.From(k + 1 - j);
+                wj *= scale * Rows<TV>.From(Math.Max(k + 1 - j, 0));
                 sum = TV.Fma(wj, vj, sum);
                 TV.Store(w + j, wj);
                 TV.Store(v + j, vj);
@@ -88,7 +88,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Applies reflection k to one band of the rows from k on. Column k below row k + 1 goes to the next reflector.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Compile.Hot)]
     private void Pass(in Block a, in Block reflectors, nint k, int band, double overlap)
     {
         nint n = a.Rows, from = Rows<TV>.Floor(k), first = k + band * BandRows, end = Math.Min(n, first + BandRows), stride = a.Stride;
@@ -131,7 +131,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Reflects one band from the right: row i of A by the reflections after i in order, or row i of Uᵀ by the others in reverse.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Compile.Hot)]
     private static void Finish(in Block x, in Block reflectors, int band, bool forward, double* zeros)
     {
         nint n = x.Rows, first = band * BandRows, end = Math.Min(n, first + BandRows), stride = x.Stride;

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Arm = System.Runtime.Intrinsics.Arm;
+using X86 = System.Runtime.Intrinsics.X86;
 
 namespace Gainsmith.Numerics.Dense;
 
@@ -31,8 +33,16 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 }
 
 /// <summary>Chooses the vector width.</summary>
+/// <remarks>
+/// The ahead-of-time compiler gives up on a method that uses <c>MultiplyAddEstimate</c>, <c>Load</c> or <c>Store</c> of the portable vectors.
+/// Hence the pointer casts, and the fused instruction by name where there is one.
+/// </remarks>
 internal static class Lanes
 {
+    /// <summary><c>a·b + c</c>, fused where the processor can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Fma(double a, double b, double c) => X86.Fma.IsSupported || Arm.AdvSimd.IsSupported ? Math.FusedMultiplyAdd(a, b, c) : a * b + c;
+
     /// <summary>Doubles per vector for rows of this length. Short rows would leave most of 512 bits empty.</summary>
     public static int For(int length) =>
         Vector512.IsHardwareAccelerated && length > 12 ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
@@ -57,7 +67,7 @@ internal readonly unsafe struct Lanes1(double v) : ILanes<Lanes1>
     public static void Store(double* target, Lanes1 value) => *target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 Fma(Lanes1 a, Lanes1 b, Lanes1 c) => new(double.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes1 Fma(Lanes1 a, Lanes1 b, Lanes1 c) => new(Lanes.Fma(a._v, b._v, c._v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes1 Abs(Lanes1 a) => new(double.Abs(a._v));
@@ -85,13 +95,13 @@ internal readonly unsafe struct Lanes2(Vector128<double> v) : ILanes<Lanes2>
     public static Lanes2 All(double value) => new(Vector128.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 Load(double* source) => new(Vector128.Load(source));
+    public static Lanes2 Load(double* source) => new(*(Vector128<double>*)source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Gather(double* source, nint stride) => new(Vector128.Create(source[0], source[stride]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(double* target, Lanes2 value) => value._v.Store(target);
+    public static void Store(double* target, Lanes2 value) => *(Vector128<double>*)target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Fma(Lanes2 a, Lanes2 b, Lanes2 c) => new(Vector128.MultiplyAddEstimate(a._v, b._v, c._v));
@@ -122,16 +132,17 @@ internal readonly unsafe struct Lanes4(Vector256<double> v) : ILanes<Lanes4>
     public static Lanes4 All(double value) => new(Vector256.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 Load(double* source) => new(Vector256.Load(source));
+    public static Lanes4 Load(double* source) => new(*(Vector256<double>*)source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 Gather(double* source, nint stride) => new(Vector256.Create(source[0], source[stride], source[2 * stride], source[3 * stride]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(double* target, Lanes4 value) => value._v.Store(target);
+    public static void Store(double* target, Lanes4 value) => *(Vector256<double>*)target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 Fma(Lanes4 a, Lanes4 b, Lanes4 c) => new(Vector256.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes4 Fma(Lanes4 a, Lanes4 b, Lanes4 c) =>
+        new(X86.Fma.IsSupported ? X86.Fma.MultiplyAdd(a._v, b._v, c._v) : Vector256.MultiplyAddEstimate(a._v, b._v, c._v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 Abs(Lanes4 a) => new(Vector256.Abs(a._v));
@@ -159,14 +170,14 @@ internal readonly unsafe struct Lanes8(Vector512<double> v) : ILanes<Lanes8>
     public static Lanes8 All(double value) => new(Vector512.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 Load(double* source) => new(Vector512.Load(source));
+    public static Lanes8 Load(double* source) => new(*(Vector512<double>*)source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Gather(double* source, nint stride) => new(Vector512.Create(
         source[0], source[stride], source[2 * stride], source[3 * stride], source[4 * stride], source[5 * stride], source[6 * stride], source[7 * stride]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(double* target, Lanes8 value) => value._v.Store(target);
+    public static void Store(double* target, Lanes8 value) => *(Vector512<double>*)target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) => new(Vector512.MultiplyAddEstimate(a._v, b._v, c._v));

@@ -6,12 +6,12 @@ namespace Gainsmith.Numerics.Dense;
 /// <remarks>Braman, Byers and Mathias (2002), parts I and II. Both work in a window on the diagonal, and then update what lies beside it.</remarks>
 internal sealed unsafe class MultishiftQR<TV> where TV : unmanaged, ILanes<TV>
 {
+    /// <summary>Below this order, <see cref="FrancisQR{TV}"/> is faster.</summary>
     public const int SmallestOrder = 100;
 
     private const int ChainLength = 8;
     private const int Advance = 24;
     private const int MaxStalls = 8;
-    private const int Nibble = 20, Misses = 100, Frac = 66;
 
     private readonly int _window;
     private readonly Block _t, _vt, _spiked, _restoring, _reflectors, _q;
@@ -21,7 +21,7 @@ internal sealed unsafe class MultishiftQR<TV> where TV : unmanaged, ILanes<TV>
 
     public MultishiftQR(Arena arena, int n)
     {
-        int size = _window = Math.Clamp(n / 10, 24, 80);
+        int size = _window = Math.Clamp(n / 11, 16, 80);
         (_t, _vt, _q) = (arena.Matrix(size, size), arena.Matrix(size, size), arena.Matrix(size, size));
         (_spiked, _restoring, _reflectors) = (arena.Matrix(size + 1, size + 1), arena.Matrix(size + 1, size + 1), arena.Matrix(size + 1, size + 1));
         _hessenberg = new Hessenberg<TV>(arena, size + 1);
@@ -52,9 +52,9 @@ internal sealed unsafe class MultishiftQR<TV> where TV : unmanaged, ILanes<TV>
                     return false;
                 (last, stalled) = (top - 1, 0);
             }
-            else if (100 * deflated < Nibble * size && last - top >= _window)
+            else if (5 * deflated < size && last - top >= _window)
             {
-                pairs = Math.Min(pairs, size * Frac / 200);
+                // Sweep only when the window gave little: otherwise the next window is likely to give more, for less.
                 int chains = (pairs + ChainLength - 1) / ChainLength;
                 for (int chain = 0; chain < chains; chain++)
                     Sweep(h, ut, top, last, _shifts + pairs * chain / chains, pairs * (chain + 1) / chains - pairs * chain / chains, stop);
@@ -80,15 +80,15 @@ internal sealed unsafe class MultishiftQR<TV> where TV : unmanaged, ILanes<TV>
 
         double spike = start > top ? h[start][start - 1] : 0;
         int kept = size;
-        for (int examined = 0, misses = 0; examined < kept && misses < Misses;)
+        for (int examined = 0; examined < kept;)
         {
             int k = kept > 1 && t[kept - 1][kept - 2] != 0 ? kept - 2 : kept - 1;
             double magnitude = Math.Abs(t[k][k]) + (k < kept - 1 ? Math.Sqrt(Math.Abs(t[k + 1][k] * t[k][k + 1])) : 0);
             double part = Math.Abs(spike) * Math.Max(Math.Abs(vt[k][0]), Math.Abs(vt[kept - 1][0]));
             if (part <= FrancisQR<TV>.Epsilon * magnitude + FrancisQR<TV>.Negligible)
-                (kept, misses) = (k, 0);
+                kept = k;
             else if (SchurBlocks<TV>.MoveUp(t, vt, k, examined))
-                (examined, misses) = (examined + kept - k, misses + 1);
+                examined += kept - k;
             else
                 break;
         }
@@ -128,7 +128,7 @@ internal sealed unsafe class MultishiftQR<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Chases a chain of bulges, three rows apart, from top to bottom.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private void Sweep(in Block h, in Block ut, int top, int last, Shifts* shifts, int bulges, CancellationToken stop)
     {
         // Bulge b is about to take step lead − 3b.

@@ -59,7 +59,7 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>The largest Re λ, or when sampled the largest ln |λ|, which is floored at −700.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public double Growth(bool sampled)
     {
         double largest = double.NegativeInfinity;
@@ -93,7 +93,7 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Writes V and Wᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void Bases(in Block v, in Block wt)
     {
         Rows<TV>.Transpose(v, _ut);

@@ -13,12 +13,12 @@ internal static unsafe class Rows<TV> where TV : unmanaged, ILanes<TV>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Ceiling(nint index) => Floor(index + TV.Count - 1);
 
-    /// <summary>Ones from this lane on, and zeros before it.</summary>
+    /// <summary>Zeros before this lane, and ones from it on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TV From(nint lane)
     {
         ReadOnlySpan<double> step = [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1];
-        return Unsafe.ReadUnaligned<TV>(ref Unsafe.As<double, byte>(ref Unsafe.Add(ref MemoryMarshal.GetReference(step), 8 - Math.Max(lane, 0))));
+        return Unsafe.ReadUnaligned<TV>(ref Unsafe.As<double, byte>(ref Unsafe.Add(ref MemoryMarshal.GetReference(step), 8 - lane)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -49,14 +49,14 @@ internal static unsafe class Rows<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary><c>Y = a·X</c>, for two whole matrices of one shape.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static void Scale(in Block y, double a, in Block x) => Scale(y.Data, a, x.Data, x.Rows * x.Stride);
 
     /// <summary><c>⟨X, Y⟩</c>, for two whole matrices of one shape.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static double Dot(in Block x, in Block y) => Dot(x.Data, y.Data, x.Rows * x.Stride);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static void Copy(in Block y, in Block x)
     {
         double* from = x.Data, to = y.Data;
@@ -68,7 +68,7 @@ internal static unsafe class Rows<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary><c>Y = Xᵀ</c>. It stays within the columns of both.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static void Transpose(in Block y, in Block x)
     {
         nint j = 0, down = y.Stride, across = x.Stride;

@@ -10,7 +10,7 @@ internal static unsafe class SchurBlocks<TV> where TV : unmanaged, ILanes<TV>
     public static int SizeAt(in Block t, int k) => k + 1 < t.Rows && t[k + 1][k] != 0 ? 2 : 1;
 
     /// <summary>Makes the 2×2 block at k triangular if its eigenvalues are real, and otherwise gives it an equal diagonal.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public static void Standardize(in Block t, in Block ut, int k)
     {
         double* upper = t[k] + k, lower = t[k + 1] + k;
@@ -59,7 +59,7 @@ internal static unsafe class SchurBlocks<TV> where TV : unmanaged, ILanes<TV>
 
     /// <summary>Exchanges the blocks of orders p and q at k, unless that would perturb T by more than rounding.</summary>
     /// <remarks>Bai and Demmel (1993): with <c>T₁₁X − XT₂₂ = T₁₂</c>, the columns of [−X; I] span the invariant subspace of T₂₂.</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static bool Swap(in Block t, in Block ut, int k, int p, int q)
     {
         int size = p + q;
@@ -120,7 +120,7 @@ internal static unsafe class SchurBlocks<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Writes [−X; I] with two entries a row, by elimination with partial pivoting on the Kronecker form.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static void InvariantBasis(in Block t, int p, int q, double* basis, double smallestPivot)
     {
         const int Width = 5;
@@ -182,7 +182,7 @@ internal static unsafe class SchurBlocks<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Rotates rows and columns k and k + 1, within a diagonal block that spans <paramref name="start"/> up to <paramref name="end"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static void Apply(in Block t, in Block ut, int k, int start, int end, double c, double s)
     {
         TurnRows(t[k], t[k + 1], Rows<TV>.Floor(start), t.Columns, c, s);

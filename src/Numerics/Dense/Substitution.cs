@@ -2,173 +2,210 @@ using System.Runtime.CompilerServices;
 
 namespace Gainsmith.Numerics.Dense;
 
+/// <summary>A diagonal block <c>[Real, Above; Below, Real]</c> of a real Schur form, or a real eigenvalue with zeros for the rest.</summary>
+internal readonly record struct DiagonalBlock(double Real, double Above, double Below, double Imaginary, nint Extra)
+{
+    public static DiagonalBlock Single(double real) => new(real, 0, 0, 0, 0);
+
+    public static DiagonalBlock Pair(double real, double above, double below) => new(real, above, below, Math.Sqrt(Math.Abs(above * below)), 1);
+}
+
 /// <summary>
 /// Solves <c>SᵀX + XT + C = 0</c>, or when sampled <c>SᵀXT − X + C = 0</c>, in place, for S and T in real Schur form.
-/// Each entry of X is a vector, so that every lane solves an equation of its own.
+/// An entry of X is a number, or else a vector whose every lane solves an equation of its own.
 /// </summary>
 /// <remarks>Bartels and Stewart (1972), and Barraud (1977). No two eigenvalues may have the sum 0, or when sampled the product 1.</remarks>
-internal unsafe struct Substitution<TV> where TV : unmanaged, ILanes<TV>
+internal unsafe struct Substitution<TV, TEntry> where TV : unmanaged, ILanes<TV> where TEntry : unmanaged, ILanes<TEntry>
 {
-    public double* S;
-    public double* T;
+    /// <summary>Sᵀ and Tᵀ, with zeros in place of their diagonal blocks.</summary>
+    public double* LowerS, LowerT;
     public nint Stride;
 
-    /// <summary>By row of S and T: the imaginary part where a 2×2 block starts, and otherwise zero.</summary>
-    public double* FrequenciesOfS, FrequenciesOfT;
+    /// <summary>The diagonal blocks, each at the index of its first row.</summary>
+    public DiagonalBlock* BlocksOfS, BlocksOfT;
 
-    public TV* X;
+    public TEntry* X;
     public nint StrideOfX;
 
-    /// <summary>When sampled, room for two columns of XT; otherwise null.</summary>
-    public TV* Product;
+    /// <summary>Zeroed room for the columns in hand of Z, which is X, or when sampled XT.</summary>
+    public TEntry* Z0, Z1;
 
-    /// <summary>S is T and C is symmetric. Only the lower triangle of C is read, with its 2×2 diagonal blocks.</summary>
+    public bool Sampled;
+
+    /// <summary>S is T and C is symmetric. Only the lower triangle of C counts, with its 2×2 diagonal blocks.</summary>
     public bool Symmetric;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public readonly void Solve(nint rows, nint columns)
     {
-        for (nint l = 0; l < columns; l++)
+        for (nint l = 0; l < columns; l += 1 + BlocksOfT[l].Extra)
         {
-            bool wide = FrequenciesOfT[l] != 0;
-            if (Symmetric && Product != null)
-                MultiplyKnownRows(l, wide ? 1 : 0);
-            for (nint k = Symmetric ? l : 0; k < rows; k++)
+            if (Symmetric)
+                TakeKnownRows(l);
+            for (nint k = Symmetric ? l : 0; k < rows; k += 1 + BlocksOfS[k].Extra)
             {
-                if (FrequenciesOfS[k] != 0 || wide)
-                {
-                    SolveBlock(k, l, FrequenciesOfS[k] != 0, wide);
-                    k += FrequenciesOfS[k] != 0 ? 1 : 0;
-                }
-                else
-                {
+                if ((BlocksOfS[k].Extra | BlocksOfT[l].Extra) == 0)
                     SolveEntry(k, l);
-                }
+                else
+                    SolveBlock(k, l);
             }
-
-            l += wide ? 1 : 0;
         }
     }
 
-    /// <summary>The rows of XT above the diagonal, where X is known by symmetry.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private readonly void MultiplyKnownRows(nint l, nint second)
+    /// <summary>Fills Z above the diagonal, where X is known by symmetry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void TakeKnownRows(nint l)
     {
+        DiagonalBlock* t = BlocksOfT + l;
+        TEntry* x0 = X + l * StrideOfX, x1 = x0 + t->Extra * StrideOfX;
         for (nint i = 0; i < l; i++)
         {
-            TV first = default, last = default;
-            TV* x = X + i * StrideOfX;
-            double* t = T + l;
-            for (nint j = 0; j <= l + second; j++, t += Stride)
-            {
-                first = TV.Fma(x[j], TV.All(t[0]), first);
-                last = TV.Fma(x[j], TV.All(t[second]), last);
-            }
-
-            Product[2 * i] = first;
-            Product[2 * i + 1] = last;
+            if (Sampled)
+                TakeProduct(i, l, t, x0[i], x1[i]);
+            else
+                (Z0[i], Z1[i]) = (x0[i], x1[i]);
         }
+    }
+
+    [MethodImpl(Compile.Hot)]
+    private readonly void TakeProduct(nint i, nint l, DiagonalBlock* t, TEntry first, TEntry second)
+    {
+        TEntry* x = X + i * StrideOfX;
+        Z0[i] = TEntry.Fma(second, TEntry.All(t->Below), TEntry.Fma(first, TEntry.All(t->Real), Dot(x, LowerT + l * Stride, l)));
+        if (t->Extra != 0)
+            Z1[i] = TEntry.Fma(first, TEntry.All(t->Above), TEntry.Fma(second, TEntry.All(t->Real), Dot(x, LowerT + (l + 1) * Stride, l)));
     }
 
     /// <summary><see cref="SolveBlock"/> for two real eigenvalues.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void SolveEntry(nint k, nint l)
     {
-        bool sampled = Product != null;
-        nint stride = Stride, step = sampled ? 2 : StrideOfX;
-        TV* x = X + k * StrideOfX, z = sampled ? Product : X + l;
-        double* s = S + k, t = T + l;
-        TV y = default, r = x[l];
-        for (nint j = 0; j < l; j++, t += stride)
-            y = TV.Fma(x[j], TV.All(*t), y);
-        for (nint i = 0; i < k; i++, s += stride, z += step)
-            r = TV.Fma(TV.All(*s), *z, r);
-        r = sampled ? TV.Fma(TV.All(*s), y, r) * TV.All(-1 / double.MultiplyAddEstimate(*s, *t, -1)) : (r + y) * TV.All(-1 / (*s + *t));
+        double s = BlocksOfS[k].Real, t = BlocksOfT[l].Real;
+        TEntry* x = X + k * StrideOfX;
+        TEntry y = Dot(x, LowerT + l * Stride, l), r = x[l] + Dot(Z0, LowerS + k * Stride, k);
+        r = Sampled ? TEntry.Fma(TEntry.All(s), y, r) * TEntry.All(-1 / Lanes.Fma(s, t, -1)) : (r + y) * TEntry.All(-1 / (s + t));
+        Z0[k] = Sampled ? TEntry.Fma(r, TEntry.All(t), y) : r;
         x[l] = r;
         if (Symmetric)
             X[l * StrideOfX + k] = r;
-        if (sampled)
-            *z = TV.Fma(r, TV.All(*t), y);
     }
 
-    /// <summary>Solves for one block of X. A block with one row or column computes it twice.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private readonly void SolveBlock(nint k, nint l, bool tall, bool wide)
+    /// <summary>Solves for one block of X. A block with one row or one column computes it twice.</summary>
+    [MethodImpl(Compile.Hot)]
+    private readonly void SolveBlock(nint k, nint l)
     {
-        bool sampled = Product != null;
-        nint down = tall ? 1 : 0, right = wide ? 1 : 0, stride = Stride;
-        TV* x0 = X + k * StrideOfX, x1 = x0 + down * StrideOfX;
+        DiagonalBlock* s = BlocksOfS + k, t = BlocksOfT + l;
+        nint down = s->Extra, right = t->Extra;
+        TEntry* x0 = X + k * StrideOfX, x1 = x0 + down * StrideOfX, z0 = Z0, z1 = right == 0 ? Z0 : Z1;
+        double* t0 = LowerT + l * Stride, s0 = LowerS + k * Stride;
 
-        // Y = Σ XₖⱼTⱼₗ over the columns to the left.
+        // Y = Σ XₖⱼTⱼₗ over the columns to the left, and R = Cₖₗ + Σ SᵢₖᵀZᵢₗ over the rows above, plus Y or when sampled SₖₖᵀY.
         TV y00 = default, y01 = default, y10 = default, y11 = default;
-        double* t = T + l;
-        for (nint j = 0; j < l; j++, t += stride)
+        Accumulate(x0, x1, t0, t0 + right * Stride, l, ref y00, ref y01, ref y10, ref y11);
+        if (Sampled)
         {
-            TV t0 = TV.All(t[0]), t1 = TV.All(t[right]), a = x0[j], b = x1[j];
-            (y00, y01, y10, y11) = (TV.Fma(a, t0, y00), TV.Fma(a, t1, y01), TV.Fma(b, t0, y10), TV.Fma(b, t1, y11));
+            z1[k + down] = Total(y11);
+            z0[k + down] = Total(y10);
+            z1[k] = Total(y01);
+            z0[k] = Total(y00);
+            TV real = TV.All(s->Real), above = TV.All(s->Above), below = TV.All(s->Below);
+            (y00, y10) = (TV.Fma(below, y10, real * y00), TV.Fma(above, y00, real * y10));
+            (y01, y11) = (TV.Fma(below, y11, real * y01), TV.Fma(above, y01, real * y11));
         }
 
-        // R = Cₖₗ + Σ SᵢₖᵀZᵢₗ over the rows above, where Z is X, or when sampled XT.
-        TV r00 = x0[l], r01 = x0[l + right], r10 = x1[l], r11 = x1[l + right];
-        double* s = S + k;
-        TV* z = sampled ? Product : X + l;
-        nint step = sampled ? 2 : StrideOfX;
-        for (nint i = 0; i < k; i++, s += stride, z += step)
-        {
-            TV s0 = TV.All(s[0]), s1 = TV.All(s[down]), a = z[0], b = z[right];
-            (r00, r01, r10, r11) = (TV.Fma(s0, a, r00), TV.Fma(s0, b, r01), TV.Fma(s1, a, r10), TV.Fma(s1, b, r11));
-        }
+        Accumulate(z0, z1, s0, s0 + down * Stride, k, ref y00, ref y10, ref y01, ref y11);
+        TEntry r00 = x0[l] + Total(y00), r01 = x0[l + right] + Total(y01), r10 = x1[l] + Total(y10), r11 = x1[l + right] + Total(y11);
 
-        double sd = s[0], td = t[0];
-        TV s01 = TV.All(tall ? s[1] : 0), s10 = TV.All(tall ? s[stride] : 0), t01 = TV.All(wide ? t[1] : 0), t10 = TV.All(wide ? t[stride] : 0);
-        if (sampled)
+        // Let L and M multiply by the off-diagonal parts of Sₖₖᵀ from the left and of Tₗₗ from the right: L² = −α², M² = −β².
+        // The block's operator is u + bL + aM + eLM, and minus its inverse is c₀ + c₂M + L(c₁ + c₃M).
+        // These are written in its smaller eigenvalue re + i·im, so that nothing cancels near a resonance.
+        double alpha = s->Imaginary, beta = t->Imaginary, both = alpha * beta, c0, c1, c2, c3, near;
+        if (Sampled)
         {
-            TV d = TV.All(sd);
-            (r00, r01) = (TV.Fma(s10, y10, TV.Fma(d, y00, r00)), TV.Fma(s10, y11, TV.Fma(d, y01, r01)));
-            (r10, r11) = (TV.Fma(s01, y00, TV.Fma(d, y10, r10)), TV.Fma(s01, y01, TV.Fma(d, y11, r11)));
+            double a = s->Real, b = t->Real, u = Lanes.Fma(a, b, -1), re = u + both, im = alpha * b - a * beta;
+            near = re * re + im * im;
+            (c0, c1, c2, c3) = (-(u * near + 2 * both * re), b * near + 2 * beta * im, a * near - 2 * alpha * im, -(near + 2 * re));
         }
         else
         {
-            (r00, r01, r10, r11) = (r00 + y00, r01 + y01, r10 + y10, r11 + y11);
+            // Here a = b = 1 and e = 0.
+            double re = s->Real + t->Real, im = alpha - beta, square = re * re, gap = im * (alpha + beta);
+            near = Lanes.Fma(im, im, square);
+            (c0, c1, c2, c3) = (-re * Lanes.Fma(2, both, near), square + gap, square - gap, -2 * re);
         }
 
-        // Let L and M multiply by the off-diagonal parts of Sₖₖᵀ from the left and of Tₗₗ from the right: L² = −α², M² = −β².
-        // The block's operator is u + bL + aM + eLM, and minus its inverse is c₀ + c₁L + c₂M + c₃LM.
-        // These are written in its smaller eigenvalue re + i·im, so that nothing cancels near a resonance.
-        double alpha = FrequenciesOfS[k], beta = FrequenciesOfT[l], both = alpha * beta;
-        (double u, double ca, double cb, double e) = sampled ? (double.MultiplyAddEstimate(sd, td, -1), sd, td, 1.0) : (sd + td, 1.0, 1.0, 0.0);
-        double re = u + e * both, im = alpha * cb - ca * beta, near = re * re + im * im, scale = 1 / (near * (near + 4 * both));
-        TV c0 = TV.All(-(u * near + 2 * both * re) * scale), c1 = TV.All((cb * near + 2 * beta * im) * scale);
-        TV c2 = TV.All((ca * near - 2 * alpha * im) * scale), c3 = TV.All(-(e * near + 2 * re) * scale);
-        TV m00 = r01 * t10, m01 = r00 * t01, m10 = r11 * t10, m11 = r10 * t01;
-        (r00, r01, r10, r11) = (
-            TV.Fma(s10, TV.Fma(c1, r10, c3 * m10), TV.Fma(c0, r00, c2 * m00)),
-            TV.Fma(s10, TV.Fma(c1, r11, c3 * m11), TV.Fma(c0, r01, c2 * m01)),
-            TV.Fma(s01, TV.Fma(c1, r00, c3 * m00), TV.Fma(c0, r10, c2 * m10)),
-            TV.Fma(s01, TV.Fma(c1, r01, c3 * m01), TV.Fma(c0, r11, c2 * m11)));
+        double scale = 1 / (near * Lanes.Fma(4, both, near));
+        TEntry own = TEntry.All(c0 * scale), fromRight = TEntry.All(c2 * scale * t->Below), fromLeft = TEntry.All(c2 * scale * t->Above);
+        TEntry n00 = TEntry.Fma(fromRight, r01, own * r00), n01 = TEntry.Fma(fromLeft, r00, own * r01);
+        TEntry n10 = TEntry.Fma(fromRight, r11, own * r10), n11 = TEntry.Fma(fromLeft, r10, own * r11);
+        own = TEntry.All(c1 * scale);
+        fromRight = TEntry.All(c3 * scale * t->Below);
+        fromLeft = TEntry.All(c3 * scale * t->Above);
+        n00 = TEntry.Fma(TEntry.All(s->Below), TEntry.Fma(fromRight, r11, own * r10), n00);
+        n01 = TEntry.Fma(TEntry.All(s->Below), TEntry.Fma(fromLeft, r10, own * r11), n01);
+        n10 = TEntry.Fma(TEntry.All(s->Above), TEntry.Fma(fromRight, r01, own * r00), n10);
+        n11 = TEntry.Fma(TEntry.All(s->Above), TEntry.Fma(fromLeft, r00, own * r01), n11);
 
         if (Symmetric)
         {
             if (k == l)
-                r01 = r10 = TV.All(0.5) * (r01 + r10);
-            TV* mirror0 = X + l * StrideOfX + k, mirror1 = mirror0 + right * StrideOfX;
-            mirror1[down] = r11;
-            mirror1[0] = r01;
-            mirror0[down] = r10;
-            mirror0[0] = r00;
+                n01 = n10 = TEntry.All(0.5) * (n01 + n10);
+            TEntry* mirror0 = X + l * StrideOfX + k, mirror1 = mirror0 + right * StrideOfX;
+            Put(mirror0, mirror1, down, n00, n10, n01, n11);
         }
 
-        x1[l + right] = r11;
-        x1[l] = r10;
-        x0[l + right] = r01;
-        x0[l] = r00;
-        if (sampled)
+        Put(x0 + l, x1 + l, right, n00, n01, n10, n11);
+        if (Sampled)
         {
-            TV d = TV.All(td);
-            z[2 * down] = TV.Fma(r11, t10, TV.Fma(r10, d, y10));
-            z[2 * down + 1] = TV.Fma(r10, t01, TV.Fma(r11, d, y11));
-            z[0] = TV.Fma(r01, t10, TV.Fma(r00, d, y00));
-            z[1] = TV.Fma(r00, t01, TV.Fma(r01, d, y01));
+            TEntry real = TEntry.All(t->Real), above = TEntry.All(t->Above), below = TEntry.All(t->Below);
+            (n00, n01) = (TEntry.Fma(n01, below, TEntry.Fma(n00, real, z0[k])), TEntry.Fma(n00, above, TEntry.Fma(n01, real, z1[k])));
+            (n10, n11) = (TEntry.Fma(n11, below, TEntry.Fma(n10, real, z0[k + down])), TEntry.Fma(n10, above, TEntry.Fma(n11, real, z1[k + down])));
+        }
+
+        Put(z0 + k, z1 + k, down, n00, n10, n01, n11);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Put(TEntry* first, TEntry* second, nint next, TEntry a, TEntry b, TEntry c, TEntry d)
+    {
+        second[next] = d;
+        second[0] = c;
+        first[next] = b;
+        first[0] = a;
+    }
+
+    // Sums over numbers run along the row, a vector at a time. What they read past the end meets the zeros of Sᵀ or Tᵀ.
+    private static nint Step
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TV.Count / TEntry.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV Factor(double* t) => TEntry.Count == 1 ? TV.Load(t) : TV.All(*t);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TEntry Total(TV sum) => TEntry.Count == 1 ? TEntry.All(TV.Sum(sum)) : Unsafe.BitCast<TV, TEntry>(sum);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TEntry Dot(TEntry* x, double* t, nint length)
+    {
+        TV sum = default;
+        for (double* end = t + length; t < end; t += Step, x += Step)
+            sum = TV.Fma(TV.Load((double*)x), Factor(t), sum);
+        return Total(sum);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Accumulate(TEntry* x0, TEntry* x1, double* t0, double* t1, nint length, ref TV s00, ref TV s01, ref TV s10, ref TV s11)
+    {
+        for (nint j = 0; j < length; j += Step)
+        {
+            TV a = TV.Load((double*)x0 + j * TEntry.Count), b = TV.Load((double*)x1 + j * TEntry.Count), first = Factor(t0 + j), second = Factor(t1 + j);
+            s00 = TV.Fma(a, first, s00);
+            s01 = TV.Fma(a, second, s01);
+            s10 = TV.Fma(b, first, s10);
+            s11 = TV.Fma(b, second, s11);
         }
     }
 }

@@ -25,7 +25,7 @@ internal static unsafe class SymmetricEigen
     }
 
     /// <summary>Divides by a power of two near the largest entry and returns it, or NaN if an entry is not finite.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static double Normalize(double* a, int count)
     {
         double total = 0;
@@ -42,7 +42,7 @@ internal static unsafe class SymmetricEigen
     }
 
     /// <summary>Leaves the diagonal in d, the entry (i, i + 1) in e[i], and the transposed basis in A.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static void Tridiagonalize(double* a, int n, double* d, double* e, double* w)
     {
         // Row k keeps the v of its reflection I − vvᵀ, to the right of the diagonal.
@@ -86,7 +86,7 @@ internal static unsafe class SymmetricEigen
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static bool Diagonalize(double* z, int n, double* d, double* e)
     {
         for (int last = n - 1, budget = 30 * n; last > 0;)
@@ -129,7 +129,7 @@ internal static unsafe class SymmetricEigen
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private static void Sort(double* z, int n, double* d, double unit)
     {
         for (int i = 0; i < n; i++)

@@ -5,28 +5,30 @@ namespace Gainsmith.Numerics.Dense;
 /// <summary>Solves <c>TᵀX + XT + C = 0</c>, or when sampled <c>TᵀXT − X + C = 0</c>, in place, for a stable T in real Schur form and symmetric C.</summary>
 internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sampled) where TV : unmanaged, ILanes<TV>
 {
-    private const int LargestUnblocked = 40;
-    private const int PanelWidth = 24;
+    private const int LargestUnblocked = 96;
+    private const int PanelWidth = 48;
 
     [ThreadStatic]
     private static double[]? t_panels;
 
     public readonly Block T = arena.Matrix(n, n);
 
-    private readonly double* _frequencies = arena.Vector(n);
+    // A panel may start in the middle of a vector, so its last vector needs more zeros than the padding has.
+    private readonly Block _lower = arena.Matrix(n, n + TV.Count).Part(0, 0, n, n);
+    private readonly DiagonalBlock* _blocks = (DiagonalBlock*)arena.Vector(n * sizeof(DiagonalBlock) / sizeof(double));
 
     /// <summary>Takes <c>T − σI</c>, or when sampled <c>e^(−σ)T</c>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void Set(in Block t, double shift)
     {
         Rows<TV>.Scale(T, sampled && shift != 0 ? Math.Exp(-shift) : 1, t);
         for (int k = 0; k < n && !sampled; k++)
             T[k][k] -= shift;
-        FindFrequencies();
+        TakeApart();
     }
 
     /// <summary>Takes Tᵀ with its coordinates in reverse order, which is again a Schur form, for <see cref="SolveReversed"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void SetDual(in Block t)
     {
         for (int i = 0; i < n; i++)
@@ -35,7 +37,7 @@ internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sam
                 T[i][j] = t[n - 1 - j][n - 1 - i];
         }
 
-        FindFrequencies();
+        TakeApart();
     }
 
     /// <summary>Reads the lower triangle of C and the diagonal above it. Several threads may solve at once.</summary>
@@ -59,26 +61,27 @@ internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sam
     public void SolveLanes<TEntry>(TEntry* c, nint stride) where TEntry : unmanaged, ILanes<TEntry> => Substitute(c, stride, 0, n, 0, n);
 
     /// <summary>Solves the equation between the diagonal blocks of T that start at k and l.</summary>
-    [SkipLocalsInit]
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private void Substitute<TEntry>(TEntry* c, nint stride, int k, int rows, int l, int columns) where TEntry : unmanaged, ILanes<TEntry>
     {
-        TEntry* product = stackalloc TEntry[sampled ? 2 * rows : 0];
-        new Substitution<TEntry>
+        TEntry* z = stackalloc TEntry[2 * (rows + TV.Count)];
+        new Substitution<TV, TEntry>
         {
-            S = T[k] + k,
-            T = T[l] + l,
-            Stride = T.Stride,
-            FrequenciesOfS = _frequencies + k,
-            FrequenciesOfT = _frequencies + l,
+            LowerS = _lower[k] + k,
+            LowerT = _lower[l] + l,
+            Stride = _lower.Stride,
+            BlocksOfS = _blocks + k,
+            BlocksOfT = _blocks + l,
             X = c,
             StrideOfX = stride,
-            Product = sampled ? product : null,
+            Z0 = z,
+            Z1 = z + rows + TV.Count,
+            Sampled = sampled,
             Symmetric = k == l,
         }.Solve(rows, columns);
     }
 
-    /// <summary>The steps of <see cref="Substitution{TV}"/> on larger blocks, so that nearly all the work is matrix products.</summary>
+    /// <summary>The steps of <see cref="Substitution{TV, TEntry}"/> on larger blocks, so that nearly all the work is matrix products.</summary>
     private void SolveInPanels(in Block x, CancellationToken stop)
     {
         if (t_panels is null || t_panels.Length < 2 * n * PanelWidth + 8)
@@ -116,16 +119,30 @@ internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sam
     }
 
     /// <summary>The order of the block that starts at k. It never cuts a complex pair.</summary>
-    private int BlockFrom(int k) => k + PanelWidth >= n ? n - k : _frequencies[k + PanelWidth - 1] != 0 ? PanelWidth - 1 : PanelWidth;
+    private int BlockFrom(int k) => k + PanelWidth >= n ? n - k : T[k + PanelWidth][k + PanelWidth - 1] != 0 ? PanelWidth - 1 : PanelWidth;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindFrequencies()
+    [MethodImpl(Compile.Hot)]
+    private void TakeApart()
     {
+        Rows<TV>.Transpose(_lower, T);
         for (int k = 0; k < n; k++)
-            _frequencies[k] = SchurBlocks<TV>.SizeAt(T, k) == 2 ? Math.Max(double.Epsilon, Math.Sqrt(Math.Abs(T[k + 1][k] * T[k][k + 1]))) : 0;
+        {
+            double* first = _lower[k] + k, second = first + _lower.Stride;
+            if (k + 1 < n && first[1] != 0)
+            {
+                _blocks[k++] = DiagonalBlock.Pair(first[0], second[0], first[1]);
+                first[1] = second[0] = second[1] = 0;
+            }
+            else
+            {
+                _blocks[k] = DiagonalBlock.Single(first[0]);
+            }
+
+            first[0] = 0;
+        }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private void Reverse(in Block c)
     {
         for (int i = 0; 2 * i < n; i++)

@@ -15,12 +15,12 @@ internal static unsafe class Unpadded
         {
             Vector<double> sums = default;
             for (; j + Vector<double>.Count <= length; j += Vector<double>.Count)
-                sums = Vector.MultiplyAddEstimate(Vector.Load(x + j), Vector.Load(y + j), sums);
+                sums += At(x + j) * At(y + j);
             sum = Vector.Sum(sums);
         }
 
         for (; j < length; j++)
-            sum = double.MultiplyAddEstimate(x[j], y[j], sum);
+            sum = Lanes.Fma(x[j], y[j], sum);
         return sum;
     }
 
@@ -30,9 +30,9 @@ internal static unsafe class Unpadded
     {
         nint j = 0;
         for (var factor = new Vector<double>(a); j + Vector<double>.Count <= length; j += Vector<double>.Count)
-            Vector.MultiplyAddEstimate(factor, Vector.Load(x + j), Vector.Load(y + j)).Store(y + j);
+            At(y + j) += factor * At(x + j);
         for (; j < length; j++)
-            y[j] = double.MultiplyAddEstimate(a, x[j], y[j]);
+            y[j] = Lanes.Fma(a, x[j], y[j]);
     }
 
     /// <summary>Replaces (x, y) by <c>(c·x + s·y, c·y − s·x)</c>.</summary>
@@ -42,12 +42,15 @@ internal static unsafe class Unpadded
         nint j = 0;
         for (Vector<double> cos = new(c), sin = new(s); j + Vector<double>.Count <= length; j += Vector<double>.Count)
         {
-            Vector<double> a = Vector.Load(x + j), b = Vector.Load(y + j);
-            (cos * a + sin * b).Store(x + j);
-            (cos * b - sin * a).Store(y + j);
+            Vector<double> a = At(x + j), b = At(y + j);
+            At(x + j) = cos * a + sin * b;
+            At(y + j) = cos * b - sin * a;
         }
 
         for (; j < length; j++)
             (x[j], y[j]) = (c * x[j] + s * y[j], c * y[j] - s * x[j]);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref Vector<double> At(double* address) => ref *(Vector<double>*)address;
 }

@@ -16,13 +16,19 @@ internal readonly unsafe struct WindowUpdate<TV>(Block h, Block ut, int start, i
         Strips(start) + Strips(h.Columns - right) + Strips(ut.Columns), 4L * h.Columns * (record == null ? size * size : 5 * recorded), this, CancellationToken.None);
 
     [SkipLocalsInit]
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void Do(int item)
     {
         int above = Strips(start), beside = Strips(h.Columns - right);
         bool transposed = item < above;
         Block part = transposed ? h.Part(item * Width, start, Math.Min(Width, start - item * Width), size)
             : item < above + beside ? Columns(h, right + (item - above) * Width) : Columns(ut, (item - above - beside) * Width);
+
+        if (!transposed && record != null)
+        {
+            Bulge<TV>.Replay(part, start, record, recorded);
+            return;
+        }
 
         double* memory = stackalloc double[2 * size * Width + 8];
         var strip = new Block(Arena.Align(memory), size, transposed ? part.Rows : part.Columns, Width);

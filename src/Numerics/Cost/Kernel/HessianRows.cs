@@ -22,7 +22,7 @@ internal sealed unsafe class HessianRows<TV>(Arena arena, TriangularLyapunov<TV>
     /// <summary>The row and the column in the gain, by position in the directions.</summary>
     private (int Row, int Column)[] _places = [];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void Write(Directions directions, in Block h, in Block rTilde, in Block outputCovariance, CancellationToken stop)
     {
         int positions = directions.Offsets[directions.Count], batches = (directions.Count + _lanes - 1) / _lanes;
@@ -58,7 +58,7 @@ internal sealed unsafe class HessianRows<TV>(Arena arena, TriangularLyapunov<TV>
     private readonly struct Batches(HessianRows<TV> owner, Directions directions, Block h, Block rTilde, Block outputCovariance, int threads, CancellationToken stop)
         : IParallelWork
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        [MethodImpl(Compile.Hot)]
         public void Do(int item)
         {
             for (int first = item * owner._lanes; first < directions.Count; first += threads * owner._lanes)
@@ -72,7 +72,7 @@ internal sealed unsafe class HessianRows<TV>(Arena arena, TriangularLyapunov<TV>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private void Batch<TEntry>(Scratch scratch, Directions directions, int first, in Block h, in Block rTilde, in Block outputCovariance, CancellationToken stop)
         where TEntry : unmanaged, ILanes<TEntry>
     {
@@ -105,7 +105,7 @@ internal sealed unsafe class HessianRows<TV>(Arena arena, TriangularLyapunov<TV>
     }
 
     /// <summary>Forms ΔĈ and ½ΔĈΓĈᵀ on the rows of the gain that the batch uses, and counts those.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private int Spread(Scratch scratch, Directions directions, int first, int count, in Block outputCovariance)
     {
         int used = 0;
@@ -141,7 +141,7 @@ internal sealed unsafe class HessianRows<TV>(Arena arena, TriangularLyapunov<TV>
     }
 
     /// <summary>The part of <c>EᵀΔĈ + (EᵀΔĈ)ᵀ</c> that the solver reads.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private void RightHandSide<TEntry>(Scratch scratch, int used) where TEntry : unmanaged, ILanes<TEntry>
     {
         scratch.P1.Clear();
@@ -160,7 +160,7 @@ internal sealed unsafe class HessianRows<TV>(Arena arena, TriangularLyapunov<TV>
     }
 
     /// <summary>Entry (i, j) of <c>B̂ᵀP₁Gᵀ + ½R̃ΔĈΓĈᵀ</c>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private TEntry Entry<TEntry>(Scratch scratch, int used, in Block rTilde, int i, int j) where TEntry : unmanaged, ILanes<TEntry>
     {
         TEntry sum = default;

@@ -25,7 +25,7 @@ internal sealed unsafe partial class SchurLoop<TV>
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void HessianProduct(ReadOnlySpan<double> delta, Span<double> product, CancellationToken stop)
     {
         _k.CopyFrom(delta);

@@ -87,7 +87,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public double Close(ReadOnlySpan<double> k, CancellationToken stop)
     {
         _transformed = false;
@@ -108,7 +108,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public double Cost(double shift, CancellationToken stop)
     {
         if (!(_growth < shift))
@@ -123,7 +123,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         return double.IsFinite(cost) ? cost : double.PositiveInfinity;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void Gradient(Span<double> g, CancellationToken stop)
     {
         _dual.SetDual(_primal.T);
@@ -159,7 +159,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void CurvatureScale(Span<double> c)
     {
         for (int i = 0; i < _m; i++)
@@ -183,7 +183,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     }
 
     /// <summary>X̂0, and <c>Q̂c = Q̂ + (KĈ)ᵀ(RKĈ + N̂ᵀ) + N̂KĈ</c>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     private void TransformWeights(CancellationToken stop)
     {
         _schur.Bases(_v, _wt);

@@ -19,7 +19,7 @@ internal sealed unsafe class Weight<TV>(Arena arena, int n) where TV : unmanaged
     }
 
     /// <summary>Writes <c>VᵀMV</c>, where V is an orthogonal matrix whose rows are multiplied by <paramref name="scale"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Compile.Hot)]
     public void Transform(in Block result, in Block v, double* scale, in Block work, CancellationToken stop)
     {
         if (_diagonal)

@@ -1,0 +1,17 @@
+using System.Runtime.CompilerServices;
+
+namespace Gainsmith.Numerics.Dense;
+
+/// <summary>How the kernel's loops reach optimized code. The first tier of the JIT compiler runs them dozens of times slower.</summary>
+internal static class Compile
+{
+    /// <summary>
+    /// Optimized from the first call: ahead of time where the build does that, and otherwise by skipping the first tier.
+    /// Such a method is never inlined, which would use up the caller's budget and leave vector operations as calls.
+    /// </summary>
+#if READY_TO_RUN
+    public const MethodImplOptions Hot = MethodImplOptions.NoInlining;
+#else
+    public const MethodImplOptions Hot = MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization;
+#endif
+}
