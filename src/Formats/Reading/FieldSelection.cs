@@ -7,8 +7,9 @@ internal static class FieldSelection
 {
     public static Dictionary<string, Field> Select(Mapping plant, Mapping? overlay, Place file, ReadOptions options)
     {
-        foreach (var (key, source) in options.Map.Where(pair => !IsGainKey(pair.Key)))
+        foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
         {
+            string source = options.Map[key];
             if (Keys.Problem.Find(key) is null)
                 throw file.Error($"--map names the unknown key {UserText.Quoted(key)}. Did you mean '{Keys.Problem.Nearest(key)}'? The key comes first, as in --map A=Asys.");
             if (Find(plant, source) is null && (overlay is null || Find(overlay, source) is null))
@@ -51,9 +52,9 @@ internal static class FieldSelection
     private static Dictionary<string, Field> Select(Mapping document, Place file, ReadOptions options, bool needsPlant)
     {
         var mapped = new Dictionary<string, Field>();
-        foreach (var (key, source) in options.Map.Where(pair => !IsGainKey(pair.Key)))
+        foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
         {
-            if (Find(document, source) is { } field)
+            if (Find(document, options.Map[key]) is { } field)
                 mapped[Keys.Problem.Find(key)!] = field;
         }
 
@@ -63,7 +64,10 @@ internal static class FieldSelection
         var displaced = mapped.Keys.SelectMany(key => Spelling(rest, key)).ToList();
         foreach (var field in displaced)
             options.Notice?.Invoke(field.Place.Say($"{UserText.Plain(field.Name)} is not used, because --map takes its key from another name."));
-        return Keys.Problem.Match(rest.Except(displaced)).Concat(mapped).ToDictionary();
+        var fields = Keys.Problem.Match(rest.Except(displaced));
+        foreach (var (key, field) in mapped)
+            fields[key] = field;
+        return fields;
     }
 
     private static void LayOver(Dictionary<string, Field> fields, Dictionary<string, Field> overlay, Action<string>? notice)

@@ -16,16 +16,15 @@ internal sealed class Keys
 
     public static readonly Keys Term = new(["left", "right"]);
 
-    /// <summary>The keys that say the same thing in another form, so that one side replaces the other.</summary>
-    private static readonly (string[] One, string[] Other)[] Forms = [(["Q", "R", "N"], ["C1", "D1"]), (["X0"], ["B1"])];
-
     private readonly Dictionary<string, string> bySpelling;
 
     private Keys(string[] keys)
     {
         bySpelling = keys.ToDictionary(key => key, StringComparer.OrdinalIgnoreCase);
-        foreach (var (alias, key) in new[] { ("D12", "D1"), ("Ts", "sampleTime"), ("dt", "sampleTime") }.Where(pair => keys.Contains(pair.Item2)))
-            bySpelling[alias] = key;
+        if (bySpelling.ContainsKey("D1"))
+            bySpelling["D12"] = "D1";
+        if (bySpelling.ContainsKey("sampleTime"))
+            bySpelling["Ts"] = bySpelling["dt"] = "sampleTime";
     }
 
     public IEnumerable<string> Spellings => bySpelling.Keys;
@@ -33,8 +32,15 @@ internal sealed class Keys
     public static bool IsNote(string name) =>
         name.StartsWith('_') || name.Trim().ToUpperInvariant() is "DESCRIPTION" or "$SCHEMA";
 
-    public static IEnumerable<string> OtherForm(string key) =>
-        Forms.SelectMany(form => form.One.Contains(key) ? form.Other : form.Other.Contains(key) ? form.One : []);
+    /// <summary>The keys that say the same thing in another form, so that this one replaces them.</summary>
+    public static string[] OtherForm(string key) => key switch
+    {
+        "Q" or "R" or "N" => ["C1", "D1"],
+        "C1" or "D1" => ["Q", "R", "N"],
+        "X0" => ["B1"],
+        "B1" => ["X0"],
+        _ => [],
+    };
 
     /// <summary>The key that a name stands for, if any.</summary>
     public string? Find(string name) => bySpelling.GetValueOrDefault(name.Trim());

@@ -16,7 +16,7 @@ internal sealed class ModelBinder
     private ModelBinder(Dictionary<string, MatrixField> matrices) => this.matrices = matrices;
 
     public static ModelBinder Of(IReadOnlyDictionary<string, Field> fields, Budget budget) =>
-        new(fields.Where(pair => Keys.Matrices.Contains(pair.Key)).ToDictionary(pair => pair.Key, pair => new MatrixField(pair.Value, budget)));
+        new(Keys.Matrices.Where(fields.ContainsKey).ToDictionary(key => key, key => new MatrixField(fields[key], budget)));
 
     public bool Has(string key) => matrices.ContainsKey(key);
 
@@ -39,12 +39,17 @@ internal sealed class ModelBinder
     }
 
     /// <summary>What the matrices take at their full size, not counting those that are decoded already.</summary>
-    public double Bytes(Sizes sizes) => 8 * matrices.Sum(pair => pair.Key switch
+    public double Bytes(Sizes sizes)
     {
-        "Q" or "X0" when pair.Value.Written.IsVector => (double)sizes.States * sizes.States,
-        "R" when pair.Value.Written.IsVector => (double)sizes.Inputs * sizes.Inputs,
-        _ => pair.Value.Written.IsDecoded ? 0 : pair.Value.Written.Count,
-    });
+        double count = 0;
+        foreach (var (key, matrix) in matrices)
+        {
+            int side = key switch { "Q" or "X0" => sizes.States, "R" => sizes.Inputs, _ => 0 };
+            count += side > 0 && matrix.Written.IsVector ? (long)side * side : matrix.Written.IsDecoded ? 0 : matrix.Written.Count;
+        }
+
+        return sizeof(double) * count;
+    }
 
     public T Bind<T>(T model, Sizes sizes)
         where T : Model

@@ -42,11 +42,11 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         };
     }
 
-    public static string? NameOf(IReadOnlyDictionary<string, Field> fields) =>
+    private static string? NameOf(IReadOnlyDictionary<string, Field> fields) =>
         fields.TryGetValue("name", out var name) && !name.IsEmpty() && name.AsText().Trim() is { Length: > 0 } text ? text : null;
 
     private static Dictionary<string, Field> WithoutEmpty(IReadOnlyDictionary<string, Field> fields, string prefix) =>
-        fields.Where(pair => !pair.Value.IsEmpty()).ToDictionary(pair => pair.Key, pair => pair.Value with { Name = prefix + pair.Value.Name });
+        fields.Keys.Where(key => !fields[key].IsEmpty()).ToDictionary(key => key, key => fields[key] with { Name = prefix + fields[key].Name });
 
     private static Dictionary<string, Field> Members(Keys keys, string name, IEnumerable<Field> fields) =>
         WithoutEmpty(keys.Match(fields, $" in {UserText.Plain(name)}"), name + ".");
