@@ -47,6 +47,8 @@ internal static class FieldValues
 
     public static Numbers AsNumbers(this Field field, Budget budget) => field.Value switch
     {
+        // Without quotes, YAML makes [1 2; 3 4] a list of one text.
+        Items { Values: [Words only] } when only.Text.Contains(';') => Leaf(field, only, budget),
         Items items => Stack(field, items.Values, budget),
         var value => Leaf(field, value, budget),
     };

@@ -210,8 +210,6 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
 
             row.Add(Range(context.Inside(brackets: true)));
             math.Budget.Check((double)Budget.NodeBytes * row.Count, math.Place, math.Target);
-            if (row.Count > Limits.States && math.Target == "A")
-                throw math.Place.Error($"A {Budget.TooManyStates}");
             if (!tokens.Take(",") && !tokens.SpaceBefore && !tokens.EndsStatement && !tokens.Is(close))
                 throw Unexpected();
         }

@@ -22,6 +22,8 @@ internal partial struct ScriptLexer
     private int at;
     private int line;
     private int start;
+    private int openLists;
+    private bool isRightSide;
 
     public ScriptLexer(string text, Place file)
     {
@@ -62,6 +64,11 @@ internal partial struct ScriptLexer
     public void Next()
     {
         bool afterValue = Kind is not (TokenKind.Symbol or TokenKind.End) || Text is ")" or "]" or "}" or "'" or ".'";
+        openLists += Is("(") || Is(")") ? 0 : Nesting;
+        isRightSide = Is("=") || (isRightSide && !(openLists == 0 && (Is(";") || Is("\n") || Is(","))));
+
+        // After a value and a blank, a quote starts text in a list or a command, and transposes elsewhere.
+        bool blankSeparates = openLists > 0 || !isRightSide;
         int before = at;
         PassBlanks();
         (start, SpaceBefore, Place) = (at, at > before, file.At(line));
@@ -72,7 +79,7 @@ internal partial struct ScriptLexer
             ReadNumber();
         else if (char.IsLetter(first) || first == '_')
             ReadName();
-        else if (!((first == '"' || (first == '\'' && (SpaceBefore || !afterValue))) && TryReadString(first)))
+        else if (!((first == '"' || (first == '\'' && ((SpaceBefore && blankSeparates) || !afterValue))) && TryReadString(first)))
             ReadSymbol(first);
     }
 

@@ -173,7 +173,7 @@ internal sealed class ScriptParser
             if (word == "function" && statement.Names.Except(statement.Assigned).FirstOrDefault(name => name != word) is { } function)
                 Spoil([function], "it is a function of the script, and nothing is executed.");
         }
-        else if (word is "clear" or "clearvars" && condition is null && statement.IsPlainWords && statement.Assigned.Count == 0)
+        else if (word is "clear" or "clearvars" && condition is null && (statement.IsPlainWords || variables.IsEmpty) && statement.Assigned.Count == 0)
         {
             Clear(statement.Names[1..]);
         }

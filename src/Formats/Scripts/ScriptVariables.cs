@@ -15,6 +15,8 @@ internal sealed class ScriptVariables(ScriptMath math)
     // The matrices that nothing else refers to, so that setting their entries one by one needs no copies.
     private readonly HashSet<string> unshared = [];
 
+    public bool IsEmpty => byName.Count == 0;
+
     public Mapping ToWorkspace()
     {
         var sources = uses.ToLookup(use => use.Result, use => use.Source);

@@ -1,3 +1,6 @@
+using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
+
 namespace Gainsmith.Formats.Scripts;
 
 /// <summary>What can be said of a statement without understanding it.</summary>
@@ -11,6 +14,7 @@ internal sealed record Statement(List<string> Names, List<string> Assigned, bool
     public static Statement Skim(ref ScriptLexer tokens)
     {
         var start = tokens.Place;
+        RefuseTooManyStates(tokens);
         HashSet<string> names = [], outer = [], assigned = [];
         var (depth, count, isPlain, listsTargets, steps, previous) = (0, 0, true, tokens.Is("["), false, "");
         for (; depth > 0 || !tokens.EndsStatement; tokens.Next(), count++)
@@ -39,5 +43,22 @@ internal sealed record Statement(List<string> Names, List<string> Assigned, bool
         }
 
         return new([.. names], [.. steps ? assigned.Union(outer) : assigned], isPlain, count > 1);
+    }
+
+    /// <summary>The first row of A = [1 2 …] tells, so a huge plant is refused without reading the rest.</summary>
+    private static void RefuseTooManyStates(ScriptLexer ahead)
+    {
+        if (ahead is not { Kind: TokenKind.Name, Text: "A" })
+            return;
+        ahead.Next();
+        if (!ahead.Take("=") || !ahead.Take("["))
+            return;
+        while (ahead.Is("\n"))
+            ahead.Next();
+        for (int entries = 0; ahead.Kind == TokenKind.Number || ahead.Is(",") || (ahead.Is("-") && !ahead.SpaceAfter); ahead.Next())
+        {
+            if (ahead.Kind == TokenKind.Number && ++entries > Limits.States)
+                throw ahead.Place.Error($"A {Budget.TooManyStates}");
+        }
     }
 }

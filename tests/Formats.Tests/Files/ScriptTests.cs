@@ -20,6 +20,7 @@ public sealed class ScriptTests : Inputs
         ("x = [5:-2:1, numel(0:0.1:0.3), sqrt(9), cos(0)]", "5 3 1 4 3 1"),
         ("s.p.a = 1; s.p.b = 2; t = struct('c', {3, 4}); u = {5, 6}; x = [s.p.a s.p.b t(2).c u{1}]", "1 2 4 5"),
         ("x = 1;\n%{\nx = 2;\n%}\nt = 'it''s 50% ; x = 3'; % x = 4", "1"),
+        ("a = [1 2]; t = a '; x = t'; u = {a 'b'};", "1 2"),
         ("x = [1 2 % one\n  3 ... two\n 4;\n]", "1 2; 3 4"),
     ];
 

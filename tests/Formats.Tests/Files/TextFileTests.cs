@@ -31,7 +31,7 @@ public sealed class TextFileTests : Inputs
 
     internal const string Script = """
         % Größe
-        clear; clc
+        clear -all; clc
         name = 'Größe'; n = 3; c = 2.5;
         A = [-1 c 0
               0, -n, ...
@@ -84,6 +84,9 @@ public sealed class TextFileTests : Inputs
     [InlineData("p.yaml", "A: 1\nB: 1\nR: 0,5", "line 3: R is '0,5', where a comma may be a decimal comma")]
     public void Broken_text_is_refused_with_its_cause(string file, string text, string expected) =>
         Assert.Contains(expected, Refusal(Save(file, text)));
+
+    [Fact]
+    public void A_MATLAB_matrix_needs_no_quotes_in_YAML() => Assert.Equal("1 2; 3 4", Show(Read(Save("p.yml", "A: [1 2; 3 4]\nB: [0 1]")).A));
 
     [Fact]
     public void A_YAML_name_stays_as_it_was_typed() => Assert.Equal("007", Read(Save("p.yml", "name: 007\nA: 1\nB: 1")).Name);
