@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using Gainsmith.Formats;
+using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
@@ -13,7 +14,7 @@ internal static class JobRequest
     /// <exception cref="InvalidProblemException">The request names its fault.</exception>
     public static Job Read(JsonElement body)
     {
-        var request = new RequestFields(body, "", "kind", "problem", "problems", "options", "minImprovement", "shared");
+        var request = new RequestFields(body, "", "kind", "problem", "problems", "options", "scale", "set", "units", "minImprovement", "shared");
         var options = new RequestFields(
             request["options"], "options", "starts", "startFrom", "method", "tolerance", "ptFloor", "maxIterations", "seed", "timeLimit", "threads", "discretize");
         var kind = request.Choice<JobKind>("kind") ?? JobKind.Solve;
@@ -23,6 +24,8 @@ internal static class JobRequest
         var job = new Job(kind, Entries(request), Options(options))
         {
             DiscretizeStep = options.Number("discretize"),
+            Axes = [.. request.Keys.Where(key => key is "scale" or "set").SelectMany(key => request.Texts(key).Select(text => key == "set" ? AxisText.Set(text) : AxisText.Scale(text)))],
+            Units = [.. request.List("units").Select(ReadUnit)],
             Shared = request.Switch("shared") ?? false,
         };
         job = job with { MinImprovement = request.Number("minImprovement") ?? job.MinImprovement };
@@ -83,4 +86,29 @@ internal static class JobRequest
             _ => throw options.Bad("timeLimit", "a number of seconds above 0, and at most 30 days"),
         },
     };
+
+    /// <summary>As in a table of units, an unknown column refuses the job, and a bad value only its unit.</summary>
+    private static Unit ReadUnit(JsonElement json, int index)
+    {
+        string place = $"units[{index + 1}]";
+        string? name = null, error = null;
+        var changes = new List<CellValue>();
+        foreach (var column in json.ValueKind == JsonValueKind.Object ? json.EnumerateObject() : throw new InvalidProblemException($"{place} must be an object."))
+        {
+            var value = column.Value;
+            if (column.Name.Equals("name", StringComparison.OrdinalIgnoreCase))
+            {
+                name = value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
+                continue;
+            }
+            var cell = UnitsTable.ParseCell(column.Name);
+            if (changes.Exists(change => change.Cell == cell))
+                throw new InvalidProblemException($"{place} gives {cell} twice.");
+            if (value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number))
+                changes.Add(new(cell, number));
+            else if (value.ValueKind != JsonValueKind.Null)
+                error ??= $"{place}: {cell} must be a finite number.";
+        }
+        return new(name is { Length: > 0 } ? name : throw new InvalidProblemException($"{place} needs a name."), changes, error);
+    }
 }

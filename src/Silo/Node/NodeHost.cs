@@ -8,10 +8,10 @@ using Gainsmith.Silo.Security;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using OpenTelemetry.Metrics;
 using Orleans.Configuration;
 using Orleans.Storage;
 using StackExchange.Redis;
@@ -66,25 +66,25 @@ internal static partial class NodeHost
         // An empty builder reads no ASPNETCORE_URLS or appsettings.json, which could open a port behind the operator's back.
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, node));
-        AddLogs(builder.Logging, node.LogLevel);
+        builder.Logging.AddNodeLog(node.LogLevel);
         builder.UseOrleans(silo =>
         {
             var advertised = NodeAddresses.Advertised(node.Address);
             ConfigureSilo(silo, node, advertised);
             if (redis is not null)
+            {
                 silo.UseRedis(node.Redis!, redis);
-            else
-                silo.UseDevelopmentClustering(new IPEndPoint(advertised, node.SiloPort)).UseInMemoryReminderService().Services.AddKeyedSingleton<IGrainStorage>(RecordStore.ProviderName, sqlite!);
+                return;
+            }
+            silo.UseDevelopmentClustering(new IPEndPoint(advertised, node.SiloPort)).UseInMemoryReminderService();
+            silo.Services.AddKeyedSingleton<IGrainStorage>(RecordStore.ProviderName, sqlite!);
         });
         builder.Services
             .AddSingleton(node)
             .AddSingleton(services => new JobClient(services.GetRequiredService<IGrainFactory>(), HttpPatience))
             .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(20))
             .AddRoutingCore()
-            .AddOpenTelemetry()
-            .WithMetrics(metrics => metrics
-                .AddMeter(SearchMetrics.MeterName, "Microsoft.Orleans", "System.Runtime")
-                .AddPrometheusExporter());
+            .AddNodeMetrics();
 
         var app = builder.Build();
         app.MapNode();
@@ -122,21 +122,8 @@ internal static partial class NodeHost
         kestrel.Listen(node.Address, node.HttpPort, listen =>
         {
             if (node.Tls is { } tls)
-                listen.UseHttps(new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions { ServerCertificate = tls.Certificate, ServerCertificateChain = tls.Chain });
+                listen.UseHttps(new HttpsConnectionAdapterOptions { ServerCertificate = tls.Certificate, ServerCertificateChain = tls.Chain });
         });
-    }
-
-    private static void AddLogs(ILoggingBuilder logs, LogLevel level)
-    {
-        // The libraries have much to say in ordinary running, so they are heard one level later.
-        logs.SetMinimumLevel(level == LogLevel.Information ? LogLevel.Warning : level == LogLevel.Debug ? LogLevel.Information : level)
-            .AddFilter("Gainsmith", level);
-        if (level >= LogLevel.Information)
-            logs.AddFilter("Orleans.Hosting.ReminderOptionsValidator", LogLevel.Error);
-        if (Console.IsOutputRedirected)
-            logs.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true));
-        else
-            logs.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));
     }
 
     [LoggerMessage(20, LogLevel.Information, "Serving {Url} and --cluster {Gateway} with {Threads} threads; jobs are kept in {Store}")]

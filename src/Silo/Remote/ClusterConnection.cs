@@ -14,6 +14,9 @@ internal sealed class ClusterConnection : IAsyncDisposable
 {
     private static readonly TimeSpan ConnectTime = TimeSpan.FromSeconds(6);
 
+    /// <summary>The handshake is bounded by its attempts, so that a slow start of this process is not taken for a refusal.</summary>
+    private const int Attempts = 2;
+
     /// <summary>Long enough for every node to restart.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
@@ -41,7 +44,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
         var host = Build(addresses, tls);
         try
         {
-            await host.StartAsync(deadline.Token).WaitAsync(deadline.Token);
+            await host.StartAsync(CancellationToken.None).WaitAsync(Patience / 2, CancellationToken.None);
             return new(host, token);
         }
         catch (Exception)
@@ -61,6 +64,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
 
     private static IHost Build(IPEndPoint[] gateways, ClusterTls? tls)
     {
+        int failures = 0;
         var builder = QuietHost.CreateBuilder();
         builder.UseOrleansClient(client =>
         {
@@ -68,12 +72,8 @@ internal sealed class ClusterConnection : IAsyncDisposable
                 .UseStaticClustering(gateways)
                 .Configure<ClusterOptions>(NodeHost.NameCluster)
                 .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(1))
-                .Configure<ConnectionOptions>(options => options.OpenConnectionTimeout = ConnectTime / 2)
-                .UseConnectionRetryFilter(async (_, cancellation) =>
-                {
-                    await Task.Delay(500, cancellation);
-                    return true;
-                });
+                .Configure<ConnectionOptions>(options => (options.OpenConnectionTimeout, options.ConnectionRetryDelay) = (ConnectTime / Attempts, TimeSpan.Zero))
+                .UseConnectionRetryFilter((_, _) => Task.FromResult(++failures < Attempts));
             if (tls is not null)
                 client.UseTls(tls.Configure);
         });
