@@ -43,9 +43,10 @@ internal sealed class FleetReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
         List<UnitAdvice> advice = [.. rows.Select(row => row.Advice).OfType<UnitAdvice>()];
         if (advice.Where(unit => double.IsFinite(unit.Improvement ?? double.NaN)).ToList() is [_, ..] compared)
         {
-            page.Figure("Spread of improvements", StudyCharts.Spread("Improvement in J", [.. compared.Select(unit => unit.Improvement!.Value)], job.MinImprovement),
-                $"Of the {Count(compared.Count, "unit")} with a stable gain in service. The red line is the threshold of {Percent(job.MinImprovement)}.");
-            page.Figure("Current against best cost", StudyCharts.CurrentAgainstBest(compared), "A dot is a unit.");
+            double? threshold = job.Shared ? null : job.MinImprovement;
+            page.Figure("Spread of improvements", StudyCharts.Spread("Improvement in J", [.. compared.Select(unit => unit.Improvement!.Value)], threshold),
+                $"Of the {Count(compared.Count, "unit")} with a stable gain in service.{(threshold is null ? "" : $" The red line is the threshold of {Percent(threshold)}.")}");
+            page.Figure("Current against best cost", StudyCharts.CurrentAgainstBest(compared), "A dot is a unit. One on the grey line has its best gain.");
         }
         if (!job.Shared || rows.FirstOrDefault(row => row.Result.K is not null)?.Result is not { K: { } gain } shared)
             return;

@@ -47,15 +47,8 @@ internal sealed class HtmlPage(TextWriter writer)
     /// <summary>Cards, side by side where there is room.</summary>
     public void Cards(Action cards) => Element("div", "cards", cards);
 
-    public void Figure(string title, PlotModel chart, string caption) => Card(title, caption, wide: false, () =>
-    {
-        string svg = SvgExporter.ExportToString(chart, Chart.Width, Chart.Height, isDocument: false);
-        // Each export numbers its clipping paths from 1, but ids are shared by the page. The view box lets a chart follow its card.
-        string prefix = $"chart{++_charts}clip";
-        writer.Write($"<svg role=\"img\" aria-label=\"{Escape(title)}\" viewBox=\"0 0 {Chart.Width} {Chart.Height}\"");
-        writer.Write(svg[svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal))..]
-            .Replace("id=\"clipPath", "id=\"" + prefix, StringComparison.Ordinal).Replace("#clipPath", "#" + prefix, StringComparison.Ordinal));
-    });
+    public void Figure(string title, PlotModel chart, string caption) =>
+        Card(title, caption, wide: false, () => writer.Write(ChartSvg.Draw(chart, $"chart{++_charts}", Escape(title))));
 
     /// <param name="title">The title of the card.</param>
     /// <param name="table">The table.</param>

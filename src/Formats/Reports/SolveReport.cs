@@ -6,6 +6,7 @@ using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using static Gainsmith.Formats.Results.Display;
+using Complex = System.Numerics.Complex;
 
 namespace Gainsmith.Formats.Reports;
 
@@ -82,9 +83,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
             WriteMargins(shown, margins, models, wide);
             WriteResponse(loops[0], costliest);
         }
-        page.Figure("Poles", LoopCharts.Poles(problem, shown.SelectMany(plant => Spectrum.Of(plant.A)), loops.SelectMany(loop => loop.Poles)),
-            (problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
-            + (problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "") + models);
+        WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
         if (margins is [[_, ..] inputs, ..])
             page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(inputs), "Each loop is opened in turn, with the others closed." + costliest);
         if (result.History.Count > 1)
@@ -97,6 +96,19 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
             page.Table("Minima found", ResultTables.Minima(result.Minima.Take(HtmlReport.MostRows)), wide: result.Minima.Count == 1 && result.Models.Count == 0);
         if (result.Models.Count > 0)
             page.Table("Models", ResultTables.Models(result));
+    }
+
+    private void WritePoles(Complex[] open, Complex[] closed, string models)
+    {
+        string limits = (problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
+            + (problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "");
+        page.Figure("Poles", LoopCharts.Poles(problem, open, closed), limits + models);
+
+        // In a stiff loop the fast poles squeeze the slow ones, which matter most, onto the axis.
+        double reach = 20 * closed.Select(pole => -pole.Real).DefaultIfEmpty(0).Min();
+        bool IsSlow(Complex pole) => pole.Real >= -reach;
+        if (problem.SampleTime == 0 && reach > 0 && open.Concat(closed).Any(pole => pole.Real < -5 * reach))
+            page.Figure("The slow poles", LoopCharts.Poles(problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
     }
 
     private void WriteResponse(Loop loop, string model)
@@ -114,7 +126,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
     private void WriteMargins(Plant[] plants, IReadOnlyList<LoopMargins>[] margins, string models, bool wide)
     {
         static string Decibels(Margin? factor) =>
-            factor is { } margin ? FormattableString.Invariant($"{20 * Math.Log10(margin.Value):+0.0;-0.0} dB") : "no limit";
+            factor is null ? "no limit" : $"{(factor.Value > 1 ? "+" : "")}{Number(20 * Math.Log10(factor.Value), 3)} dB";
 
         var rows = from model in plants.Zip(margins)
                    from input in model.Second.Index()
@@ -122,7 +134,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
                    select new TextRow(
                    [
                        plants.Length > 1 ? model.First.Name : "", $"u{input.Index + 1}", Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
-                       phase is null ? "no limit" : FormattableString.Invariant($"{phase.Value:0.0}°"), Number(phase?.Frequency, 4),
+                       phase is null ? "no limit" : $"{Number(phase.Value, 3)}°", Number(phase?.Frequency, 4),
                    ]);
         TextTable table = new(
             [new("Model"), new("Input"), new("Gain up", Numeric: true), new("Gain down", Numeric: true), new("Phase", Numeric: true), new("at (rad/s)", Numeric: true)], [.. rows]);

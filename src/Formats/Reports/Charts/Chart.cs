@@ -1,4 +1,7 @@
+using System.Globalization;
+using Gainsmith.Formats.Results;
 using OxyPlot;
+using OxyPlot.Annotations;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
@@ -8,8 +11,6 @@ namespace Gainsmith.Formats.Reports.Charts;
 /// <summary>The look that all charts share. No text of a user's goes into a chart: the plotting library would take it for markup.</summary>
 internal static class Chart
 {
-    public const int Width = 540, Height = 340;
-
     /// <summary>The most curves in a chart. More could not be told apart.</summary>
     public const int MostCurves = 12;
 
@@ -69,9 +70,14 @@ internal static class Chart
         axis.MajorGridlineStyle = LineStyle.Solid;
         axis.MajorGridlineColor = Grid;
         axis.MinimumPadding = axis.MaximumPadding = 0.04;
-        axis.LabelFormatter = value => Results.Display.Number(value, 6).Replace("e+0", "e", StringComparison.Ordinal).Replace("e-0", "e-", StringComparison.Ordinal);
+        axis.LabelFormatter = value => Label(value, 6);
         return axis;
     }
+
+    /// <summary>A number at a tick: 1000 and 1e-7 rather than 1e+03 and 1e-07.</summary>
+    public static string Label(double value, int digits) =>
+        Display.Number(double.Parse(value.ToString($"e{digits - 1}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture))
+            .Replace("e+0", "e", StringComparison.Ordinal).Replace("e+", "e", StringComparison.Ordinal).Replace("e-0", "e-", StringComparison.Ordinal);
 
     /// <summary>The curve with this index. A point that is not finite breaks it.</summary>
     public static LineSeries Curve(int index, string? title, IEnumerable<DataPoint> points)
@@ -109,8 +115,8 @@ internal static class Chart
     }
 
     /// <summary>A dashed line for a limit or a reference. It does not widen the axes.</summary>
-    public static OxyPlot.Annotations.LineAnnotation Rule(OxyPlot.Annotations.LineAnnotationType type, double at, OxyColor colour) =>
-        new() { Type = type, X = at, Y = at, Color = colour, LineStyle = LineStyle.Dash, Layer = OxyPlot.Annotations.AnnotationLayer.BelowSeries };
+    public static LineAnnotation Rule(LineAnnotationType type, double at, OxyColor colour) =>
+        new() { Type = type, X = at, Y = at, Color = colour, LineStyle = LineStyle.Dash, Layer = AnnotationLayer.BelowSeries };
 
     // Keeps the lowest and the highest point of each stretch, so that thinning loses no peak.
     private static IEnumerable<DataPoint> Envelope(DataPoint[] points) => points.Length <= MostPoints

@@ -62,8 +62,7 @@ internal static class LoopCharts
             chart.Series.Add(curve);
         }
 
-        double least = history.Min(iterate => iterate.J);
-        Add("J above its least value", iterate => iterate.J - least);
+        Add("Distance of J from its last value", iterate => Math.Abs(iterate.J - history[^1].J));
         Add("Gradient norm", iterate => iterate.GradientNorm);
         return chart;
     }

@@ -77,7 +77,7 @@ internal static class StudyCharts
         var chart = Chart.Create(Positions(across), Positions(up));
         var scale = Chart.Style(new LinearColorAxis { Position = AxisPosition.Right, Palette = OxyPalettes.Viridis(64), InvalidNumberColor = OxyColors.White }, title);
         (scale.MajorGridlineStyle, scale.MinimumPadding, scale.MaximumPadding, scale.IntervalLength) = (LineStyle.None, 0, 0, 40);
-        scale.LabelFormatter = value => log ? Display.Number(Math.Pow(10, value), 3) : Display.Number(value);
+        scale.LabelFormatter = value => log ? Chart.Label(Math.Pow(10, value), 2) : Chart.Label(value, 6);
         chart.Axes.Add(scale);
         chart.Series.Add(new HeatMapSeries
         {
@@ -121,6 +121,7 @@ internal static class StudyCharts
     public static PlotModel CurrentAgainstBest(IReadOnlyList<UnitAdvice> units)
     {
         var chart = Chart.Create(Chart.Fitting("Best J", units.Select(unit => unit.BestJ ?? 0)), Chart.Fitting("Current J", units.Select(unit => unit.CurrentJ ?? 0)));
+        chart.Annotations.Add(new FunctionAnnotation { Equation = best => best, Color = Chart.Grey, LineStyle = LineStyle.Dash, Layer = AnnotationLayer.BelowSeries });
         foreach (var (action, colour) in ((UnitAction, int)[])[(UnitAction.Keep, 2), (UnitAction.Retune, 1)])
         {
             var points = units.Where(unit => unit.Action == action).Select(unit => new DataPoint(unit.BestJ ?? double.NaN, unit.CurrentJ ?? double.NaN));
@@ -134,7 +135,7 @@ internal static class StudyCharts
     {
         var positions = Chart.Style(new LinearAxis { Minimum = -0.5, Maximum = axis.Values.Count - 0.5, MinimumMajorStep = 1 }, TitleOf(axis));
         positions.MajorGridlineStyle = LineStyle.None;
-        positions.LabelFormatter = at => Math.Round(at) is var i && i >= 0 && i < axis.Values.Count ? Display.Number(axis.Values[(int)i], 3) : "";
+        positions.LabelFormatter = at => Math.Round(at) is var i && i >= 0 && i < axis.Values.Count ? Chart.Label(axis.Values[(int)i], 3) : "";
         return positions;
     }
 }
