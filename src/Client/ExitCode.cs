@@ -10,6 +10,7 @@ internal static class ExitCode
     public const int NoGain = 3;
     public const int Cluster = 4;
     public const int Interrupted = 130;
+    public const int BrokenPipe = 141;
     public const int Terminated = 143;
 
     public static int Of(Result result) => result.Status == Status.Invalid ? Invalid : result.K is null ? NoGain : Success;

@@ -19,6 +19,7 @@ internal sealed class JobOutput : IDisposable
     private readonly bool _messagesOnScreen;
     private ExceptionDispatchInfo? _failure;
     private int _rows, _exitCode;
+    private bool _unread;
 
     private JobOutput(Job job, OutputSettings settings)
     {
@@ -81,6 +82,11 @@ internal sealed class JobOutput : IDisposable
             {
                 if (_failure is null)
                     Write(_pareto.Add(row));
+                if (_rows < _job.RowCount() && !_files.Any && StandardStreams.OutputIsClosed())
+                {
+                    _unread = true;
+                    _interrupt.Stop();
+                }
             }
             catch (IOException fault)
             {
@@ -111,6 +117,8 @@ internal sealed class JobOutput : IDisposable
     {
         _progress?.Dispose();
         _failure?.Throw();
+        if (_unread)
+            return _interrupt.Code ?? ExitCode.BrokenPipe;
         Write(_pareto.Finish());
         _terminal.Finish();
         if (_rows < _job.RowCount())

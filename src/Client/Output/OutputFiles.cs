@@ -14,6 +14,8 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
     private bool _anyValid;
     private int _gains;
 
+    public bool Any => _outputs.Count > 0;
+
     public void Open()
     {
         if (settings.Out is { } results)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using Gainsmith.Formats.Results;
 
@@ -22,6 +23,14 @@ internal static class StandardStreams
         error.Write(Encoding.UTF8.GetBytes(text));
     }
 
+    /// <summary>Whether the reader of the pipe has gone, as <c>head</c> does. The console's stream swallows that error.</summary>
+    public static bool OutputIsClosed()
+    {
+        const short Writable = 0x4, ErrorOrHangUp = 0x8 | 0x10;
+        var output = new PollRequest { Descriptor = 1, Wanted = Writable };
+        return !OperatingSystem.IsWindows() && Poll(ref output, 1, 0) == 1 && (output.Found & ErrorOrHangUp) != 0;
+    }
+
     private static Stream InUtf8(Stream stream)
     {
         if (OperatingSystem.IsWindows() && (OutputIsTerminal || ErrorIsTerminal))
@@ -30,4 +39,14 @@ internal static class StandardStreams
     }
 
     private static bool CanDraw() => Environment.GetEnvironmentVariable("TERM") != "dumb";
+
+    [DllImport("libc", EntryPoint = "poll")]
+    private static extern int Poll(ref PollRequest request, nuint count, int milliseconds);
+
+    [StructLayout(LayoutKind.Sequential)]
+    private struct PollRequest
+    {
+        public int Descriptor;
+        public short Wanted, Found;
+    }
 }
