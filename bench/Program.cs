@@ -1,3 +1,4 @@
+using Gainsmith.Bench.Command;
 using Gainsmith.Bench.Kernel;
 
 // Each benchmark prints a Markdown table: dotnet run -c Release --project bench -- NAME [ARGUMENTS]
@@ -7,6 +8,8 @@ using Gainsmith.Bench.Kernel;
     ("product", "the matrix product beside dgemm", KernelBenchmarks.Product),
     ("threads", "one iteration on two threads beside one", KernelBenchmarks.Threads),
     ("scaling", "time and memory by states and by free parameters", KernelBenchmarks.Scaling),
+    ("startup", "the whole command on the aircraft beside --version", StartupBenchmark.Run),
+    ("studies", "a sweep and a fleet beside their problems one by one", StudyBenchmark.Run),
 ];
 
 foreach ((string name, _, Action<string[]> run) in benchmarks)
