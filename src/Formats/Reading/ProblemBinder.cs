@@ -42,7 +42,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         };
     }
 
-    private static string? NameOf(IReadOnlyDictionary<string, Field> fields) =>
+    private static string? NameOf(Dictionary<string, Field> fields) =>
         fields.TryGetValue("name", out var name) && !name.IsEmpty() && name.AsText().Trim() is { Length: > 0 } text ? text : null;
 
     private static Dictionary<string, Field> WithoutEmpty(IReadOnlyDictionary<string, Field> fields, string prefix) =>
