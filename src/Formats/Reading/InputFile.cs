@@ -18,13 +18,21 @@ internal static class InputFile
     {
         if (path == StandardInput)
             return Piped.Value;
-
-        // A spreadsheet program keeps the file open while it shows it.
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var stream = Open(path);
         return ReadAll(stream, PlaceOf(path));
     });
 
     public static string ReadText(string path, Action<string>? notice) => TextDecoding.ToLines(TextDecoding.ToUtf8(Read(path), PlaceOf(path), notice));
+
+    /// <summary>The whole lines among the first megabyte.</summary>
+    public static string ReadFirstLines(string path) => Guard(path, () =>
+    {
+        using var stream = Open(path);
+        var start = new byte[Math.Min(stream.Length, 1 << 20)];
+        stream.ReadExactly(start);
+        string text = TextDecoding.ToLines(TextDecoding.ToUtf8(start, PlaceOf(path), null));
+        return start.Length < stream.Length && text.LastIndexOf('\n') is > 0 and var end ? text[..end] : text;
+    });
 
     public static MemoryStream AsStream(ReadOnlyMemory<byte> bytes) =>
         MemoryMarshal.TryGetArray(bytes, out var array) ? new(array.Array!, array.Offset, array.Count, writable: false) : new(bytes.ToArray());
@@ -36,7 +44,7 @@ internal static class InputFile
         {
             return read();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
             throw PlaceOf(path).Error(error switch
             {
@@ -46,6 +54,9 @@ internal static class InputFile
             }, error);
         }
     }
+
+    // A spreadsheet program keeps the file open while it shows it.
+    private static FileStream Open(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
 
     private static ArraySegment<byte> ReadAll(Stream stream, Place place)
     {

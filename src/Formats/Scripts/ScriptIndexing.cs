@@ -37,7 +37,7 @@ internal sealed class ScriptIndexing(ScriptMath math)
             && (part.Rows == rows.Length || (part.IsVector && (rows.Length == 1 || columns.Length == 1))));
         if (!fits)
             throw math.Error($"a {part.Rows}×{part.Columns} value is put in a {rows.Length}×{columns.Length} place.");
-        math.Work(2.0 * rows.Length * columns.Length, rows.Length, columns.Length);
+        math.Work(ScriptMath.EntryCost * rows.Length * columns.Length, rows.Length, columns.Length);
         var (height, width) = (Math.Max(a.Rows, rows.DefaultIfEmpty(-1).Max() + 1), Math.Max(a.Columns, columns.DefaultIfEmpty(-1).Max() + 1));
         var whole = isShared || height > a.Rows || width > a.Columns ? math.Build(height, width, (i, j) => i < a.Rows && j < a.Columns ? a[i, j] : 0) : a;
         for (int at = 0; at < rows.Length * columns.Length; at++)

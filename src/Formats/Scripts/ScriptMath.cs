@@ -7,6 +7,9 @@ namespace Gainsmith.Formats.Scripts;
 /// <summary>The matrix arithmetic of a script, within limits on memory and on work.</summary>
 internal sealed class ScriptMath(Budget budget)
 {
+    /// <summary>About how many multiplications of a matrix product take as long as setting one entry.</summary>
+    public const double EntryCost = 8;
+
     private const double MaxMultiplications = 5e8;
 
     private double multiplications;
@@ -37,7 +40,7 @@ internal sealed class ScriptMath(Budget budget)
 
     public Numbers Build(long rows, long columns, Func<int, int, double> entry)
     {
-        Work(2.0 * rows * columns, rows, columns);
+        Work(EntryCost * rows * columns, rows, columns);
         var matrix = Zeros(rows, columns);
         double[] entries = matrix.Entries;
         for (int at = 0; at < entries.Length; at++)

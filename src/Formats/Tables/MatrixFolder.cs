@@ -54,27 +54,21 @@ internal sealed class MatrixFolder
         var place = new Place(file);
         if (Extension(file) == ".npy")
             return NpyReader.Read(InputFile.Read(file), Stem(file), place, budget);
+        var folderStyle = style.Value;
         string text = InputFile.ReadText(file, options.Notice);
         string key = KeyOf(file);
         string word = text.Trim().Trim('"', ',', ';');
         if (key is "name" or "feedback" or "objective" || word.StartsWith('[') || (word.Length > 0 && word.All(char.IsLetter)))
             return new Words(word);
-        return new MatrixTable(text, key, place, style.Value).Read(budget);
+        return new MatrixTable(text, key, place, folderStyle).Read(budget);
     }
 
+    /// <summary>Reads only the start of the file, so a huge plant is refused without reading the rest.</summary>
     private TableStyle StyleOfA()
     {
         if (files.Find(file => KeyOf(file) == "A" && TextExtensions.Contains(Extension(file))) is not { } file)
             return default;
-        try
-        {
-            var table = new MatrixTable(InputFile.ReadText(file, null), "A", new(file), default);
-            return new(table.HasDecimalCommas, table.HasNumberedColumns);
-        }
-        catch (InvalidProblemException)
-        {
-            // A's own field reports it.
-            return default;
-        }
+        var table = new MatrixTable(InputFile.ReadFirstLines(file), "A", new(file), default);
+        return table.Width <= Limits.States ? new(table.HasDecimalCommas, table.HasNumberedColumns) : throw new Place(file).Error($"A {Budget.TooManyStates}");
     }
 }

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Tables;
 
@@ -27,9 +26,12 @@ internal sealed partial class MatrixTable
 
     public bool HasDecimalCommas => delimiter == ';' || (delimiter != ',' && TightComma().IsMatch(text));
 
-    /// <summary>Whether this square matrix has one row too many, and that row is 0, 1, 2.</summary>
-    public bool HasNumberedColumns => Body().FirstOrDefault() is { } first && Counts(first.Cells, from: 0)
-        && Body().Count() == first.Cells.Length + 1 && first.Cells.Length > 1;
+    /// <summary>Whether this square matrix starts with 0, 1, 2 and has one row too many, or counts too far for chance.</summary>
+    public bool HasNumberedColumns => Body().FirstOrDefault() is { Cells.Length: > 1 } first && Counts(first.Cells, from: 0)
+        && (first.Cells.Length > 100 || Body().Count() == first.Cells.Length + 1);
+
+    /// <summary>The numbers in the first row, without its index.</summary>
+    public int Width => Body().FirstOrDefault()?.Cells.Count(TableNumbers.IsNumber) - (Heading() is { Cells: ["", ..] } ? 1 : 0) ?? 0;
 
     // An empty cell leaves an entry of these open, so their empty rows and columns count.
     private bool AllowsGaps => key is "fixed" or "lower" or "upper";
@@ -39,8 +41,6 @@ internal sealed partial class MatrixTable
     public Numbers Read(Budget budget)
     {
         var first = Body().FirstOrDefault() ?? throw file.Error("there are no numbers in this file.");
-        if (key == "A" && first.Cells.Count(TableNumbers.IsNumber) - (Heading() is { } above && above[0].Length == 0 ? 1 : 0) > Limits.States)
-            throw first.Place.Error($"A {Budget.TooManyStates}");
         var (rows, left, right) = Extent(first);
         var numbers = new TableNumbers(rows.SelectMany(row => row.Cells), delimiter == ';');
         int height = rows.Count();

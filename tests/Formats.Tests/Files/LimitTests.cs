@@ -15,6 +15,7 @@ public sealed class LimitTests : Inputs
         ["wide.m"] = ($"A = [{Repeat("0 ", 5001)}];", States),
         ["zeros.m"] = ("A = zeros(1e5); B = 1;", States),
         ["outer.m"] = ("A = ones(1e5, 1) * ones(1, 1e5); B = 1;", States),
+        ["product.m"] = ("A = ones(900) * ones(900); B = 1;", "computes too much"),
         ["range.m"] = ("A = 1; B = 1:1e12;", Data),
         ["index.m"] = ("A = 1; B = 1; B(1e9) = 1;", Data),
         ["string.json"] = ("{\"A\": \"eye(5001)\", \"B\": 1}", States),
@@ -47,6 +48,13 @@ public sealed class LimitTests : Inputs
         using (var file = File.Create(Save("big.json", "")))
             file.SetLength(Limits.DecodedBytes + 1);
         AssertRefusedCheaply(Path.Combine(Folder, "big.json"), Data);
+    }
+
+    [Fact]
+    public void A_folder_with_too_many_states_is_refused_from_the_start_of_one_file()
+    {
+        Save("A.csv", Repeat(Repeat("0.5,", 5001) + "\n", 1000));
+        AssertRefusedCheaply(Folder, States);
     }
 
     [Fact]
