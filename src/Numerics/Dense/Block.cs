@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Dense;
@@ -25,6 +26,21 @@ internal readonly unsafe struct Block(double* data, int rows, int columns, nint 
             this[i][i] = factor;
     }
 
+    public bool IsZero()
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            for (int j = 0; j < Columns; j++)
+            {
+                if (this[i][j] != 0)
+                    return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Compile.Hot)]
     public void CopyFrom(Block source)
     {
         for (int i = 0; i < Rows; i++)
@@ -63,6 +79,7 @@ internal readonly unsafe struct Block(double* data, int rows, int columns, nint 
     }
 
     /// <summary>Replaces X by <c>factor·(X + Xᵀ)</c>.</summary>
+    [MethodImpl(Compile.Hot)]
     public void AddTranspose(double factor)
     {
         for (int i = 0; i < Rows; i++)

@@ -10,8 +10,8 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
     private const int TileVectors = 3;
 
     // A band of A stays in the second cache, and a strip of B in the first (Goto and van de Geijn, 2008).
-    private const int BandRows = 64;
-    private const int Depth = 128;
+    private const int BandRows = 128;
+    private const int Depth = 160;
 
     /// <summary><c>C = AB</c>, or <c>C += AB</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -37,8 +37,14 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void RunInBands(in Block c, double* a, nint down, nint across, in Block b, bool add, CancellationToken stop) =>
-        SpareCores.For((c.Rows + BandRows - 1) / BandRows, 2L * c.Rows * c.Columns * b.Rows, new Bands(c, a, down, across, b, add), stop);
+    private static void RunInBands(in Block c, double* a, nint down, nint across, in Block b, bool add, CancellationToken stop)
+    {
+        // Several bands come in an even number and of one height, so that two threads finish together.
+        int bands = c.Rows <= BandRows ? 1 : 2 * Divide(c.Rows, 2 * BandRows), height = TileRows * Divide(Math.Max(c.Rows, 1), TileRows * bands);
+        SpareCores.For(Divide(c.Rows, height), 2L * c.Rows * c.Columns * b.Rows, new Bands(c, a, down, across, b, add, height), stop);
+    }
+
+    private static int Divide(int total, int part) => (total + part - 1) / part;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Strip(in Operands x, int columns)
@@ -78,8 +84,8 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
             }
 
             double* a = x.A + i * x.Down, b = x.B;
-            nint a1 = (i1 - i) * x.Down, a2 = (i2 - i) * x.Down, a3 = (i3 - i) * x.Down;
-            for (nint k = x.Inner; k > 0; k--, a += x.Across, b += x.StrideOfB)
+            nint a1 = (i1 - i) * x.Down, a2 = (i2 - i) * x.Down, a3 = (i3 - i) * x.Down, across = x.Across, strideOfB = x.StrideOfB;
+            for (nint k = x.Inner; k > 0; k--, a += across, b += strideOfB)
             {
                 TV b0 = default, b1 = default, b2 = default;
                 Load(b, vectors, ref b0, ref b1, ref b2);
@@ -135,29 +141,27 @@ internal static unsafe class Gemm<TV> where TV : unmanaged, ILanes<TV>
         public readonly bool Add = add;
     }
 
-    private readonly struct Bands(Block c, double* a, nint down, nint across, Block b, bool add) : IParallelWork
+    private readonly struct Bands(Block c, double* a, nint down, nint across, Block b, bool add, int height) : IParallelWork
     {
         [SkipLocalsInit]
         [MethodImpl(Compile.Hot)]
         public void Do(int item)
         {
-            const int Pitch = Depth + 8;
-            int width = TileVectors * TV.Count, first = item * BandRows, rows = Math.Min(BandRows, c.Rows - first);
-            double* memory = stackalloc double[Depth * width + BandRows * Pitch + 8];
+            int width = TileVectors * TV.Count, first = item * height, rows = Math.Min(height, c.Rows - first);
+            double* memory = stackalloc double[Depth * width + (BandRows + 8) * (Depth + 8)];
             double* strip = Arena.Align(memory), band = strip + Depth * width;
             for (int k = 0; k == 0 || k < b.Rows; k += Depth)
             {
                 int inner = Math.Min(Depth, b.Rows - k);
-                var left = new Block(band, rows, inner, Pitch);
-                if (across == 1)
-                    left.CopyFrom(new Block(a + first * down + k, rows, inner, down));
-                else
-                    Rows<TV>.Transpose(left, new Block(a + first + k * across, inner, rows, across));
+                Block source = across == 1 ? new Block(a + first * down + k, rows, inner, down) : new Block(a + first + k * across, inner, rows, across);
+                int pitch = across == 1 ? Depth + 8 : BandRows + 8;
+                (nint packedDown, nint packedAcross) = across == 1 ? (pitch, 1) : (1, pitch);
+                new Block(band, source.Rows, source.Columns, pitch).CopyFrom(source);
                 for (int j = 0; j < c.Columns; j += width)
                 {
                     int columns = Math.Min(width, c.Columns - j);
                     Rows<TV>.Copy(new Block(strip, inner, columns, width), b.Part(k, j, inner, columns));
-                    Strip(new Operands(c[first] + j, c.Stride, rows, band, Pitch, 1, strip, width, inner, add || k > 0), columns);
+                    Strip(new Operands(c[first] + j, c.Stride, rows, band, packedDown, packedAcross, strip, width, inner, add || k > 0), columns);
                 }
             }
         }

@@ -98,7 +98,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
         for (nint i = first; i < end; i += 4)
         {
             double* r0 = a[i], r1 = i + 1 < end ? r0 + stride : zeros, r2 = i + 2 < end ? r1 + stride : zeros, r3 = i + 3 < end ? r2 + stride : zeros;
-            (double y0, double y1, double y2, double y3) = Dots(r0, r1, r2, r3, v, from, n);
+            Dots(r0, r1, r2, r3, v, from, n, out double y0, out double y1, out double y2, out double y3);
 
             // A row becomes r + p·w + y·v, and x is its new entry in column k.
             double p0 = -v[i], p1 = i + 1 < end ? -v[i + 1] : 0, p2 = i + 2 < end ? -v[i + 2] : 0, p3 = i + 3 < end ? -v[i + 3] : 0;
@@ -142,7 +142,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
                 nint limit = forward ? k : end, from = Rows<TV>.Floor(k);
                 double* v = reflectors[k], r0 = x[i];
                 double* r1 = i + 1 < limit ? r0 + stride : zeros, r2 = i + 2 < limit ? r1 + stride : zeros, r3 = i + 3 < limit ? r2 + stride : zeros;
-                (double y0, double y1, double y2, double y3) = Dots(r0, r1, r2, r3, v, from, n);
+                Dots(r0, r1, r2, r3, v, from, n, out double y0, out double y1, out double y2, out double y3);
                 TV s0 = TV.All(-y0), s1 = TV.All(-y1), s2 = TV.All(-y2), s3 = TV.All(-y3);
                 for (nint j = from; j < n; j += TV.Count)
                 {
@@ -157,7 +157,8 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double, double, double, double) Dots(double* r0, double* r1, double* r2, double* r3, double* v, nint from, nint n)
+    private static void Dots(
+        double* r0, double* r1, double* r2, double* r3, double* v, nint from, nint n, out double y0, out double y1, out double y2, out double y3)
     {
         TV s0 = default, s1 = default, s2 = default, s3 = default;
         for (nint j = from; j < n; j += TV.Count)
@@ -169,7 +170,7 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
             s3 = TV.Fma(TV.Load(r3 + j), vj, s3);
         }
 
-        return (TV.Sum(s0), TV.Sum(s1), TV.Sum(s2), TV.Sum(s3));
+        (y0, y1, y2, y3) = (TV.Sum(s0), TV.Sum(s1), TV.Sum(s2), TV.Sum(s3));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

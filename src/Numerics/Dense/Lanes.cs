@@ -104,7 +104,8 @@ internal readonly unsafe struct Lanes2(Vector128<double> v) : ILanes<Lanes2>
     public static void Store(double* target, Lanes2 value) => *(Vector128<double>*)target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 Fma(Lanes2 a, Lanes2 b, Lanes2 c) => new(Vector128.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes2 Fma(Lanes2 a, Lanes2 b, Lanes2 c) =>
+        new(Arm.AdvSimd.Arm64.IsSupported ? Arm.AdvSimd.Arm64.FusedMultiplyAdd(c._v, a._v, b._v) : Vector128.MultiplyAddEstimate(a._v, b._v, c._v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Abs(Lanes2 a) => new(Vector128.Abs(a._v));
@@ -180,7 +181,8 @@ internal readonly unsafe struct Lanes8(Vector512<double> v) : ILanes<Lanes8>
     public static void Store(double* target, Lanes8 value) => *(Vector512<double>*)target = value._v;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) => new(Vector512.MultiplyAddEstimate(a._v, b._v, c._v));
+    public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) =>
+        new(X86.Avx512F.IsSupported ? X86.Avx512F.FusedMultiplyAdd(a._v, b._v, c._v) : Vector512.MultiplyAddEstimate(a._v, b._v, c._v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Abs(Lanes8 a) => new(Vector512.Abs(a._v));

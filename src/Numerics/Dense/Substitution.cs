@@ -61,16 +61,17 @@ internal unsafe struct Substitution<TV, TEntry> where TV : unmanaged, ILanes<TV>
         for (nint i = 0; i < l; i++)
         {
             if (Sampled)
-                TakeProduct(i, l, t, x0[i], x1[i]);
+                TakeProduct(i, l, t);
             else
                 (Z0[i], Z1[i]) = (x0[i], x1[i]);
         }
     }
 
     [MethodImpl(Compile.Hot)]
-    private readonly void TakeProduct(nint i, nint l, DiagonalBlock* t, TEntry first, TEntry second)
+    private readonly void TakeProduct(nint i, nint l, DiagonalBlock* t)
     {
         TEntry* x = X + i * StrideOfX;
+        TEntry first = x[l], second = x[l + t->Extra];
         Z0[i] = TEntry.Fma(second, TEntry.All(t->Below), TEntry.Fma(first, TEntry.All(t->Real), Dot(x, LowerT + l * Stride, l)));
         if (t->Extra != 0)
             Z1[i] = TEntry.Fma(first, TEntry.All(t->Above), TEntry.Fma(second, TEntry.All(t->Real), Dot(x, LowerT + (l + 1) * Stride, l)));
@@ -185,7 +186,7 @@ internal unsafe struct Substitution<TV, TEntry> where TV : unmanaged, ILanes<TV>
     private static TV Factor(double* t) => TEntry.Count == 1 ? TV.Load(t) : TV.All(*t);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TEntry Total(TV sum) => TEntry.Count == 1 ? TEntry.All(TV.Sum(sum)) : Unsafe.BitCast<TV, TEntry>(sum);
+    private static TEntry Total(TV sum) => typeof(TEntry) == typeof(TV) ? (TEntry)(object)sum : TEntry.All(TV.Sum(sum));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TEntry Dot(TEntry* x, double* t, nint length)

@@ -83,7 +83,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         _initialStates.Set(plant.X0);
         _r.CopyFrom(plant.R);
         _nt.CopyTransposed(plant.N);
-        _crossTerm = new ReadOnlySpan<double>(_nt.Data, (int)(_m * _nt.Stride)).ContainsAnyExcept(0.0);
+        _crossTerm = !_nt.IsZero();
         GC.KeepAlive(this);
     }
 

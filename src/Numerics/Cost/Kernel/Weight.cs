@@ -15,7 +15,7 @@ internal sealed unsafe class Weight<TV>(Arena arena, int n) where TV : unmanaged
         _matrix.CopyTransposed(weight);
         _diagonal = true;
         for (int i = 1; i < n && _diagonal; i++)
-            _diagonal = !new ReadOnlySpan<double>(_matrix[i], i).ContainsAnyExcept(0.0);
+            _diagonal = _matrix.Part(i, 0, 1, i).IsZero();
     }
 
     /// <summary>Writes <c>VᵀMV</c>, where V is an orthogonal matrix whose rows are multiplied by <paramref name="scale"/>.</summary>
