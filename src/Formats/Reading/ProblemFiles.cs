@@ -11,10 +11,14 @@ namespace Gainsmith.Formats;
 internal static class ProblemFiles
 {
     /// <summary>A commented problem to start from.</summary>
-    public static string Template => Resource("template.jsonc");
-
-    /// <summary>The JSON Schema of a problem file.</summary>
-    public static string Schema => Resource("problem.schema.json");
+    public static string Template
+    {
+        get
+        {
+            using var reader = new StreamReader(typeof(ProblemFiles).Assembly.GetManifestResourceStream("template.jsonc")!);
+            return reader.ReadToEnd();
+        }
+    }
 
     /// <summary>Reads a file, a folder or, for "-", standard input. Bad input yields an entry with an error.</summary>
     public static JobEntry Read(string path, ReadOptions options)
@@ -44,12 +48,6 @@ internal static class ProblemFiles
         var (place, budget) = (new Place(null), new Budget());
         var document = AsProblem(JsonParser.Parse(TextDecoding.ToUtf8(json, place, null).Span, place, budget), place);
         return new ProblemBinder(place, [], budget).Bind(Keys.Problem.Match(document.Fields), defaultName);
-    }
-
-    private static string Resource(string name)
-    {
-        using var reader = new StreamReader(typeof(ProblemFiles).Assembly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
     }
 
     private static Mapping AsProblem(Value document, Place file) => document as Mapping ?? throw file.Error(document is Numbers

@@ -8,7 +8,8 @@ namespace Gainsmith.Formats.Tests.Files;
 
 public sealed partial class SchemaTests : Inputs
 {
-    private static readonly JsonSchema Schema = JsonSchema.FromText(ProblemFiles.Schema);
+    private static readonly string SchemaText = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "problem.schema.json"));
+    private static readonly JsonSchema Schema = JsonSchema.FromText(SchemaText);
 
     public static TheoryData<string> Examples => [.. Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "examples"), "*.json").Order()];
 
@@ -32,7 +33,7 @@ public sealed partial class SchemaTests : Inputs
     [Fact]
     public void The_schema_lists_exactly_the_keys_of_the_reader()
     {
-        var root = JsonElement.Parse(ProblemFiles.Schema);
+        var root = JsonElement.Parse(SchemaText);
         var listed = new[] { root, root.GetProperty("$defs").GetProperty("plant") }.SelectMany(part => part.GetProperty("properties").EnumerateObject());
         Assert.Equal(Keys.Problem.Spellings.Order(), listed.Select(property => property.Name).Order());
     }
