@@ -108,7 +108,8 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         double previous = double.PositiveInfinity;
         for (int step = 0; step < MaxRefinements; step++)
         {
-            if (!CloseLoop() || !_loop.Factor(Balance.Moderate, _stop) || !(_loop.Growth(_sampled) < 0))
+            // A pole within rounding of the edge of stability is not stable.
+            if (!CloseLoop() || !_loop.Factor(Balance.Moderate, _stop) || !(_loop.Growth(_sampled) < -16 * FrancisQR<TV>.Epsilon * Norm(_loop.T)))
                 return false;
             FormResidual();
             _loop.Bases(_v, _wt);

@@ -60,6 +60,14 @@ public class RiccatiTests
     public void Unreachable_unstable_or_unweighted_marginal_pole_leaves_no_solution(double[] a, double weight, bool sampled) =>
         Assert.Null(Riccati.Solve(TwoStates(a, [0, 1], [weight, 0, 0, weight], sampled), TestContext.Current.CancellationToken));
 
+    [Theory, InlineData(false), InlineData(true)]
+    public void Unweighted_undamped_oscillator_leaves_no_solution_at_any_frequency(bool sampled) => ForAll(2, 2, 100, (_, _, random) =>
+    {
+        // With Q = 0 the cost falls to zero only as the feedback does. The sampled oscillator has the determinant 1 exactly.
+        double x = 0.1 + 1.8 * random.NextDouble();
+        Assert.Null(Riccati.Solve(TwoStates([0, 1, sampled ? -1 : -x, sampled ? x : 0], [0, 1], [0, 0, 0, 0], sampled)));
+    });
+
     private static Plant TwoStates(double[] a, double[] b, double[] q, bool sampled) =>
         new(FromRows(2, 2, a), FromRows(2, 1, b), Identity(2), FromRows(2, 2, q), Identity(1), FromRows(2, 1, [0, 0]), Identity(2), sampled);
 }
