@@ -116,8 +116,11 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
         var x0 = InitialResponse.TypicalState(loop.Plant.X0);
         var response = InitialResponse.UntilSettled(loop, x0);
         string from = x0.Count <= 8 ? $"From x0 = {Gain(x0.ToRowMatrix())}: each" : "Each";
+        double resolved = Math.PI / response.Step;
+        string coarse = response.Step != problem.SampleTime && loop.ContinuousPoles.Any(pole => pole.Imaginary > resolved)
+            ? $" Oscillations faster than {Number(resolved, 3)} rad/s are not resolved." : "";
         string Caption(double[][] signals) =>
-            $"{from} state starts at one standard deviation of X0.{model}{(signals.Length > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {signals.Length} are shown." : "")}";
+            $"{from} state starts at one standard deviation of X0.{model}{coarse}{(signals.Length > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {signals.Length} are shown." : "")}";
         bool held = response.Step == problem.SampleTime && response.Inputs[0].Length <= 200;
         page.Figure("Response of the outputs", LoopCharts.Signals("y", response.Outputs, response.Step, held), Caption(response.Outputs));
         page.Figure("Response of the inputs", LoopCharts.Signals("u", response.Inputs, response.Step, held), Caption(response.Inputs));
