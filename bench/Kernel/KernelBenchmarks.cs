@@ -54,7 +54,7 @@ internal static class KernelBenchmarks
     public static void Scaling(string[] args)
     {
         Console.WriteLine("| states | free | J alone | iteration | new workspace | Riccati | memory, in n² doubles |\n| ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
-        (int, int, int)[] byStates = [.. Enumerable.Range(2, 9).Select(power => (1 << power, 2, 2))];
+        (int, int, int)[] byStates = [.. Enumerable.Range(2, 8).Select(power => (1 << power, 2, 2))];
         foreach ((int n, int m, int q) in Chosen(args, [.. byStates, (64, 1, 1), (64, 4, 4), (64, 8, 8), (64, 16, 16), (64, 32, 32)]))
         {
             Case problem = Case.Dense(n, m, q);

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Gainsmith.Numerics.Dense;
 
 /// <summary>A diagonal block <c>[Real, Above; Below, Real]</c> of a real Schur form, or a real eigenvalue with zeros for the rest.</summary>
+/// <remarks>Extra counts the rows after the first.</remarks>
 internal readonly record struct DiagonalBlock(double Real, double Above, double Below, double Imaginary, nint Extra)
 {
     public static DiagonalBlock Single(double real) => new(real, 0, 0, 0, 0);
@@ -135,7 +136,8 @@ internal unsafe struct Substitution<TV, TEntry> where TV : unmanaged, ILanes<TV>
             (c0, c1, c2, c3) = (-re * Lanes.Fma(2, both, near), square + gap, square - gap, -2 * re);
         }
 
-        double scale = 1 / (near * Lanes.Fma(4, both, near));
+        // If the determinant overflows, the result must be NaN and not zero.
+        double determinant = near * Lanes.Fma(4, both, near), scale = Lanes.Fma(0, determinant, 1 / determinant);
         TEntry own = TEntry.All(c0 * scale), fromRight = TEntry.All(c2 * scale * t->Below), fromLeft = TEntry.All(c2 * scale * t->Above);
         TEntry n00 = TEntry.Fma(fromRight, r01, own * r00), n01 = TEntry.Fma(fromLeft, r00, own * r01);
         TEntry n10 = TEntry.Fma(fromRight, r11, own * r10), n11 = TEntry.Fma(fromLeft, r10, own * r11);

@@ -64,7 +64,8 @@ internal sealed unsafe class TriangularLyapunov<TV>(Arena arena, int n, bool sam
     [MethodImpl(Compile.Hot)]
     private void Substitute<TEntry>(TEntry* c, nint stride, int k, int rows, int l, int columns) where TEntry : unmanaged, ILanes<TEntry>
     {
-        TEntry* z = stackalloc TEntry[2 * (rows + TV.Count)];
+        double* memory = stackalloc double[2 * (rows + TV.Count) * TEntry.Count + 8];
+        var z = (TEntry*)Arena.Align(memory);
         new Substitution<TV, TEntry>
         {
             LowerS = _lower[k] + k,

@@ -148,6 +148,21 @@ public class WorkspaceTests
         AssertNear(Plain.Cost(plant, k, shift), loop.Cost(shift), 1e-10);
     });
 
+    [Fact]
+    public void Cost_at_any_time_scale_is_right_or_infinite()
+    {
+        // With the poles s·(−1 ± 2i) and Q = X0 = I, J is 1/s.
+        Matrix<double> one = Identity(2);
+        for (int exponent = -300; exponent <= 300; exponent += 5)
+        {
+            double s = Math.Pow(10, exponent);
+            var loop = new ClosedLoop(new Plant(s * FromRows(2, 2, [-1, 2, -2, -1]), one, one, one, one, 0 * one, one, Sampled: false));
+            AssertNear(-s, loop.Close(new double[4]), 1e-14);
+            if (Math.Abs(exponent) <= 70 || loop.Cost(0) < double.PositiveInfinity)
+                AssertNear(1 / s, loop.Cost(0), 1e-14);
+        }
+    }
+
     private static (Plant, double[]) Sample(int n, bool sampled)
     {
         (Plant plant, Matrix<double> k) = StableLoop(new Random(n), n, Inputs, Outputs, sampled);
