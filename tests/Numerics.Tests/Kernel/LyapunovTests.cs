@@ -61,7 +61,7 @@ public class LyapunovTests
     {
         Matrix<double> xt = Products.Multiply(x, t), residual = c + (sampled ? Products.Multiply(t.Transpose(), xt) - x : xt + xt.Transpose());
         Assert.Equal(x, x.Transpose());
-        Assert.InRange(residual.FrobeniusNorm(), 0, 1e-14 * x.FrobeniusNorm());
+        Assert.InRange(residual.Norm(), 0, 1e-14 * x.Norm());
     }
 
     private static (Matrix<double> Primal, Matrix<double> Dual) Solve<TV>(Matrix<double> t, Matrix<double> c, bool sampled) where TV : unmanaged, ILanes<TV>

@@ -15,7 +15,7 @@ internal static class Plain
             (a, c) = ((identity + a) * inverse, 2 * inverse.Transpose() * c * inverse);
         }
 
-        for (int step = 0; step < 60 && a.FrobeniusNorm() > 1e-10; step++)
+        for (int step = 0; step < 60 && a.Norm() > 1e-10; step++)
             (a, c) = (a * a, c + a.Transpose() * c * a);
         return c;
     }

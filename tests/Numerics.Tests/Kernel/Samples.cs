@@ -44,8 +44,11 @@ internal static class Samples
 
     public static Matrix<double> FromRows(int rows, int columns, double[] values) => Matrix<double>.Build.DenseOfRowMajor(rows, columns, values);
 
+    /// <summary>The Frobenius norm. Math.NET's own takes a matrix product.</summary>
+    public static double Norm(this Matrix<double> a) => Math.Sqrt(a.Enumerate().Sum(x => x * x));
+
     public static void AssertNear(Matrix<double> expected, Matrix<double> actual, double relative) =>
-        Assert.InRange((expected - actual).FrobeniusNorm(), 0, relative * expected.FrobeniusNorm());
+        Assert.InRange((expected - actual).Norm(), 0, relative * expected.Norm());
 
     public static void AssertNear(double expected, double actual, double relative) =>
         Assert.InRange(Math.Abs(expected - actual), 0, relative * Math.Abs(expected));
