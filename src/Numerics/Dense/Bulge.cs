@@ -82,11 +82,26 @@ internal static unsafe class Bulge<TV> where TV : unmanaged, ILanes<TV>
     [MethodImpl(Compile.Hot)]
     public static void Replay(in Block strip, int offset, Reflection* record, int count)
     {
-        for (Reflection* r = record; r < record + count; r++)
+        for (Reflection* r = record, end = record + count; r < end; r++)
         {
-            double* first = strip[r->First - offset];
-            Reflect(
-                first, first + strip.Stride, strip[r->Third - offset], 0, strip.Columns, TV.All(r->V1), TV.All(r->V2), TV.All(r->W0), TV.All(r->W1), TV.All(r->W2));
+            double* r0 = strip[r->First - offset], r1 = r0 + strip.Stride, r2 = strip[r->Third - offset];
+            TV v1 = TV.All(r->V1), v2 = TV.All(r->V2), w0 = TV.All(r->W0), w1 = TV.All(r->W1), w2 = TV.All(r->W2);
+            if (r + 1 == end || r[1].First != r->First + 1 || r[1].Third != r->Third + 1)
+            {
+                Reflect(r0, r1, r2, 0, strip.Columns, v1, v2, w0, w1, w2);
+                continue;
+            }
+
+            // Stores are the limit, and two steps of one bulge share two of their rows.
+            r++;
+            double* r3 = r2 + strip.Stride;
+            TV nextV1 = TV.All(r->V1), nextV2 = TV.All(r->V2), nextW0 = TV.All(r->W0), nextW1 = TV.All(r->W1), nextW2 = TV.All(r->W2);
+            for (nint j = 0, columns = strip.Columns; j < columns; j += TV.Count)
+            {
+                TV a = TV.Load(r0 + j), b = TV.Load(r1 + j), c = TV.Load(r2 + j), sum = TV.Fma(v2, c, TV.Fma(v1, b, a));
+                TV.Store(r0 + j, TV.Fma(sum, w0, a));
+                Reflect(r1 + j, r2 + j, r3 + j, TV.Fma(sum, w1, b), TV.Fma(sum, w2, c), TV.Load(r3 + j), nextV1, nextV2, nextW0, nextW1, nextW2);
+            }
         }
     }
 
