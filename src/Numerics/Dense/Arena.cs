@@ -16,9 +16,6 @@ internal sealed unsafe class Arena(int lanes)
     private double* _next;
     private double* _end;
 
-    /// <summary>The doubles held.</summary>
-    public long Size { get; private set; }
-
     /// <summary>The next start of a cache line, at most seven doubles on.</summary>
     public static double* Align(double* address) => (double*)(((nint)address + 63) & ~63);
 
@@ -30,7 +27,6 @@ internal sealed unsafe class Arena(int lanes)
         {
             double[] chunk = GC.AllocateArray<double>(checked((int)Math.Max(taken, SmallestChunk) + 2 * CacheLine), pinned: true);
             _chunks.Add(chunk);
-            Size += chunk.Length;
             _next = Align((double*)Unsafe.AsPointer(ref chunk[0]));
             _end = _next + chunk.Length - 2 * CacheLine;
         }

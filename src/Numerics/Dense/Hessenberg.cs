@@ -134,26 +134,42 @@ internal readonly unsafe struct Hessenberg<TV> where TV : unmanaged, ILanes<TV>
     [MethodImpl(Compile.Hot)]
     private static void Finish(in Block x, in Block reflectors, int band, bool forward, double* zeros)
     {
-        nint n = x.Rows, first = band * BandRows, end = Math.Min(n, first + BandRows), stride = x.Stride;
+        nint n = x.Rows, first = band * BandRows, end = Math.Min(n, first + BandRows), stride = x.Stride, step = forward ? 1 : -1;
         for (nint i = first; i < end; i += 4)
         {
-            for (nint k = forward ? i + 1 : Math.Min(i + 3, n - 2); k > 0 && k < n - 1; k += forward ? 1 : -1)
+            nint k = forward ? i + 1 : Math.Min(i + 3, n - 2);
+            if (k < 1 || k > n - 2)
+                break;
+            double* r0 = x[i], r1 = i + 1 < end ? r0 + stride : zeros, r2 = i + 2 < end ? r1 + stride : zeros, r3 = i + 3 < end ? r2 + stride : zeros;
+            Dots(r0, r1, r2, r3, reflectors[k], Rows<TV>.Floor(k), n, out double y0, out double y1, out double y2, out double y3);
+
+            // One pass applies a reflection and takes the products with the next.
+            for (; k > 0 && k < n - 1; k += step)
             {
-                nint limit = forward ? k : end, from = Rows<TV>.Floor(k);
-                double* v = reflectors[k], r0 = x[i];
-                double* r1 = i + 1 < limit ? r0 + stride : zeros, r2 = i + 2 < limit ? r1 + stride : zeros, r3 = i + 3 < limit ? r2 + stride : zeros;
-                Dots(r0, r1, r2, r3, v, from, n, out double y0, out double y1, out double y2, out double y3);
-                TV s0 = TV.All(-y0), s1 = TV.All(-y1), s2 = TV.All(-y2), s3 = TV.All(-y3);
-                for (nint j = from; j < n; j += TV.Count)
+                nint limit = forward ? k : end;
+                double* v = reflectors[k], next = reflectors[k + step];
+                TV s0 = TV.All(-y0), s1 = TV.All(i + 1 < limit ? -y1 : 0), s2 = TV.All(i + 2 < limit ? -y2 : 0), s3 = TV.All(i + 3 < limit ? -y3 : 0);
+                TV d0 = default, d1 = default, d2 = default, d3 = default;
+                for (nint j = Rows<TV>.Floor(Math.Min(k, k + step)); j < n; j += TV.Count)
                 {
-                    TV vj = TV.Load(v + j);
-                    TV.Store(r0 + j, TV.Fma(s0, vj, TV.Load(r0 + j)));
-                    TV.Store(r1 + j, TV.Fma(s1, vj, TV.Load(r1 + j)));
-                    TV.Store(r2 + j, TV.Fma(s2, vj, TV.Load(r2 + j)));
-                    TV.Store(r3 + j, TV.Fma(s3, vj, TV.Load(r3 + j)));
+                    TV vj = TV.Load(v + j), nextj = TV.Load(next + j);
+                    d0 = TV.Fma(Add(r0 + j, s0, vj), nextj, d0);
+                    d1 = TV.Fma(Add(r1 + j, s1, vj), nextj, d1);
+                    d2 = TV.Fma(Add(r2 + j, s2, vj), nextj, d2);
+                    d3 = TV.Fma(Add(r3 + j, s3, vj), nextj, d3);
                 }
+
+                (y0, y1, y2, y3) = (TV.Sum(d0), TV.Sum(d1), TV.Sum(d2), TV.Sum(d3));
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV Add(double* target, TV factor, TV v)
+    {
+        TV sum = TV.Fma(factor, v, TV.Load(target));
+        TV.Store(target, sum);
+        return sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

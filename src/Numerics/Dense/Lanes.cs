@@ -27,8 +27,6 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     static abstract TSelf operator +(TSelf a, TSelf b);
 
-    static abstract TSelf operator -(TSelf a, TSelf b);
-
     static abstract TSelf operator *(TSelf a, TSelf b);
 }
 
@@ -79,9 +77,6 @@ internal readonly unsafe struct Lanes1(double v) : ILanes<Lanes1>
     public static Lanes1 operator +(Lanes1 a, Lanes1 b) => new(a._v + b._v);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 operator -(Lanes1 a, Lanes1 b) => new(a._v - b._v);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes1 operator *(Lanes1 a, Lanes1 b) => new(a._v * b._v);
 }
 
@@ -115,9 +110,6 @@ internal readonly unsafe struct Lanes2(Vector128<double> v) : ILanes<Lanes2>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 operator +(Lanes2 a, Lanes2 b) => new(a._v + b._v);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 operator -(Lanes2 a, Lanes2 b) => new(a._v - b._v);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 operator *(Lanes2 a, Lanes2 b) => new(a._v * b._v);
@@ -155,9 +147,6 @@ internal readonly unsafe struct Lanes4(Vector256<double> v) : ILanes<Lanes4>
     public static Lanes4 operator +(Lanes4 a, Lanes4 b) => new(a._v + b._v);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 operator -(Lanes4 a, Lanes4 b) => new(a._v - b._v);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 operator *(Lanes4 a, Lanes4 b) => new(a._v * b._v);
 }
 
@@ -192,9 +181,6 @@ internal readonly unsafe struct Lanes8(Vector512<double> v) : ILanes<Lanes8>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 operator +(Lanes8 a, Lanes8 b) => new(a._v + b._v);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 operator -(Lanes8 a, Lanes8 b) => new(a._v - b._v);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 operator *(Lanes8 a, Lanes8 b) => new(a._v * b._v);

@@ -22,10 +22,10 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     private readonly TriangularLyapunov<TV> _primal, _dual;
     private readonly Weight<TV> _stateWeight, _initialStates;
 
-    // The plant and the gain.
+    // The plant and the gain. Once the loop is closed, the place of K serves for a direction.
     private readonly Block _a, _bt, _c, _r, _nt, _k, _kc;
 
-    // In the basis of T. The thin ones have n columns, but for those named as transposes.
+    // In the basis of T. The thin ones have n columns, but for those named as transposes. N̂ᵀ is free again once Q̂c is formed.
     private readonly Block _v, _wt, _qcHat, _x0Hat, _kcHat, _nHat, _inputCost;
     private readonly Block _p, _gamma, _bHat, _cHat, _cHatT, _e, _gammaCt, _gt, _rTilde, _outputCovariance;
     private readonly Block _work, _thin, _gainSized;
