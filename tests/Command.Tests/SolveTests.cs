@@ -108,9 +108,6 @@ public sealed class SolveTests : Workspace
     }
 
     [Fact]
-    public void Init_prints_the_schema_on_request() => Assert.Contains("json-schema.org", Run("init --schema").Exits(0).Output);
-
-    [Fact]
     public void The_problem_of_init_solves_and_no_file_is_overwritten()
     {
         Run("init new.json").Exits(0);

@@ -10,19 +10,17 @@ internal static class InitCommand
     public static Command Create()
     {
         var file = new Argument<string>("FILE") { Description = "The new file. Without one, the problem is printed.", Arity = ArgumentArity.ZeroOrOne };
-        var schema = Flag.Switch("--schema", "Write the JSON Schema of problem files instead, for an editor.");
-        var command = new Command("init", "Write a commented problem to start from.") { file, schema };
-        command.SetAction(parsed => Run(parsed.GetValue(file), parsed.GetValue(schema), command));
+        var command = new Command("init", "Write a commented problem to start from.") { file };
+        command.SetAction(parsed => Run(parsed.GetValue(file), command));
         return command;
     }
 
-    private static void Run(string? path, bool schema, Command command)
+    private static void Run(string? path, Command command)
     {
-        string text = schema ? ProblemFiles.Schema : ProblemFiles.Template;
         if (path is null or "-")
         {
             using var output = new StreamWriter(StandardStreams.OpenOutput());
-            output.Write(text);
+            output.Write(ProblemFiles.Template);
             return;
         }
         if (path.StartsWith('-'))
@@ -32,8 +30,8 @@ internal static class InitCommand
 
         using var file = new AtomicFile(path);
         using (var writer = file.OpenText())
-            writer.Write(text);
+            writer.Write(ProblemFiles.Template);
         file.Commit();
-        StandardStreams.Notice(schema ? $"Wrote {path}." : $"Wrote {path}. Edit it, then run: gainsmith solve {path}");
+        StandardStreams.Notice($"Wrote {path}. Edit it, then run: gainsmith solve {path}");
     }
 }
