@@ -44,7 +44,7 @@ internal sealed class ServeCommand
     {
         try
         {
-            await NodeHost.RunAsync(Read(parsed));
+            await NodeHost.RunAsync(Read(parsed), CancellationToken.None);
             return ExitCode.Success;
         }
         catch (JobRefusedException refused)

@@ -28,8 +28,8 @@ internal static partial class NodeHost
 
     public static void NameCluster(ClusterOptions options) => options.ClusterId = options.ServiceId = ClusterName;
 
-    /// <summary>Serves until SIGTERM or Ctrl-C.</summary>
-    public static async Task RunAsync(NodeOptions node)
+    /// <summary>Serves until SIGTERM, Ctrl-C or <paramref name="stop"/>.</summary>
+    public static async Task RunAsync(NodeOptions node, CancellationToken stop)
     {
         node.Validate();
         NodeAddresses.CheckFree(node);
@@ -48,7 +48,7 @@ internal static partial class NodeHost
 
         try
         {
-            await app.StartAsync();
+            await app.StartAsync(stop);
         }
         catch (Exception) when (app.Lifetime.ApplicationStopping.IsCancellationRequested)
         {
@@ -58,7 +58,7 @@ internal static partial class NodeHost
         var gateway = new IPEndPoint(node.Address, node.GatewayPort);
         string url = app.Urls.First();
         log.Serving(url, gateway, node.Threads, store);
-        await app.WaitForShutdownAsync();
+        await app.WaitForShutdownAsync(stop);
     }
 
     private static WebApplication Build(NodeOptions node, SqliteStorage? sqlite, IConnectionMultiplexer? redis)

@@ -17,6 +17,9 @@ internal static class NodeTelemetry
     private static readonly string[] NeedlessWarners =
         ["Orleans.Runtime.Silo", "Orleans.Hosting.ReminderOptionsValidator", "Orleans.Runtime.Messaging.Connection", "Orleans.Runtime.Watchdog"];
 
+    /// <summary>These count the stages of every message, at a cost that a small start would feel.</summary>
+    private static readonly string[] PerMessage = ["orleans-messaging-processing-", "orleans-directory-lookups-cache-"];
+
     public static void AddNodeMetrics(this IServiceCollection services) => services
         .AddOpenTelemetry()
         .ConfigureResource(resource => resource.AddService(NodeHost.ClusterName))
@@ -51,7 +54,7 @@ internal static class NodeTelemetry
     {
         if (instrument.Meter.Name == SearchMetrics.MeterName)
             return null;
-        if (instrument.Unit is "ms" or "MB")
+        if (instrument.Unit is "ms" or "MB" || PerMessage.Any(prefix => instrument.Name.StartsWith(prefix, StringComparison.Ordinal)))
             return MetricStreamConfiguration.Drop;
         return new()
         {

@@ -10,6 +10,18 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
 {
     private const int Busy = 5;
 
+    // The exclusive lock lasts as long as the process, and keeps a second node out.
+    private static readonly string[] Setup =
+    [
+        "PRAGMA locking_mode = EXCLUSIVE",
+        "PRAGMA auto_vacuum = FULL",
+        "PRAGMA journal_mode = WAL",
+        "PRAGMA synchronous = FULL",
+        "BEGIN EXCLUSIVE",
+        "CREATE TABLE IF NOT EXISTS records (key TEXT PRIMARY KEY, etag TEXT NOT NULL, data BLOB NOT NULL)",
+        "COMMIT",
+    ];
+
     private readonly BlobSerializer serializer = new();
     private readonly SemaphoreSlim turn = new(1);
     private readonly SqliteConnection connection;
@@ -27,17 +39,12 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
                 Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             connection.Open();
 
-            // The exclusive lock lasts as long as the process, and keeps a second node out.
-            using var command = Command("""
-                PRAGMA locking_mode = EXCLUSIVE;
-                PRAGMA auto_vacuum = FULL;
-                PRAGMA journal_mode = WAL;
-                PRAGMA synchronous = FULL;
-                BEGIN EXCLUSIVE;
-                CREATE TABLE IF NOT EXISTS records (key TEXT PRIMARY KEY, etag TEXT NOT NULL, data BLOB NOT NULL);
-                COMMIT;
-                """);
-            command.ExecuteNonQuery();
+            // One at a time, since the library hides the failure of a statement that follows one with a result.
+            foreach (string statement in Setup)
+            {
+                using var command = Command(statement);
+                command.ExecuteNonQuery();
+            }
         }
         catch (Exception exception) when (exception is SqliteException or IOException or UnauthorizedAccessException or ArgumentException)
         {
