@@ -1,3 +1,4 @@
+using Gainsmith.Bench.Cluster;
 using Gainsmith.Bench.Command;
 using Gainsmith.Bench.Kernel;
 
@@ -10,6 +11,9 @@ using Gainsmith.Bench.Kernel;
     ("scaling", "time and memory by states and by free parameters", KernelBenchmarks.Scaling),
     ("startup", "the whole command on the aircraft beside --version", StartupBenchmark.Run),
     ("studies", "a sweep and a fleet beside their problems one by one", StudyBenchmark.Run),
+    ("embedded", "the embedded silo beside --in-process and beside an empty silo", EmbeddedBenchmark.Run),
+    ("cluster", "two nodes beside one, memory, a burst of jobs and the cost of coordinating", ClusterBenchmark.Run),
+    ("metrics", "a small solve with and without metrics", MetricsBenchmark.Run),
 ];
 
 foreach ((string name, _, Action<string[]> run) in benchmarks)
