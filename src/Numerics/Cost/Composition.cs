@@ -90,8 +90,14 @@ internal abstract class Composition(IObjective[] parts, double[] weights, int en
 
 /// <summary>Σ wᵢfᵢ / Σ wᵢ.</summary>
 internal sealed class WeightedMean(IObjective[] parts, double[] weights, int entries)
-    : Composition(parts, Array.ConvertAll(weights, weight => weight / weights.Sum()), entries)
+    : Composition(parts, Normalized(weights), entries)
 {
+    private static double[] Normalized(double[] weights)
+    {
+        double total = weights.Sum();
+        return Array.ConvertAll(weights, weight => weight / total);
+    }
+
     protected override double Combine()
     {
         Array.Fill(Lambda, 1);
@@ -140,7 +146,7 @@ internal sealed class SmoothMaximum(IObjective[] parts, double[] weights, int en
 
 /// <summary><c>f + μ Σ ln bᵢ</c>, for costs bᵢ that are infinite where a pole reaches its limit.</summary>
 internal sealed class LogBarrier(IObjective f, IObjective[] barriers, int entries)
-    : Composition([f, .. barriers], [.. Enumerable.Repeat(1.0, barriers.Length + 1)], entries)
+    : Composition([f, .. barriers], Vectors.Generate(barriers.Length + 1, _ => 1), entries)
 {
     public double Mu { get; set; }
 

@@ -37,6 +37,9 @@ internal sealed class ModelCosts
             (loop.Shift, loop.GrowthLimit) = (shift, growthLimit);
     }
 
+    /// <summary>The cost of each model under k.</summary>
+    public double[] Values(double[] k) => Vectors.Generate(Each.Length, i => Each[i].Value(k));
+
     /// <summary>The largest growth rate of any model under k; +∞ where I − KD is singular.</summary>
     public double Growth(ReadOnlySpan<double> k)
     {

@@ -9,11 +9,11 @@ namespace Gainsmith.Numerics.Problems;
 /// <summary>Finds a pole that is too slow or unstable and that no allowed gain can move.</summary>
 /// <remarks>
 /// A pole is a root of a polynomial in K, so one that stays put under a generic gain stays put under every gain
-/// (Wang and Davison, 1973). Generic gains of sizes over six decades keep a weakly coupled pole from passing for a fixed one.
+/// (Wang and Davison, 1973). Generic gains of sizes over four decades keep a weakly coupled pole from passing for a fixed one.
 /// </remarks>
 internal static class Diagnosis
 {
-    private static readonly double[] Sizes = [0.7, 0.03, 20, 1e3, 3e4];
+    private static readonly double[] Sizes = [0.7, 0.03, 20, 600];
 
     /// <summary>The reason why the problem is infeasible, or null where none is found.</summary>
     public static string? Infeasibility(PreparedProblem problem, double[] units, CancellationToken stop)
@@ -37,17 +37,21 @@ internal static class Diagnosis
 
             Matrix<double> first = Allowed(Sizes[0]);
             Complex[] poles = Spectrum.Of(first);
-            Complex[] stuck = Unmoved([.. poles.Where(pole => pole.Imaginary >= 0 && Breaks(problem, pole, 1e-14 * Size(first)))], poles, Size(first), Allowed, stop);
-            stuck = [.. stuck.Select(pole => Centre(pole, poles, Size(first))).Where(pole => Breaks(problem, pole, 1e-14 * Size(first)))];
+            double rounding = 1e-13 * Size(first);
+            Complex[] stuck = Unmoved(Array.FindAll(poles, pole => pole.Imaginary >= 0 && Breaks(problem, pole, rounding)), poles, Size(first), Allowed, stop);
             if (stuck.Length == 0)
                 continue;
 
+            // A repeated pole that rounding has split is only as unstable as its mean.
             Complex worst = stuck.MaxBy(pole => plant.Sampled ? pole.Magnitude : pole.Real);
+            Complex named = Centre(worst, poles, Multiplicity(worst, poles, Size(first)));
+            if (!Breaks(problem, named, rounding))
+                continue;
             bool Stays(Func<double, Matrix<double>> loop) => Unmoved([worst], poles, Size(first), loop, stop).Length > 0;
             string cause = Stays(size => plant.A + Unstructured(plant.B, size)) ? "is uncontrollable: no input reaches it. Add an actuator that does, or check A and B"
                 : Stays(size => plant.A.Transpose() + Unstructured(plant.C.Transpose(), size)) ? "is unobservable: no output sees it. Add a sensor that does, or check A and C"
                 : "is fixed by the structure: no gain that meets the constraints moves it. Free more entries of K";
-            return Message(problem, plant, Rounded(worst, 1e-12 * Size(first)), cause);
+            return Message(problem, plant, Rounded(named, 1e-12 * Size(first)), cause);
         }
         return null;
     }
@@ -82,19 +86,17 @@ internal static class Diagnosis
             Complex[] others = Spectrum.Of(loop);
             double tolerance = 1e-12 * (size + Size(loop));
             candidates = Array.FindAll(candidates, pole =>
-                Array.Exists(others, other => (other - pole).Magnitude <= tolerance)
-                || (Centre(pole, poles, size) - Centre(pole, others, Math.Max(size, Size(loop)))).Magnitude <= tolerance);
+                others.Any(other => (other - pole).Magnitude <= tolerance)
+                || (Multiplicity(pole, poles, size) is > 1 and var count && (Centre(pole, poles, count) - Centre(pole, others, count)).Magnitude <= tolerance));
         }
         return candidates;
     }
 
-    /// <summary>The mean of the poles around a point. Rounding splits a repeated pole, but keeps its mean.</summary>
-    private static Complex Centre(Complex point, Complex[] poles, double size)
-    {
-        double nearest = poles.Min(pole => (pole - point).Magnitude);
-        Complex[] cluster = Array.FindAll(poles, pole => (pole - point).Magnitude <= Math.Max(nearest, 1e-7 * size));
-        return cluster.Length == 0 ? Complex.NaN : cluster.Aggregate(Complex.Add) / cluster.Length;
-    }
+    private static int Multiplicity(Complex pole, Complex[] poles, double size) => poles.Count(other => (other - pole).Magnitude <= 1e-6 * size);
+
+    /// <summary>The mean of the poles nearest to a point. Rounding splits a repeated pole, but keeps its mean.</summary>
+    private static Complex Centre(Complex point, Complex[] poles, int count) =>
+        poles.OrderBy(pole => (pole - point).Magnitude).Take(count).Aggregate(Complex.Add) / count;
 
     private static Complex Rounded(Complex pole, double rounding) =>
         new(Math.Abs(pole.Real) > rounding ? pole.Real : 0, Math.Abs(pole.Imaginary) > rounding ? pole.Imaginary : 0);

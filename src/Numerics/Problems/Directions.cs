@@ -10,7 +10,7 @@ internal sealed record Directions(int[] Offsets, int[] Entries, double[] Values)
 
     /// <summary>One unit direction for each of the entries.</summary>
     public static Directions Of(int[] entries) =>
-        new([.. Enumerable.Range(0, entries.Length + 1)], entries, [.. Enumerable.Repeat(1.0, entries.Length)]);
+        new([.. Enumerable.Range(0, entries.Length + 1)], entries, Vectors.Generate(entries.Length, _ => 1));
 
     /// <summary>Adds <c>Σ zᵢΔᵢ</c> to the gain.</summary>
     public void AddTo(ReadOnlySpan<double> z, Span<double> gain)

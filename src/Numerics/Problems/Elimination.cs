@@ -1,5 +1,8 @@
 namespace Gainsmith.Numerics.Problems;
 
+/// <summary>A coefficient times an unknown.</summary>
+internal readonly record struct Term(int Unknown, double Coefficient);
+
 /// <summary>Solves sparse linear equalities, one at a time, as <c>x = x₀ + Zz</c> (Theorem 2, by Gauss–Jordan elimination).</summary>
 /// <remarks>
 /// Each z is one of the unknowns, so masks stay index lists and tied gains stay equal to the last bit.
@@ -10,14 +13,16 @@ internal sealed class Elimination(double[] units)
 {
     private const double Cancellation = 1e-11;
 
-    /// <summary>The key of the constant term in an expression.</summary>
-    private const int Constant = -1;
-
     private readonly double[] offset = new double[units.Length];
     private readonly bool[] eliminated = new bool[units.Length];
 
-    /// <summary>The eliminated unknowns that depend on free ones.</summary>
-    private readonly Dictionary<int, Dictionary<int, double>> dependents = [];
+    /// <summary>For an unknown that an equality eliminated, its terms in the free ones; its constant is in the offset.</summary>
+    private readonly Term[]?[] expressions = new Term[]?[units.Length];
+    private readonly List<int> dependents = [];
+
+    // A sparse sum under construction: by unknown its value and the size of its terms, and the unknowns that it has.
+    private readonly double[] sums = new double[units.Length], sizes = new double[units.Length];
+    private readonly List<int> touched = [];
 
     public int FreeCount { get; private set; } = units.Length;
 
@@ -30,95 +35,95 @@ internal sealed class Elimination(double[] units)
     }
 
     /// <summary>Adds <c>Σ aᵢxᵢ = b</c>; false if it contradicts the others.</summary>
-    public bool Add(IEnumerable<(int Unknown, double Coefficient)> terms, double b)
+    public bool Add(IEnumerable<Term> terms, double b)
     {
-        Dictionary<int, (double Sum, double Size)> sums = new() { [Constant] = (-b, Math.Abs(b)) };
+        double size = Math.Abs(b);
         foreach (var (unknown, coefficient) in terms)
         {
-            if (dependents.TryGetValue(unknown, out var expression))
-            {
-                foreach (var (other, factor) in expression)
-                    Accumulate(other, coefficient * factor);
-            }
-            else if (eliminated[unknown])
-                Accumulate(Constant, coefficient * offset[unknown]);
-            else
-                Accumulate(unknown, coefficient);
+            b -= coefficient * offset[unknown];
+            size += Math.Abs(coefficient * offset[unknown]);
+            Accumulate(eliminated[unknown] ? expressions[unknown] : [new Term(unknown, 1)], coefficient);
         }
+        b = Math.Abs(b) <= Cancellation * size ? 0 : b;
+        Term[] row = TakeSum();
+        if (row.Length == 0)
+            return b == 0;
 
-        Dictionary<int, double> row = [];
-        int pivot = Constant;
-        foreach (var (unknown, (sum, size)) in sums)
-        {
-            if (Math.Abs(sum) <= Cancellation * size)
-                continue;
-            row[unknown] = sum;
-            if (unknown != Constant && (pivot == Constant || Math.Abs(sum) * units[unknown] > Math.Abs(row[pivot]) * units[pivot]))
-                pivot = unknown;
-        }
-        if (pivot == Constant)
-            return row.Count == 0;
-        Eliminate(pivot, row);
+        Term pivot = row[0];
+        foreach (Term term in row)
+            pivot = Math.Abs(term.Coefficient) * units[term.Unknown] > Math.Abs(pivot.Coefficient) * units[pivot.Unknown] ? term : pivot;
+        Term[] solved = Array.ConvertAll(Without(row, pivot), term => term with { Coefficient = -term.Coefficient / pivot.Coefficient });
+        Eliminate(pivot.Unknown, solved, b / pivot.Coefficient);
         return true;
-
-        void Accumulate(int unknown, double term)
-        {
-            var (sum, size) = sums.GetValueOrDefault(unknown);
-            sums[unknown] = (sum + term, size + Math.Abs(term));
-        }
     }
 
     /// <summary>x₀ and Z. The first entry of each direction is the unknown that its z stands for.</summary>
     public (double[] Offset, Directions Free) Solution()
     {
-        Dictionary<int, List<(int Unknown, double Factor)>> followers = [];
-        foreach (var (unknown, expression) in dependents)
+        var followers = new List<Term>?[units.Length];
+        foreach (int unknown in dependents)
         {
-            offset[unknown] = expression.GetValueOrDefault(Constant);
-            foreach (var (free, factor) in expression)
-            {
-                if (!followers.TryGetValue(free, out var list))
-                    followers[free] = list = [];
-                list.Add((unknown, factor));
-            }
+            foreach (var (free, coefficient) in expressions[unknown] ?? [])
+                (followers[free] ??= []).Add(new Term(unknown, coefficient));
         }
-        List<int> offsets = [0], entries = [];
-        List<double> values = [];
+        List<int> offsets = [0];
+        List<Term> terms = [];
         for (int free = 0; free < units.Length; free++)
         {
             if (eliminated[free])
                 continue;
-            entries.Add(free);
-            values.Add(1);
-            if (followers.TryGetValue(free, out var list))
-            {
-                entries.AddRange(list.Select(follower => follower.Unknown));
-                values.AddRange(list.Select(follower => follower.Factor));
-            }
-            offsets.Add(entries.Count);
+            terms.Add(new Term(free, 1));
+            terms.AddRange(followers[free] ?? []);
+            offsets.Add(terms.Count);
         }
-        return (offset, new Directions([.. offsets], [.. entries], [.. values]));
+        Term[] all = [.. terms];
+        return (offset, new Directions([.. offsets], Array.ConvertAll(all, term => term.Unknown), Array.ConvertAll(all, term => term.Coefficient)));
     }
 
-    private void Eliminate(int pivot, Dictionary<int, double> row)
+    private static Term[] Without(Term[] terms, Term left) => Array.FindAll(terms, term => term.Unknown != left.Unknown);
+
+    /// <summary>Records <c>x = constant + solved</c>, and puts it into the earlier expressions.</summary>
+    private void Eliminate(int x, Term[] solved, double constant)
     {
-        row.Remove(pivot, out double leading);
-        Dictionary<int, double> solved = row.ToDictionary(term => term.Key, term => -term.Value / leading);
-        foreach (Dictionary<int, double> expression in dependents.Values)
+        foreach (int unknown in dependents)
         {
-            if (!expression.Remove(pivot, out double factor))
+            Term[] expression = expressions[unknown] ?? [];
+            if (Array.Find(expression, term => term.Unknown == x) is not { Coefficient: not 0 } found)
                 continue;
-            foreach (var (unknown, coefficient) in solved)
-            {
-                double old = expression.GetValueOrDefault(unknown), sum = old + factor * coefficient;
-                if (Math.Abs(sum) <= Cancellation * Math.Abs(old))
-                    expression.Remove(unknown);
-                else
-                    expression[unknown] = sum;
-            }
+            Accumulate(Without(expression, found), 1);
+            Accumulate(solved, found.Coefficient);
+            expressions[unknown] = TakeSum();
+            double moved = offset[unknown] + found.Coefficient * constant;
+            offset[unknown] = Math.Abs(moved) <= Cancellation * Math.Abs(offset[unknown]) ? 0 : moved;
         }
-        dependents[pivot] = solved;
-        eliminated[pivot] = true;
+        (expressions[x], offset[x], eliminated[x]) = (solved, constant, true);
+        dependents.Add(x);
         FreeCount--;
+    }
+
+    private void Accumulate(ReadOnlySpan<Term> terms, double factor)
+    {
+        foreach (var (unknown, coefficient) in terms)
+        {
+            double term = factor * coefficient;
+            if (sizes[unknown] == 0 && term != 0)
+                touched.Add(unknown);
+            sums[unknown] += term;
+            sizes[unknown] += Math.Abs(term);
+        }
+    }
+
+    /// <summary>The terms of the sum that did not cancel. The next sum starts empty.</summary>
+    private Term[] TakeSum()
+    {
+        List<Term> terms = [];
+        foreach (int unknown in touched)
+        {
+            if (Math.Abs(sums[unknown]) > Cancellation * sizes[unknown])
+                terms.Add(new Term(unknown, sums[unknown]));
+            sums[unknown] = sizes[unknown] = 0;
+        }
+        touched.Clear();
+        return [.. terms];
     }
 }

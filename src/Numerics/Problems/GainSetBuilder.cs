@@ -138,7 +138,7 @@ internal sealed class GainSetBuilder
     }
 
     /// <summary>(LKM)[row, column] = Σ L[row, i]·K[i, j]·M[j, column].</summary>
-    private IEnumerable<(int Entry, double Coefficient)> Coefficients(EqualityTerm term, int row, int column)
+    private IEnumerable<Term> Coefficients(EqualityTerm term, int row, int column)
     {
         for (int i = 0; i < m; i++)
         {
@@ -147,7 +147,7 @@ internal sealed class GainSetBuilder
             {
                 double right = term.Right?.At(j, column) ?? (j == column ? 1 : 0);
                 if (right != 0)
-                    yield return (i * q + j, left * right);
+                    yield return new Term(i * q + j, left * right);
             }
         }
     }

@@ -16,7 +16,7 @@ internal sealed class PreparedProblem
         Plants = Array.ConvertAll(PlantResolver.Resolve(problem), StateScaling.Apply);
         Gains = GainSetBuilder.Build(problem, Plants[0]);
         DefinitePlants = Array.ConvertAll(Plants, Definite);
-        HasNaturalBarrier = Plants.Zip(DefinitePlants).All(pair => ReferenceEquals(pair.First, pair.Second));
+        HasNaturalBarrier = Plants.SequenceEqual(DefinitePlants, ReferenceEqualityComparer.Instance);
     }
 
     public Problem Problem { get; }
@@ -41,10 +41,16 @@ internal sealed class PreparedProblem
     public bool IsMinimax => Problem.Objective == Objective.Worst && Plants.Length > 1;
 
     /// <summary>The problem's objective, given one cost for each model.</summary>
-    public double Combine(IEnumerable<double> costs)
+    public double Combine(double[] costs)
     {
-        IEnumerable<double> weighted = costs.Zip(Plants, (cost, plant) => cost * plant.Weight);
-        return Problem.Objective == Objective.Worst ? weighted.Max() : weighted.Sum() / Plants.Sum(plant => plant.Weight);
+        double largest = 0, sum = 0, weights = 0;
+        for (int i = 0; i < costs.Length; i++)
+        {
+            largest = Math.Max(largest, Plants[i].Weight * costs[i]);
+            sum += Plants[i].Weight * costs[i];
+            weights += Plants[i].Weight;
+        }
+        return Problem.Objective == Objective.Worst ? largest : sum / weights;
     }
 
     public double[] FromUser(Matrix<double> gain)

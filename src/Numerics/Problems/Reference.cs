@@ -37,17 +37,21 @@ internal sealed class Reference
     {
         GainSet gains = problem.Gains;
         Regulators = Array.ConvertAll(problem.DefinitePlants, plant => Regulator.Of(plant, stop));
-        double?[] bounds = [.. problem.Plants.Select((plant, i) => ReferenceEquals(plant, problem.DefinitePlants[i])
-            ? Regulators[i]?.Cost
-            : Riccati.Solve(plant, stop) is { } solution ? Regulator.Trace(solution.P, plant.X0) : null)];
-        LowerBound = Array.TrueForAll(bounds, bound => bound is not null) ? Math.Max(0, problem.Combine(bounds.Select(bound => bound ?? 0))) : null;
-        Cost = problem.Combine(Regulators.Select(regulator => regulator?.Cost ?? 0));
+        double[] bounds = new double[Regulators.Length];
+        for (int i = 0; i < bounds.Length; i++)
+        {
+            Plant model = problem.Plants[i];
+            Matrix<double>? p = ReferenceEquals(model.Q, problem.DefinitePlants[i].Q) ? Regulators[i]?.P : Riccati.Solve(model, stop)?.P;
+            bounds[i] = p is null ? double.NaN : Math.Max(0, Regulator.Trace(p, model.X0));
+        }
+        LowerBound = problem.Combine(bounds) is var bound and not double.NaN ? bound : null;
+        Cost = problem.Combine(Array.ConvertAll(Regulators, regulator => regulator?.Cost ?? 0));
 
         Regulator? first = Regulators[0];
         Plant plant = problem.Plants[0];
         Rate = first?.Rate ?? (plant.Sampled ? 0.1 : plant.A.FrobeniusNorm() / plant.States + 1e-3);
         double[] entryUnits = first is null ? gains.Units : EntryUnits(first, gains.Units);
-        Units = [.. Enumerable.Range(0, gains.Count).Select(i => entryUnits[gains.EntryOf(i)])];
+        Units = Vectors.Generate(gains.Count, i => entryUnits[gains.EntryOf(i)]);
     }
 
     /// <summary>One for each model, with definite weights.</summary>
@@ -72,7 +76,7 @@ internal sealed class Reference
         Matrix<double> r = regulator.Plant.R;
 
         // An input that the regulator hardly uses may still be all that a structured gain has.
-        double effort = inputs.Select((variance, i) => variance * r.At(i, i)).Average();
+        double effort = Vectors.Dot(inputs, r.Diagonal().ToArray()) / inputs.Length;
         double[] units = new double[fallback.Length];
         for (int at = 0; at < units.Length; at++)
         {
@@ -82,6 +86,6 @@ internal sealed class Reference
         }
         return units;
 
-        double[] Variances(Matrix<double> rows) => [.. Multiply(rows, regulator.Gamma).PointwiseMultiply(rows).RowSums()];
+        double[] Variances(Matrix<double> rows) => Multiply(rows, regulator.Gamma).PointwiseMultiply(rows).RowSums().ToArray();
     }
 }

@@ -3,6 +3,14 @@ namespace Gainsmith.Numerics.Problems;
 /// <summary>Arithmetic on the short vectors of gains and parameters.</summary>
 internal static class Vectors
 {
+    public static double[] Generate(int length, Func<int, double> entry)
+    {
+        double[] x = new double[length];
+        for (int i = 0; i < length; i++)
+            x[i] = entry(i);
+        return x;
+    }
+
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         double sum = 0;

@@ -21,11 +21,10 @@ internal static class Assessment
             return result;
 
         bool sampled = problem.Plants[0].Sampled;
-        double Slowness(Complex pole) => sampled ? pole.Magnitude : pole.Real;
-        Complex[][] poles = Array.ConvertAll(costs.Loops, loop => loop.Poles.OrderByDescending(Slowness).ThenByDescending(pole => pole.Imaginary).ToArray());
-        Complex[] slowest = poles.MaxBy(each => Slowness(each[0])) ?? [];
+        Complex[][] poles = Array.ConvertAll(costs.Loops, loop => SlowestFirst(loop.Poles, sampled));
+        Complex[] slowest = poles.Aggregate((a, b) => Compare(a[0], b[0], sampled) <= 0 ? a : b);
         result = result with { Poles = slowest, SpectralAbscissa = sampled ? null : slowest[0].Real, SpectralRadius = sampled ? slowest[0].Magnitude : null };
-        double[] each = Array.ConvertAll(costs.Each, cost => cost.Value(k));
+        double[] each = costs.Values(k);
         double j = problem.Combine(each);
         if (!double.IsFinite(j))
             return result;
@@ -52,6 +51,19 @@ internal static class Assessment
         };
     }
 
+    private static int Compare(Complex a, Complex b, bool sampled) =>
+        (sampled ? b.Magnitude.CompareTo(a.Magnitude) : b.Real.CompareTo(a.Real)) is var order and not 0 ? order : b.Imaginary.CompareTo(a.Imaginary);
+
+    private static Complex[] SlowestFirst(Complex[] poles, bool sampled)
+    {
+        List<int> order = [.. Enumerable.Range(0, poles.Length)];
+        order.Sort((i, j) => Compare(poles[i], poles[j], sampled));
+        var sorted = new Complex[poles.Length];
+        for (int i = 0; i < sorted.Length; i++)
+            sorted[i] = poles[order[i]];
+        return sorted;
+    }
+
     private static string Name(PreparedProblem problem, Bound bound) => Wording.Entry(
         bound.Upper == (problem.Problem.Feedback == Feedback.Positive) ? "upper" : "lower", bound.Entry / problem.Gains.Outputs, bound.Entry % problem.Gains.Outputs);
 
@@ -59,16 +71,16 @@ internal static class Assessment
     private static (double State, double Control) Split(PreparedProblem problem, ModelCosts costs, double[] k, double[] each)
     {
         double[] gradient = new double[k.Length];
-        var parts = new (double State, double Control)[each.Length];
+        double[] state = new double[each.Length], control = new double[each.Length];
         for (int i = 0; i < each.Length; i++)
         {
             costs.Each[i].Value(k);
             costs.Each[i].Gradient(gradient);
-            parts[i] = costs.Loops[i].Split();
+            (state[i], control[i]) = costs.Loops[i].Split();
         }
         if (!problem.IsMinimax)
-            return (problem.Combine(parts.Select(part => part.State)), problem.Combine(parts.Select(part => part.Control)));
+            return (problem.Combine(state), problem.Combine(control));
         int worst = Enumerable.Range(0, each.Length).MaxBy(i => each[i] * costs.Weights[i]);
-        return (parts[worst].State * costs.Weights[worst], parts[worst].Control * costs.Weights[worst]);
+        return (state[worst] * costs.Weights[worst], control[worst] * costs.Weights[worst]);
     }
 }

@@ -36,7 +36,7 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
         if (gains.Bounds.Length > 0)
         {
             var face = new Face(gains with { Free = free, Bounds = [.. Touched(gains, k).Select(bound => InBasis(bound, free, k.Length))] });
-            face.Bind(new double[p], g, [.. Enumerable.Repeat(1.0, p)]);
+            face.Bind(new double[p], g, Vectors.Generate(p, _ => 1));
             face.Restrict(h, 2 * held);
             g = face.Downhill;
         }
@@ -45,7 +45,7 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
         if (!SymmetricEigen.Decompose(h, p, eigenvalues, new double[2 * p]))
             return new Optimality(Vectors.Norm(g), null, atLimit);
         int freeCount = eigenvalues.Count(value => value <= held);
-        double norm = Vectors.Norm([.. Enumerable.Range(0, freeCount).Select(i => Vectors.Dot(h.AsSpan(i * p, p), g))]);
+        double norm = Vectors.Norm(Vectors.Generate(freeCount, i => Vectors.Dot(h.AsSpan(i * p, p), g)));
         return new Optimality(norm, freeCount > 0 ? eigenvalues[0] : null, atLimit);
     }
 

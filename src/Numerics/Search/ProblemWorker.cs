@@ -71,7 +71,7 @@ internal sealed class ProblemWorker
         double[] k = gains.ToGain(gains.Nearest(Problem.Problem.K0 is { } k0 ? Problem.FromUser(k0) : new double[gains.Offset.Length]));
         var costs = new ModelCosts(Problem.Plants);
         costs.Configure(0, Problem.GrowthLimit);
-        double j = Problem.Combine(costs.Each.Select(cost => cost.Value(k)));
+        double j = Problem.Combine(costs.Values(k));
         var untuned = new StartOutcome(0, StartSource.Given, StartEnd.Stopped) { K = k, J = j };
         return double.IsFinite(j) ? tally with { Run = tally.Run + 1, Stabilized = 1, Basins = [new Basin(untuned, [1, 0, 0, 0], StartSource.Given, 0)] } : tally;
     }

@@ -66,9 +66,10 @@ internal sealed record Tally
             // Descents that did not converge end wherever they happen to, so for them near costs suffice.
             double difference = Math.Abs(j - known.J()), size = j + 1e-6 * survey.Cost;
             bool vague = outcome.End != StartEnd.Converged && outcome.End == known.Best.End;
-            if (difference > 1e-7 * size && (difference > 1e-3 * size || !(vague || survey.Distance(k, known.K()) <= 1e-3)))
+            double noise = size * (outcome.End == StartEnd.Stalled || known.Best.End == StartEnd.Stalled ? LocalSolver.CostNoise : 1e-7);
+            if (difference > noise && (difference > 1e-3 * size || !(vague || survey.Distance(k, known.K()) <= 1e-3)))
                 continue;
-            bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > 1e-7 * size ? j < known.J() - 1e-10 * size : Basin.IsSettled(outcome);
+            bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > noise ? j < known.J() - 1e-10 * size : Basin.IsSettled(outcome);
             basin = better ? known with { Best = outcome with { History = outcome.History ?? known.Best.History } } : known;
             basins = basins.Remove(known, ReferenceEqualityComparer.Instance);
             break;

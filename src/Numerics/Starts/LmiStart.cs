@@ -35,7 +35,8 @@ internal static class LmiStart
 
         // Units of time, inputs and outputs in which A, the columns of B and the rows of C have norm 1.
         double rate = plant.Sampled ? 1 : a.FrobeniusNorm() + regulator.Rate;
-        double[] inputs = [.. b.ColumnNorms(2).Select(norm => norm > 0 ? norm / rate : 1)], outputs = [.. c.RowNorms(2).Select(norm => norm > 0 ? norm : 1)];
+        double[] inputs = b.ColumnNorms(2).Map(norm => norm > 0 ? norm / rate : 1, Zeros.Include).ToArray();
+        double[] outputs = c.RowNorms(2).Map(norm => norm > 0 ? norm : 1, Zeros.Include).ToArray();
         Matrix<double> Normalized(double[] k) =>
             Matrix<double>.Build.Dense(inputs.Length, outputs.Length, (i, j) => k[Entry(i, j)] * inputs[i] * outputs[j]);
         int Entry(int i, int j) => dual ? j * gains.Outputs + i : i * gains.Outputs + j;

@@ -12,6 +12,9 @@ namespace Gainsmith.Numerics.Starts;
 /// <param name="newton">The Newton descent, which every barrier path uses.</param>
 internal sealed class LocalSolver(PreparedProblem problem, Reference reference, ModelCosts costs, ModelCosts definiteCosts, Minimizer newton)
 {
+    /// <summary>The most that rounding may change the cost of a gain, relatively, for the gain to count.</summary>
+    public const double CostNoise = 1e-4;
+
     /// <summary>A gain this many times its typical size counts as infinite, where J allows one.</summary>
     private const double LargestGain = 1e7;
 
@@ -48,8 +51,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     public double Cost(double[] z)
     {
         costs.Configure(0, problem.GrowthLimit);
-        double[] k = problem.Gains.ToGain(z);
-        return problem.Combine(costs.Each.Select(cost => cost.Value(k)));
+        return problem.Combine(costs.Values(problem.Gains.ToGain(z)));
     }
 
     /// <summary>
@@ -65,7 +67,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         double j = costs.Mean.Value(k);
         for (int trial = 1; trial <= 3; trial++)
         {
-            if (!(Math.Abs(costs.Mean.Value([.. k.Select((entry, i) => entry * (1 + 1e-13 * Math.Sin(trial * (i + 1))))]) - j) <= 1e-4 * j))
+            if (!(Math.Abs(costs.Mean.Value([.. k.Select((entry, i) => entry * (1 + 1e-13 * Math.Sin(trial * (i + 1))))]) - j) <= CostNoise * j))
                 return false;
         }
         return true;

@@ -38,7 +38,7 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
         // One variable for each matrix of the bases of M, W₂ and Y, and last the margin t. W starts as a multiple of I.
         var (mBasis, identity) = isMask && rank == q ? MaskPreserving(directions) : ([Build.DenseIdentity(q)], [1]);
         List<Matrix<double>> wBasis = [.. mBasis.Select(basis => Symmetric(Multiply(pseudoInverse, Multiply(basis, c))) / 2)];
-        List<double> x = [.. identity.Select(value => Range / 2 * value)];
+        List<double> x = [.. Array.ConvertAll(identity, value => Range / 2 * value)];
         for (int i = rank; i < n; i++)
         {
             for (int j = rank; j <= i; j++)
@@ -75,13 +75,13 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
 
     private IEnumerable<MatrixInequality> Inequalities(List<Matrix<double>> wBasis, List<Matrix<double>> decrease, int gains)
     {
-        static (int, double[])[] Terms(List<Matrix<double>> basis) => [.. basis.Select((matrix, i) => (i, matrix.ToColumnMajorArray()))];
+        static MatrixTerm[] Terms(List<Matrix<double>> basis) => [.. basis.Select((matrix, i) => new MatrixTerm(i, matrix.ToColumnMajorArray()))];
         int size = decrease[0].RowCount;
         yield return new MatrixInequality(size, new double[size * size], Terms(decrease));
         yield return new MatrixInequality(n, (-Build.DenseIdentity(n)).ToColumnMajorArray(), Terms(wBasis));
-        yield return new MatrixInequality(1, [Range * n], [.. wBasis.Select((w, i) => (i, new[] { -w.Trace() }))]);
+        yield return new MatrixInequality(1, [Range * n], [.. wBasis.Select((w, i) => new MatrixTerm(i, [-w.Trace()]))]);
         for (int i = 0; i < gains; i++)
-            yield return new MatrixInequality(2, [Range, 0, 0, Range], [(wBasis.Count + i, [1, 0, 0, -1])]);
+            yield return new MatrixInequality(2, [Range, 0, 0, Range], [new(wBasis.Count + i, [1, 0, 0, -1])]);
     }
 
     /// <summary>A basis of the M that keep the mask and make M·CCᵀ symmetric, with the coordinates of I in it.</summary>
@@ -89,7 +89,7 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
     {
         Matrix<double> mask = directions.Aggregate(Build.Dense(m, q), (sum, direction) => sum + direction.PointwiseSign().PointwiseAbs());
         Matrix<double> gram = Symmetric(Multiply(c, c.Transpose())).Map(value => Math.Abs(value) > 1e-12 ? value : 0);
-        var equalities = new Elimination([.. Enumerable.Repeat(1.0, q * q)]);
+        var equalities = new Elimination(Vectors.Generate(q * q, _ => 1));
         for (int at = 0; at < q * q; at++)
         {
             if (!mask.Column(at / q).Equals(mask.Column(at % q)))
@@ -98,7 +98,7 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
         for (int i = 0; i < q; i++)
         {
             for (int j = 0; j < i; j++)
-                equalities.Add(Enumerable.Range(0, q).SelectMany(l => new[] { (i * q + l, gram.At(l, j)), (j * q + l, -gram.At(l, i)) }), 0);
+                equalities.Add(Enumerable.Range(0, q).SelectMany(l => new Term[] { new(i * q + l, gram.At(l, j)), new(j * q + l, -gram.At(l, i)) }), 0);
         }
         Directions free = equalities.Solution().Free;
         List<Matrix<double>> basis = [];

@@ -27,14 +27,14 @@ internal static class RiccatiStart
 
         double[] target = Multiply(plant.R, Multiply(regulator.F, gammaC)).ToRowMajorArray();
         Vectors.AddScaled(target, -1, Weigh(gains.Offset));
-        double[] diagonal = [.. Enumerable.Range(0, m * q).Select(at => r[at / q * (m + 1)] * covariance[at % q * (q + 1)])];
+        double[] diagonal = Vectors.Generate(m * q, at => r[at / q * (m + 1)] * covariance[at % q * (q + 1)]);
         return gains.LeastSquares(Weigh, diagonal, target);
     }
 
     /// <summary>The plant with other weights: each state, input and initial state counts more or less, over the given decades.</summary>
     public static Plant Reweighted(Plant plant, Draws draws, double spread, double inputWeight)
     {
-        double[] Factors(int count, double centre) => [.. Enumerable.Range(0, count).Select(_ => Math.Sqrt(centre * draws.Decades(-spread, spread)))];
+        double[] Factors(int count, double centre) => Vectors.Generate(count, _ => Math.Sqrt(centre * draws.Decades(-spread, spread)));
         double[] states = Factors(plant.States, 1), inputs = Factors(plant.Inputs, inputWeight), initial = Factors(plant.States, 1);
         return plant with
         {

@@ -3,8 +3,11 @@ using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Numerics.Starts;
 
+/// <summary>xᵢFᵢ.</summary>
+internal sealed record MatrixTerm(int Variable, double[] Matrix);
+
 /// <summary>The constraint <c>F₀ + Σ xᵢFᵢ ≻ 0</c>, for symmetric matrices of one size, stored by rows.</summary>
-internal sealed record MatrixInequality(int Size, double[] Constant, IReadOnlyList<(int Variable, double[] Matrix)> Terms)
+internal sealed record MatrixInequality(int Size, double[] Constant, MatrixTerm[] Terms)
 {
     public void Evaluate(ReadOnlySpan<double> x, Span<double> f)
     {
@@ -103,7 +106,7 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
         Array.Clear(hessian);
         foreach (MatrixInequality inequality in inequalities)
         {
-            int s = inequality.Size, terms = inequality.Terms.Count, packed = s * (s + 1) / 2;
+            int s = inequality.Size, terms = inequality.Terms.Length, packed = s * (s + 1) / 2;
             Factor(inequality, x);
             Span<double> lInverse = InvertFactor(s), left = Vectors.Room(ref half, s * s), g = Vectors.Room(ref whole, s * s);
             Span<double> rows = Vectors.Room(ref whitened, terms * packed), products = Vectors.Room(ref gram, terms * terms);
@@ -119,11 +122,11 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
                 }
             }
             Products.Multiply(rows, false, rows, true, products, terms, packed, terms);
-            int[] variables = [.. inequality.Terms.Select(term => term.Variable)];
+            MatrixTerm[] of = inequality.Terms;
             for (int i = 0; i < terms; i++)
             {
                 for (int j = 0; j < terms; j++)
-                    hessian[variables[i] * count + variables[j]] += products[i * terms + j];
+                    hessian[of[i].Variable * count + of[j].Variable] += products[i * terms + j];
             }
         }
         for (int i = 0; i < count; i++)
