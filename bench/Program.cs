@@ -1,6 +1,7 @@
 using Gainsmith.Bench.Cluster;
 using Gainsmith.Bench.Command;
 using Gainsmith.Bench.Kernel;
+using Gainsmith.Bench.Search;
 
 // Each benchmark prints a Markdown table: dotnet run -c Release --project bench -- NAME [ARGUMENTS]
 (string Name, string What, Action<string[]> Run)[] benchmarks =
@@ -14,6 +15,8 @@ using Gainsmith.Bench.Kernel;
     ("embedded", "the embedded silo beside --in-process and beside an empty silo", EmbeddedBenchmark.Run),
     ("cluster", "two nodes beside one, memory, a burst of jobs and the cost of coordinating", ClusterBenchmark.Run),
     ("metrics", "a small solve with and without metrics", MetricsBenchmark.Run),
+    ("hifoo", "whole searches beside HIFOO: PEER_FOLDER PROBLEM...", SearchBenchmarks.AgainstHifoo),
+    ("cores", "a search on two threads beside one: STARTS PROBLEM...", SearchBenchmarks.Threads),
 ];
 
 foreach ((string name, _, Action<string[]> run) in benchmarks)

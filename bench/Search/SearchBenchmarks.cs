@@ -1,0 +1,78 @@
+using System.Diagnostics;
+using Gainsmith.Bench.Kernel;
+using Gainsmith.Formats;
+using Gainsmith.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace Gainsmith.Bench.Search;
+
+/// <summary>Whole searches, on problem files that the caller names.</summary>
+internal static class SearchBenchmarks
+{
+    /// <summary>Arguments: the folder that holds HIFOO and HANSO, then problem files.</summary>
+    public static void AgainstHifoo(string[] arguments)
+    {
+        Problem[] problems = Read(arguments[1..]);
+        (double J, double Seconds)[] peer = Hifoo.Solve(arguments[0], problems);
+        WarmUp(problems);
+        Console.WriteLine($"HIFOO: {peer.Count(result => double.IsFinite(result.J))} of {peer.Length} solved, median {Timing.Text(peer.Select(result => result.Seconds).Median())}\n");
+        Console.WriteLine("| search | better | equal | worse | neither has a gain | median time | median ratio, at equal or better J | quartiles |\n| --- | --- | --- | --- | --- | --- | --- | --- |");
+        Compare("3 starts", problems, peer, new SolveOptions { Threads = 1, Starts = 3 });
+        Result[] solved = [.. Compare("default", problems, peer, new SolveOptions { Threads = 1 }).Where(result => result.J is not null)];
+
+        Console.WriteLine($"\n| source | reached the best minimum, of {solved.Length} problems | was the only one to |\n| --- | --- | --- |");
+        foreach (StartSource source in new[] { StartSource.Riccati, StartSource.Lmi, StartSource.Random })
+        {
+            Minimum[] reached = [.. solved.Select(result => result.Minima[0]).Where(best => best.Sources.ContainsKey(source))];
+            Console.WriteLine($"| {source} | {reached.Length} | {reached.Count(best => best.Sources.Count == 1)} |");
+        }
+    }
+
+    /// <summary>Arguments: a number of starts, then problem files.</summary>
+    public static void Threads(string[] arguments)
+    {
+        Console.WriteLine("| problem | states | starts | one thread | two threads | ratio |\n| --- | --- | --- | --- | --- | --- |");
+        var options = new SolveOptions { Starts = int.Parse(arguments[0], System.Globalization.CultureInfo.InvariantCulture) };
+        foreach (Problem problem in Read(arguments[1..]))
+        {
+            double one = double.PositiveInfinity, two = double.PositiveInfinity;
+            for (int round = 0; round < 3; round++)
+            {
+                one = Math.Min(one, Time(problem, options with { Threads = 1 }).Seconds);
+                two = Math.Min(two, Time(problem, options with { Threads = 2 }).Seconds);
+            }
+            Console.WriteLine($"| {problem.Name} | {problem.A?.RowCount} | {options.Starts} | {Timing.Text(one)} | {Timing.Text(two)} | {one / two:F2} |");
+        }
+    }
+
+    private static Result[] Compare(string label, Problem[] problems, (double J, double Seconds)[] peer, SolveOptions options)
+    {
+        (Result Result, double Seconds)[] ours = Array.ConvertAll(problems, problem => Time(problem, options));
+        int[] contested = [.. Enumerable.Range(0, problems.Length).Where(i => ours[i].Result.J is not null || double.IsFinite(peer[i].J))];
+        int[] worse = [.. contested.Where(i => !(ours[i].Result.J <= peer[i].J * (1 + 1e-6)))];
+        int better = contested.Count(i => ours[i].Result.J < peer[i].J * (1 - 1e-6));
+
+        // Where our J is worse, the ratio counts as 0.
+        double[] ratios = [.. contested.Select(i => worse.Contains(i) ? 0 : peer[i].Seconds / ours[i].Seconds)];
+        Console.WriteLine(
+            $"| {label} | {better} | {contested.Length - better - worse.Length} | {worse.Length} | {problems.Length - contested.Length} "
+            + $"| {Timing.Text(contested.Select(i => ours[i].Seconds).Median())} | {ratios.Median():F0} | {ratios.LowerQuartile():F0} to {ratios.UpperQuartile():F0} |");
+        return Array.ConvertAll(ours, run => run.Result);
+    }
+
+    /// <summary>Like the peer's time, ours leaves out the start of the runtime.</summary>
+    private static void WarmUp(Problem[] problems)
+    {
+        for (long begun = Stopwatch.GetTimestamp(), i = 0; Stopwatch.GetElapsedTime(begun).TotalSeconds < 5; i++)
+            Solver.Solve(problems[i % problems.Length], new SolveOptions { Threads = 1, Starts = 8, Seed = 1 });
+    }
+
+    private static (Result Result, double Seconds) Time(Problem problem, SolveOptions options)
+    {
+        long begun = Stopwatch.GetTimestamp();
+        return (Solver.Solve(problem, options), Stopwatch.GetElapsedTime(begun).TotalSeconds);
+    }
+
+    private static Problem[] Read(string[] paths) => Array.ConvertAll(paths, path =>
+        ProblemFiles.Read(path, new ReadOptions()) is var entry && entry.Problem is { } problem ? problem with { Name = entry.Name } : throw new InvalidOperationException(entry.Error));
+}
