@@ -11,7 +11,7 @@ internal sealed class PlantCost(Plant plant) : IObjective
     private const double PoleRounding = 1e-14;
 
     private readonly ClosedLoop loop = new(plant);
-    private readonly double openLoopSize = plant.Sampled ? 1 : plant.A.FrobeniusNorm();
+    private readonly double openLoopSize = plant.Sampled ? 1 : Vectors.Norm(plant.A);
     private readonly double[] closedAt = new double[plant.Inputs * plant.Outputs];
     private bool closed;
 

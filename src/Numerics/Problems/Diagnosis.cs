@@ -37,21 +37,21 @@ internal static class Diagnosis
 
             Matrix<double> first = Allowed(Sizes[0]);
             Complex[] poles = Spectrum.Of(first);
-            double rounding = 1e-13 * Size(first);
-            Complex[] stuck = Unmoved(Array.FindAll(poles, pole => pole.Imaginary >= 0 && Breaks(problem, pole, rounding)), poles, Size(first), Allowed, stop);
+            double firstSize = Size(first), rounding = 1e-13 * firstSize;
+            Complex[] stuck = Unmoved(Array.FindAll(poles, pole => pole.Imaginary >= 0 && Breaks(problem, pole, rounding)), poles, firstSize, Allowed, stop);
             if (stuck.Length == 0)
                 continue;
 
             // A repeated pole that rounding has split is only as unstable as its mean.
             Complex worst = stuck.MaxBy(pole => plant.Sampled ? pole.Magnitude : pole.Real);
-            Complex named = Centre(worst, poles, Multiplicity(worst, poles, Size(first)));
+            Complex named = Centre(worst, poles, Multiplicity(worst, poles, firstSize));
             if (!Breaks(problem, named, rounding))
                 continue;
-            bool Stays(Func<double, Matrix<double>> loop) => Unmoved([worst], poles, Size(first), loop, stop).Length > 0;
+            bool Stays(Func<double, Matrix<double>> loop) => Unmoved([worst], poles, firstSize, loop, stop).Length > 0;
             string cause = Stays(size => plant.A + Unstructured(plant.B, size)) ? "is uncontrollable: no input reaches it. Add an actuator that does, or check A and B"
                 : Stays(size => plant.A.Transpose() + Unstructured(plant.C.Transpose(), size)) ? "is unobservable: no output sees it. Add a sensor that does, or check A and C"
                 : "is fixed by the structure: no gain that meets the constraints moves it. Free more entries of K";
-            return Message(problem, plant, Rounded(named, 1e-12 * Size(first)), cause);
+            return Message(problem, plant, Rounded(named, 1e-12 * firstSize), cause);
         }
         return null;
     }
@@ -101,5 +101,5 @@ internal static class Diagnosis
     private static Complex Rounded(Complex pole, double rounding) =>
         new(Math.Abs(pole.Real) > rounding ? pole.Real : 0, Math.Abs(pole.Imaginary) > rounding ? pole.Imaginary : 0);
 
-    private static double Size(Matrix<double> a) => a.FrobeniusNorm() is var norm && norm == 0 ? 1 : norm;
+    private static double Size(Matrix<double> a) => Vectors.Norm(a) is var norm && norm == 0 ? 1 : norm;
 }

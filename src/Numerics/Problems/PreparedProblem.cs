@@ -83,7 +83,7 @@ internal sealed class PreparedProblem
     private static double NeutralWeight(Plant plant)
     {
         double authority = Products.Multiply(plant.B.Transpose(), plant.B).Diagonal().PointwiseDivide(plant.R.Diagonal()).Sum();
-        double weight = Math.Pow(plant.A.FrobeniusNorm(), 2) / plant.States / authority;
+        double weight = Math.Pow(Vectors.Norm(plant.A), 2) / plant.States / authority;
         return double.IsNormal(weight) ? weight : 1;
     }
 }

@@ -49,7 +49,7 @@ internal sealed class Reference
 
         Regulator? first = Regulators[0];
         Plant plant = problem.Plants[0];
-        Rate = first?.Rate ?? (plant.Sampled ? 0.1 : plant.A.FrobeniusNorm() / plant.States + 1e-3);
+        Rate = first?.Rate ?? (plant.Sampled ? 0.1 : Vectors.Norm(plant.A) / plant.States + 1e-3);
         double[] entryUnits = first is null ? gains.Units : EntryUnits(first, gains.Units);
         Units = Vectors.Generate(gains.Count, i => entryUnits[gains.EntryOf(i)]);
     }

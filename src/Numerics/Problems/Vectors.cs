@@ -1,3 +1,5 @@
+using MathNet.Numerics.LinearAlgebra;
+
 namespace Gainsmith.Numerics.Problems;
 
 /// <summary>Arithmetic on the short vectors of gains and parameters.</summary>
@@ -20,6 +22,9 @@ internal static class Vectors
     }
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
+
+    /// <summary>The Frobenius norm. MathNet's own forms AAᵀ to get it.</summary>
+    public static double Norm(Matrix<double> a) => Norm(a.AsColumnMajorArray() ?? a.ToColumnMajorArray());
 
     /// <summary>y += a·x.</summary>
     public static void AddScaled(Span<double> y, double a, ReadOnlySpan<double> x)

@@ -57,7 +57,7 @@ internal static class Verdict
     private static string NotStabilized(PreparedProblem problem, Tally tally)
     {
         bool sampled = problem.Plants[0].Sampled, limited = problem.GrowthLimit < 0;
-        string Rate(double growth) => Number(sampled ? Math.Exp(growth) : Math.Abs(growth) < 1e-12 * problem.Plants[0].A.FrobeniusNorm() ? 0 : growth);
+        string Rate(double growth) => Number(sampled ? Math.Exp(growth) : Math.Abs(growth) < 1e-12 * Vectors.Norm(problem.Plants[0].A) ? 0 : growth);
         string reached = tally.LeastGrowth is { } least
             ? $" The best spectral {(sampled ? "radius" : "abscissa")} reached was {Rate(least)}; it must be below {Rate(problem.GrowthLimit)}."
             : "";

@@ -34,7 +34,7 @@ internal static class LmiStart
         (a, b, c) = (Multiply(tInverse, Multiply(a, t)), Multiply(tInverse, b), Multiply(c, t));
 
         // Units of time, inputs and outputs in which A, the columns of B and the rows of C have norm 1.
-        double rate = plant.Sampled ? 1 : a.FrobeniusNorm() + regulator.Rate;
+        double rate = plant.Sampled ? 1 : Vectors.Norm(a) + regulator.Rate;
         double[] inputs = b.ColumnNorms(2).Map(norm => norm > 0 ? norm / rate : 1, Zeros.Include).ToArray();
         double[] outputs = c.RowNorms(2).Map(norm => norm > 0 ? norm : 1, Zeros.Include).ToArray();
         Matrix<double> Normalized(double[] k) =>
@@ -45,7 +45,7 @@ internal static class LmiStart
             double[] k = new double[gains.Offset.Length];
             gains.Free.Expand(d, k);
             Matrix<double> direction = Normalized(k);
-            return direction / Vectors.Norm(direction.ToColumnMajorArray());
+            return direction / Vectors.Norm(direction);
         }
 
         var lmi = new OutputFeedbackLmi(a / rate, b.MapIndexed((_, i, value) => value / rate / inputs[i]), c.MapIndexed((j, _, value) => value / outputs[j]), plant.Sampled);

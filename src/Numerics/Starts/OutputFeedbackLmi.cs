@@ -52,7 +52,7 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
             .. wBasis.Select(w => Decrease(w, Multiply(closed, w))),
             .. directions.Select(direction => Decrease(zero, Multiply(b, Multiply(direction, c))))];
         x.AddRange(new double[directions.Count]);
-        x.Add(1.5 * Combine(decrease, x, 0).FrobeniusNorm() + 1);
+        x.Add(1.5 * Vectors.Norm(Combine(decrease, x, 0)) + 1);
         decrease.Add(Build.DenseIdentity(decrease[0].RowCount));
 
         double[] solution = [.. x], objective = new double[x.Count];
