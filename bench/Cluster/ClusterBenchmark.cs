@@ -10,7 +10,9 @@ namespace Gainsmith.Bench.Cluster;
 internal static class ClusterBenchmark
 {
     private const int Burst = 200;
-    private static readonly JsonObject Small = Plants.Chain(4);
+
+    /// <summary>Its starts take next to nothing, which leaves what the cluster adds to each.</summary>
+    private static readonly JsonObject Small = new() { ["A"] = 1, ["B"] = 1 };
 
     /// <param name="args">Optionally the published command.</param>
     public static void Run(string[] args) => RunAsync(args).GetAwaiter().GetResult();
@@ -77,7 +79,7 @@ internal static class ClusterBenchmark
     /// <summary>This process joins as a node without threads, so that all its processor time goes into coordinating.</summary>
     private static async Task CoordinationAsync(Redis redis, Node worker)
     {
-        const int Starts = 50_000;
+        const int Starts = 40_000;
         int port = Testbed.FreePorts(3);
         using var stop = new CancellationTokenSource();
         var serving = NodeHost.RunAsync(

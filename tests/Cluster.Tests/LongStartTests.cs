@@ -20,15 +20,15 @@ public sealed class LongStartTests(ITestOutputHelper output) : IDisposable
 
         // The second start goes to the node that is idle, wherever its coordinator is.
         string first = await nodes[0].SubmitAsync(EndlessStart());
-        await Wait.UntilAsync(async () => (await EachAsync("gainsmith_iterations_total")).Sum() > 500 && await nodes[0].StateAsync(first) == "running");
-        await Task.Delay(TimeSpan.FromSeconds(2), TestContext.Current.CancellationToken);
+        await Wait.UntilAsync(async () => (await EachAsync("gainsmith_iterations_total")).Sum() > 0 && await nodes[0].StateAsync(first) == "running");
+        await Task.Delay(TimeSpan.FromSeconds(2), TestContext.Current.CancellationToken); // Nodes ask for each other's load every second.
         string second = await nodes[0].SubmitAsync(EndlessStart());
         await Wait.UntilAsync(async () => await EachAsync("gainsmith_workers_busy") is [1, 1] && await EachAsync("gainsmith_iterations_total") is [> 0, > 0]);
 
         var shortJob = await nodes[1].FinishAsync(await nodes[1].SubmitAsync(Plants.Solve(Plants.Chain(4), starts: 20)));
         Assert.Equal("converged", (string?)shortJob["results"]![0]!["status"]);
-        await AssertCancelsPromptlyAsync(nodes[0]);
         Assert.False(await nodes[0].IsFinishedAsync(first));
+        await AssertCancelsPromptlyAsync(nodes[0]);
 
         foreach (string id in (string[])[first, second])
         {
@@ -52,7 +52,7 @@ public sealed class LongStartTests(ITestOutputHelper output) : IDisposable
     private async Task AssertCancelsPromptlyAsync(Node node)
     {
         string id = await node.SubmitAsync(EndlessStart());
-        await Task.Delay(TimeSpan.FromSeconds(10));
+        await Task.Delay(TimeSpan.FromSeconds(20)); // Well past the survey, and the start grain has been asked again more than once.
 
         var asked = Stopwatch.StartNew();
         (await node.Http.PostAsync($"/v1/jobs/{id}/cancel", null)).EnsureSuccessStatusCode();
