@@ -22,8 +22,8 @@ internal static class ClusterBenchmark
         using var bed = await Publishing.TestbedAsync(args);
         var redis = await new Redis(bed).StartAsync();
         var first = await redis.Node().StartAsync();
-        var plant = Plants.Chain(60);
-        var medium = Plants.Solve(plant, (int)(5 / Calibration.SecondsPerStart(plant)));
+        var plant = Plants.Chain(30);
+        var medium = Plants.Solve(plant, (int)(4 / Calibration.SecondsPerStart(plant)));
         Console.WriteLine("| what | measured |\n| --- | --- |");
 
         await MemoryAsync(first);
@@ -31,14 +31,15 @@ internal static class ClusterBenchmark
         await CoordinationAsync(redis, first);
         var second = await redis.Node().StartAsync();
         double two = await BestSearchSecondsAsync(second, medium);
-        Console.WriteLine($"| {medium["options"]!["starts"]} starts on 60 states, one node and two | {one:F2} s and {two:F2} s: {one / two:F2}× |");
+        Console.WriteLine($"| {medium["options"]!["starts"]} starts on 30 states, one node and two | {one:F2} s and {two:F2} s: {one / two:F2}× |");
         await BurstAsync([first, second]);
     }
 
+    /// <summary>A new node spends its first seconds of work on optimizing code, so the best of several rounds counts.</summary>
     private static async Task<double> BestSearchSecondsAsync(Node node, JsonObject request)
     {
         double best = double.PositiveInfinity;
-        for (int round = 0; round < 3; round++)
+        for (int round = 0; round < 6; round++)
         {
             string id = await node.SubmitAsync(request);
             await EndAsync(node, id);

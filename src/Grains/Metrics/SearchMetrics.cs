@@ -42,12 +42,10 @@ internal sealed class SearchMetrics
     private static double[] Powers(double radix, int least, int most) =>
         [.. Enumerable.Range(least, most - least + 1).Select(power => Math.Pow(radix, power))];
 
-    /// <summary>A step can take microseconds, so this counts in fields, and reports once a millisecond and at the end.</summary>
+    /// <summary>A step can take microseconds, so this counts in fields, and reports at each tick of the coarse clock and at the end.</summary>
     internal sealed class Observer(SearchMetrics metrics) : IIterationObserver
     {
-        private static readonly long Period = Stopwatch.Frequency / 1000;
-
-        private long since = Stopwatch.GetTimestamp();
+        private long since = Stopwatch.GetTimestamp(), tick = Environment.TickCount64;
         private int steps, trials, indefinite;
         private double norm;
 
@@ -57,7 +55,7 @@ internal sealed class SearchMetrics
             this.trials += trials;
             this.indefinite += indefinite ? 1 : 0;
             norm = gradientNorm;
-            if (Stopwatch.GetTimestamp() - since > Period)
+            if (Environment.TickCount64 != tick)
                 Report();
         }
 
@@ -76,11 +74,12 @@ internal sealed class SearchMetrics
             long now = Stopwatch.GetTimestamp();
             metrics.iterations.Add(steps);
             metrics.trials.Add(trials);
-            metrics.indefinite.Add(indefinite);
+            if (indefinite > 0)
+                metrics.indefinite.Add(indefinite);
             metrics.iterationSeconds.Record(Stopwatch.GetElapsedTime(since, now).TotalSeconds / steps);
             if (double.IsFinite(norm))
                 metrics.gradientNorm.Record(norm);
-            (since, steps, trials, indefinite) = (now, 0, 0, 0);
+            (since, tick, steps, trials, indefinite) = (now, Environment.TickCount64, 0, 0, 0);
         }
     }
 }
