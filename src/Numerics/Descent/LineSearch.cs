@@ -41,7 +41,7 @@ internal sealed class LineSearch(GainSet gains)
         return default;
     }
 
-    /// <summary>Backtracks from t by interpolation; where t is accepted and the slope is still steep, doubles it instead.</summary>
+    /// <summary>Backtracks from t by interpolation; where t is accepted and the slope is still steep, triples it instead.</summary>
     public Step Adapt(IObjective f, Span<double> z, ReadOnlySpan<double> d, double value, double slope, double t)
     {
         bool blocked = false;
@@ -88,7 +88,7 @@ internal sealed class LineSearch(GainSet gains)
         double longest = Math.Min(gains.LongestStep(z, d), 1024 * step.Length);
         while (step.Length < longest)
         {
-            double t = Math.Min(2 * step.Length, longest), reached = Try(f, z, d, t);
+            double t = Math.Min(3 * step.Length, longest), reached = Try(f, z, d, t);
             if (!(reached < step.Value))
                 return step with { Value = Try(f, z, d, step.Length), Trials = step.Trials + 1 };
             step = step with { Length = t, Value = reached, Trials = step.Trials + 1 };

@@ -3,8 +3,8 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
 internal static class Effort
 {
-    /// <summary>The least starts that must all end at one minimum. A basin that draws a tenth of them is missed once in 70 searches.</summary>
-    private const int Agreement = 40;
+    /// <summary>The least starts that must all end at one minimum. A basin that draws a tenth of them is missed once in 30 searches.</summary>
+    private const int Agreement = 32;
 
     /// <summary>The least starts where there are several minima, or no stable gain yet.</summary>
     private const int Doubt = 256;
@@ -46,9 +46,9 @@ internal static class Effort
         if (tally.Basins.IsEmpty)
             return Doubt;
 
-        // Long descents mean narrow stable regions, where a rare basin is likelier: ask for as many starts as one takes evaluations.
+        // Long descents mean narrow stable regions, where a rare basin is likelier: ask for more starts in proportion.
         if (IsSimple(tally))
-            return tally.Run * (int)Math.Clamp(tally.Evaluations / tally.Run, Agreement, Doubt) / tally.Stabilized;
+            return tally.Run * (int)Math.Clamp(0.6 * tally.Evaluations / tally.Run, Agreement, Doubt) / tally.Stabilized;
 
         // Go on for three times as long as it took to find the latest of the good minima, and while the best is rare.
         int latest = tally.Basins.Take(8).Max(basin => basin.FoundAfter);

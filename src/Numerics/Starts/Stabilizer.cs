@@ -20,11 +20,11 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
         if (growth < limit || !double.IsFinite(growth) || z.Length == 0)
             return growth;
 
-        double spread = draws?.Uniform(0, 2.5) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
+        double spread = draws?.Uniform(0, 2) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
         for (int i = 0; i < costs.Loops.Length; i++)
             costs.Loops[i].SetWeights(draws is null ? problem.DefinitePlants[i] : RiccatiStart.Reweighted(problem.DefinitePlants[i], draws, spread, inputWeight));
 
-        double gap = (draws?.Decades(-2.5, -0.3) ?? 0.3) * Math.Max(growth - limit, 0.1 * reference.Rate);
+        double gap = (draws?.Decades(-1.5, 0) ?? 0.3) * Math.Max(growth - limit, 0.1 * reference.Rate);
         var stage = new Stopping(1e-2, 4, _ => Growth(z) < limit - 0.01 * gap, Polish: false);
         for (int stages = 0; stages < MaxStages; stages++)
         {
@@ -35,7 +35,7 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
             least = Math.Min(least, growth);
             if (growth < limit)
                 break;
-            gap = (shift - growth) * (end == DescentEnd.StepLimit ? 0.6 : 0.2);
+            gap = (shift - growth) * (end == DescentEnd.StepLimit ? 0.4 : 0.2);
             if (!(gap > 1e-4 * (growth - limit)))
                 break;
         }
