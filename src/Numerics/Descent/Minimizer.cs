@@ -141,7 +141,8 @@ internal sealed class Minimizer
     {
         f.Gradient(entryGradient);
         gains.Free.Reduce(entryGradient, g);
-        History?.Add(new Iterate(Value, Vectors.Norm(g), step.Length, step.Trials));
+        if (step.Taken || History?.Count == 0)
+            History?.Add(new Iterate(Value, Vectors.Norm(g), step.Length, step.Trials));
     }
 
     /// <summary>‖ΔK‖, for ΔK = Zd.</summary>

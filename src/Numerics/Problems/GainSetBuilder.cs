@@ -83,15 +83,11 @@ internal sealed class GainSetBuilder
 
     private void AddEqualities()
     {
-        long coefficients = 0, rows = 0;
+        long coefficients = 0;
         for (int c = 0; c < problem.Constraints.Count; c++)
-        {
             coefficients += CheckEquality(problem.Constraints[c], $"constraints[{c + 1}]");
-            rows += problem.Constraints[c].Value.RowCount * (long)problem.Constraints[c].Value.ColumnCount;
-        }
         if (coefficients > Limits.EqualityCoefficients)
             throw new InvalidProblemException($"The constraints have {Count(coefficients, "coefficient")}. The limit is {Count(Limits.EqualityCoefficients, "coefficient")}.");
-        RequireFewParameters(equalities.FreeCount - rows);
 
         for (int c = 0; c < problem.Constraints.Count; c++)
         {
@@ -105,13 +101,7 @@ internal sealed class GainSetBuilder
                 }
             }
         }
-        RequireFewParameters(equalities.FreeCount);
-    }
-
-    private static void RequireFewParameters(long count)
-    {
-        if (count > Limits.FreeParameters)
-            throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(Limits.FreeParameters, "parameter")}; give a structure that fixes more of them.");
+        SizeCheck.RequireFewParameters(equalities.FreeCount);
     }
 
     /// <summary>Returns the number of coefficients that the equality has when written out.</summary>

@@ -8,9 +8,6 @@ namespace Gainsmith.Numerics.Problems;
 /// <summary>Turns the models of a problem into valid plants: inherits, checks and fills in the defaults.</summary>
 internal static class PlantResolver
 {
-    /// <summary>The n² doubles that one thread needs for one model, with the Riccati solution at its peak.</summary>
-    private const double SquaresPerModel = 60;
-
     private static MatrixBuilder<double> Build => Matrix<double>.Build;
 
     public static Plant[] Resolve(Problem problem)
@@ -19,7 +16,7 @@ internal static class PlantResolver
             throw new InvalidProblemException($"sampleTime is {Number(problem.SampleTime)}. It must be the step in seconds, or 0 for continuous time.");
         if (!(problem.MinDecayRate >= 0 && double.IsFinite(problem.MinDecayRate)))
             throw new InvalidProblemException($"minDecayRate is {Number(problem.MinDecayRate)}. It must be 0 or a positive rate α, for Re λ ≤ −α.");
-        RequireRoom(problem);
+        SizeCheck.Validate(problem, threads: 1);
         if (problem.Models.Count == 0)
             return [Complete(problem, problem.SampleTime > 0) with { Weight = 1 }];
 
@@ -60,24 +57,6 @@ internal static class PlantResolver
             X0 = ownState ? model.X0 : from.X0,
             B1 = ownState ? model.B1 : from.B1,
         };
-    }
-
-    private static void RequireRoom(Problem problem)
-    {
-        double squares = 0;
-        foreach (Model model in problem.Models.Count == 0 ? [problem] : problem.Models)
-        {
-            int n = (model.A ?? problem.A)?.RowCount ?? 0;
-            if (n > Limits.States)
-                throw new InvalidProblemException($"A has {Count(n, "state")}. The limit is {Count(Limits.States, "state")}.");
-            int m = (model.B ?? problem.B)?.ColumnCount ?? 0, q = (model.C ?? problem.C)?.RowCount ?? 0;
-            if (Math.Max(m, q) > Limits.States)
-                throw new InvalidProblemException($"The plant has {Count(m, "input")} and {Count(q, "output")}. The limit is {Count(Limits.States, "signal")} of each kind.");
-            squares += Math.Pow(Math.Max(n, Math.Max(m, q)), 2);
-        }
-        double needed = squares * SquaresPerModel * sizeof(double);
-        if (needed > 1e8 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
-            throw new InvalidProblemException($"The problem needs about {Number(Math.Round(needed / 1e9, 1))} GB of memory, but there are only {Number(Math.Round(available / 1e9, 1))} GB.");
     }
 
     private static Plant Complete(Model model, bool sampled)

@@ -41,6 +41,8 @@ internal sealed class MultiStart
         this.options = options;
         waiting = state.Waiting.ToDictionary(outcome => outcome.Index);
         next = -hints.Gains.Count;
+        if (state.Waiting.Any(outcome => outcome.End == StartEnd.Stopped))
+            (stopped, WasCutShort) = (true, true);
     }
 
     public Survey Survey => survey;

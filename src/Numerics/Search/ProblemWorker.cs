@@ -20,6 +20,7 @@ internal sealed class ProblemWorker
     public ProblemWorker(Problem problem, SolveOptions options)
     {
         this.options = options;
+        SizeCheck.Validate(problem, Math.Min(options.Threads ?? Environment.ProcessorCount, options.Starts ?? int.MaxValue));
         Problem = new PreparedProblem(problem);
         OptionsCheck.Validate(options, Problem);
     }

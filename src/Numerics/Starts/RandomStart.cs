@@ -10,6 +10,13 @@ internal static class RandomStart
         return Array.ConvertAll(units, unit => unit * size * draws.Gaussian() * draws.Decades(-spread, spread));
     }
 
+    /// <summary>Random signs, and sizes up to the typical ones.</summary>
+    public static double[] Small(double[] units, Draws draws)
+    {
+        double size = draws.Decades(-1, 0);
+        return Array.ConvertAll(units, unit => unit * size * draws.Gaussian());
+    }
+
     /// <summary>A point some way from a minimum, often beyond the edge of its stable region.</summary>
     /// <remarks>Other minima tend to have the sizes of a known one with other signs, or to share some of its loops.</remarks>
     public static double[] Around(double[] z, double[]? partner, double[] units, Draws draws)

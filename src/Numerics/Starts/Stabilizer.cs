@@ -42,6 +42,16 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
         return least;
     }
 
+    /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so.</summary>
+    public double[] Shrunk(double[] z)
+    {
+        if (!(Growth(new double[z.Length]) < problem.GrowthLimit))
+            return z;
+        for (int trials = 0; trials < 12 && !(Growth(z) < problem.GrowthLimit); trials++)
+            Vectors.Scale(z, -0.25);
+        return z;
+    }
+
     private double Growth(double[] z)
     {
         problem.Gains.ToGain(z, gain);

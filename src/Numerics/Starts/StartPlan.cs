@@ -12,6 +12,9 @@ internal sealed record StartPlan(int Index, StartSource Source, int Ordinal)
     /// <summary>A second minimum, to explore between the two.</summary>
     public double[]? Partner { get; init; }
 
+    /// <summary>Whether a random start should keep near the zero gain, where a stable gain is cheap to find.</summary>
+    public bool Cautious { get; init; }
+
     /// <summary>The best cost of earlier rounds. Only a start that beats it returns its history.</summary>
     public double? CostToBeat { get; init; }
 }

@@ -60,7 +60,7 @@ internal sealed class StartRunner
 
             if (outcome.Source == StartSource.Given && solver.Cost(z) is var firstJ && double.IsFinite(firstJ))
                 outcome = outcome with { FirstJ = firstJ };
-            else if (stabilizer.Run(z, outcome.Source == StartSource.Random ? draws : null) is var growth && !(growth < problem.GrowthLimit))
+            else if (stabilizer.Run(z, outcome.Source == StartSource.Random && !plan.Cautious ? draws : null) is var growth && !(growth < problem.GrowthLimit))
                 return outcome with { End = StartEnd.NotStabilized, Growth = double.IsFinite(growth) ? growth : null, Evaluations = Evaluations - evaluations };
 
             (stable, steps) = (z, Steps);
@@ -109,6 +109,8 @@ internal sealed class StartRunner
                 return regulator is null ? null : RiccatiStart.Project(gains, regulator);
             case StartSource.Random when plan.Anchor is not null && gains.Count > 0:
                 return RandomStart.Around(gains.Nearest(plan.Anchor), plan.Partner is null ? null : gains.Nearest(plan.Partner), reference.Units, draws);
+            case StartSource.Random when plan.Cautious:
+                return stabilizer.Shrunk(RandomStart.Small(reference.Units, draws));
             default:
                 return null;
         }

@@ -14,6 +14,9 @@ internal sealed class ItemRun(int item, SolveOptions options, DateTimeOffset beg
 
     public DateTimeOffset Began => began;
 
+    /// <summary>Its share of the time of the job.</summary>
+    public double Seconds { get; set; }
+
     public MultiStart? Search { get; private set; } = search;
 
     /// <summary>What the conclusion was given.</summary>

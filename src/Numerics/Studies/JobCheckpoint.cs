@@ -28,7 +28,7 @@ internal sealed record JobCheckpoint(int RowsTaken)
 }
 
 /// <summary>A problem whose search is under way.</summary>
-internal sealed record ItemCheckpoint(int Item, DateTimeOffset Began, SearchState Search);
+internal sealed record ItemCheckpoint(int Item, DateTimeOffset Began, SearchState Search, double Seconds = 0);
 
 /// <summary>What a finished problem passes on to those that wait for it: hints, or the result of a shared gain.</summary>
 internal sealed record Lesson(int Item, Hints Hints, Result? Shared);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
 using Gainsmith.Numerics.Search;
 
@@ -17,7 +18,7 @@ internal sealed class JobRun
     private readonly Dictionary<int, JobRow> finished;
     private readonly Dictionary<int, Lesson> lessons;
     private int taken, firstUnopened;
-    private long startsDone;
+    private long startsDone, lastEvent = Stopwatch.GetTimestamp();
     private double? lastJ;
     private DateTimeOffset? began;
     private bool stopped;
@@ -30,7 +31,7 @@ internal sealed class JobRun
         finished = (checkpoint.Finished ?? []).ToDictionary(row => row.Index);
         lessons = (checkpoint.Lessons ?? []).ToDictionary(lesson => lesson.Item);
         foreach (ItemCheckpoint item in checkpoint.Open ?? [])
-            open.Add(new ItemRun(item.Item, job.Options, item.Began, Deadline(item.Began), new MultiStart(item.Search, job.Options)));
+            open.Add(new ItemRun(item.Item, job.Options, item.Began, Deadline(item.Began), new MultiStart(item.Search, job.Options)) { Seconds = item.Seconds });
         if (checkpoint.Stopped)
             Stop();
     }
@@ -70,6 +71,11 @@ internal sealed class JobRun
     {
         if (open.Find(run => run.Item == outcome.Item) is not { } run)
             return;
+
+        // Problems overlap, so each is charged the wait for its own outcomes; together that is the time of the job.
+        long now = Stopwatch.GetTimestamp();
+        run.Seconds += Stopwatch.GetElapsedTime(lastEvent, now).TotalSeconds;
+        lastEvent = now;
         if (outcome.Row is { } row)
             Finish(run, row);
         else if (outcome.Start is { } start)
@@ -105,7 +111,7 @@ internal sealed class JobRun
         Stopped = stopped,
         Began = began,
         Finished = [.. finished.Values],
-        Open = [.. open.SelectMany(run => run.Search is { } search ? [new ItemCheckpoint(run.Item, run.Began, search.State())] : Array.Empty<ItemCheckpoint>())],
+        Open = [.. open.SelectMany(run => run.Search is { } search ? [new ItemCheckpoint(run.Item, run.Began, search.State(), run.Seconds)] : Array.Empty<ItemCheckpoint>())],
         Lessons = [.. lessons.Values],
     };
 
@@ -138,6 +144,7 @@ internal sealed class JobRun
                 var run = new ItemRun(ready, job.Options, now, Deadline(now));
                 if (stopped)
                     run.Stop();
+                lastEvent = open.Count == 0 ? Stopwatch.GetTimestamp() : lastEvent;
                 open.Add(run);
                 return run;
             }
@@ -154,7 +161,7 @@ internal sealed class JobRun
     private void Finish(ItemRun run, JobRow row)
     {
         open.Remove(run);
-        row = row with { Result = row.Result with { SolveSeconds = Math.Max(0, (DateTimeOffset.UtcNow - run.Began).TotalSeconds) } };
+        row = row with { Result = row.Result with { SolveSeconds = run.Seconds } };
         lastJ = row.Result.J ?? lastJ;
         if (pilots.IsPilot(run.Item))
             lessons[run.Item] = new Lesson(run.Item, Hints.From(run.Findings?.Tally ?? Tally.Empty), run.Item == pilots.SharedItem ? row.Result : null);

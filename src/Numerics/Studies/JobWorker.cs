@@ -12,7 +12,7 @@ internal sealed class JobWorker(Job job)
 
     /// <summary>The problems used last, the latest at the end.</summary>
     private readonly List<(int Item, Lazy<ProblemWorker> Worker)> recent = [];
-    private readonly int capacity = 2 * Math.Max(job.Options.Threads ?? 0, Environment.ProcessorCount) + 4;
+    private readonly int capacity = Capacity(job);
     private readonly int rows = job.RowCount();
 
     /// <summary>Blocks until the work is done. When stopped or out of time, it soon returns what it has.</summary>
@@ -46,6 +46,14 @@ internal sealed class JobWorker(Job job)
             string message = work.Item == rows ? fault.Message : JobProblems.ErrorOf(job, work.Item) ?? JobProblems.OriginOf(job, work.Item) + fault.Message;
             return outcome with { Row = Row(work.Item, new Result { Status = Status.Invalid, Message = message }) };
         }
+    }
+
+    /// <summary>Room for every problem that a node has work of at once. Many small ones are open together, but few large ones.</summary>
+    private static int Capacity(Job job)
+    {
+        double largest = job.Entries.Max(entry => entry.Problem is { } problem ? SizeCheck.Bytes(problem, threads: 1) : 0);
+        int threads = Math.Max(job.Options.Threads ?? 0, Environment.ProcessorCount);
+        return (int)Math.Clamp(1e9 / (largest + 1), 2 * threads + 4, 40 * threads);
     }
 
     private ProblemWorker WorkerOf(int item, bool release)

@@ -131,6 +131,20 @@ public class StudyTests
     }
 
     [Fact]
+    public void A_search_that_ran_out_of_time_finishes_after_a_crash()
+    {
+        Job job = JobOf(JobKind.Solve, Aircraft) with { Options = new SolveOptions { Starts = 1 } };
+        var (run, worker) = (new JobRun(job), new JobWorker(job));
+        for (int pieces = 0; pieces < 3; pieces++)
+        {
+            Assert.True(run.TryNext(out Work? work));
+            run.Record(worker.Execute(work with { Deadline = work.Kind == WorkKind.Start ? DateTimeOffset.UnixEpoch : null }, null, TestContext.Current.CancellationToken));
+            run = new JobRun(job, run.Checkpoint());
+        }
+        Assert.True(run.IsFinished && run.TryTakeRow(out JobRow? row) && row.Result.Status == Status.Stopped);
+    }
+
+    [Fact]
     public void A_stopped_sweep_keeps_its_finished_rows_in_order()
     {
         using var stop = new CancellationTokenSource();

@@ -1,0 +1,80 @@
+using MathNet.Numerics.LinearAlgebra;
+using static Gainsmith.Numerics.Problems.Wording;
+
+namespace Gainsmith.Numerics.Problems;
+
+/// <summary>Refuses a problem that is past a limit or too large for the memory, before anything of its size is allocated.</summary>
+internal static class SizeCheck
+{
+    /// <summary>The n² doubles of one model: for its matrices and Riccati solution, and for each thread that runs starts.</summary>
+    private const double SharedSquares = 30, SquaresPerThread = 40;
+
+    /// <exception cref="InvalidProblemException">The problem is too large.</exception>
+    public static void Validate(Problem problem, int threads)
+    {
+        foreach (Model model in ModelsOf(problem))
+        {
+            var (n, m, q) = Sizes(model, problem);
+            if (n > Limits.States)
+                throw new InvalidProblemException($"A has {Count(n, "state")}. The limit is {Count(Limits.States, "state")}.");
+            if (Math.Max(m, q) > Limits.States)
+                throw new InvalidProblemException($"The plant has {Count(m, "input")} and {Count(q, "output")}. The limit is {Count(Limits.States, "signal")} of each kind.");
+        }
+
+        var (_, inputs, outputs) = Sizes(ModelsOf(problem)[0], problem);
+        if ((long)inputs * outputs > Limits.FreeParameters)
+            RequireFewParameters(Unfixed(problem, inputs, outputs) - problem.Constraints.Sum(equality => (long)equality.Value.RowCount * equality.Value.ColumnCount));
+
+        double needed = Bytes(problem, threads);
+        if (needed > 1e8 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
+        {
+            throw new InvalidProblemException(
+                $"The problem needs about {Gigabytes(needed)} of memory on {Count(threads, "thread")}, but there are only {Gigabytes(available)}.{(threads > 1 ? " Try fewer --threads." : "")}");
+        }
+    }
+
+    public static double Bytes(Problem problem, int threads)
+    {
+        double squares = 0;
+        foreach (Model model in ModelsOf(problem))
+        {
+            var (n, m, q) = Sizes(model, problem);
+            squares += Math.Pow(Math.Max(n, Math.Max(m, q)), 2);
+        }
+        return squares * (SharedSquares + SquaresPerThread * threads) * sizeof(double);
+    }
+
+    public static void RequireFewParameters(long count)
+    {
+        if (count > Limits.FreeParameters)
+            throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(Limits.FreeParameters, "parameter")}; give a structure that fixes more of them.");
+    }
+
+    private static IReadOnlyList<Model> ModelsOf(Problem problem) => problem.Models.Count == 0 ? [problem] : problem.Models;
+
+    private static (int States, int Inputs, int Outputs) Sizes(Model model, Problem problem)
+    {
+        int n = (model.A ?? problem.A)?.RowCount ?? 0;
+        return (n, (model.B ?? problem.B)?.ColumnCount ?? 0, (model.C ?? problem.C)?.RowCount ?? n);
+    }
+
+    private static string Gigabytes(double bytes) => $"{Number(Math.Round(bytes / 1e9, 1))} GB";
+
+    /// <summary>The entries of K that nothing holds; 0 if a key has the wrong size, which has a message of its own.</summary>
+    private static long Unfixed(Problem problem, int m, int q)
+    {
+        Matrix<double>?[] keys = [problem.Structure, problem.Fixed, problem.Lower, problem.Upper];
+        if (Array.Exists(keys, key => key is not null && (key.RowCount, key.ColumnCount) != (m, q)))
+            return 0;
+        long count = 0;
+        for (int j = 0; j < q; j++)
+        {
+            for (int i = 0; i < m; i++)
+            {
+                var (lower, upper) = GainSetBuilder.Range(problem, i, j);
+                count += problem.Structure?.At(i, j) != 0 && double.IsNaN(problem.Fixed?.At(i, j) ?? double.NaN) && lower != upper ? 1 : 0;
+            }
+        }
+        return count;
+    }
+}
