@@ -7,29 +7,27 @@ namespace Gainsmith.Bench.Cluster;
 /// <summary>What the embedded silo costs: in the search beside plain threads, and in the whole command beside an empty silo.</summary>
 internal static class EmbeddedBenchmark
 {
-    private const int Rounds = 5;
-
     /// <param name="args">Optionally the published command.</param>
     public static void Run(string[] args) => RunAsync(args).GetAwaiter().GetResult();
 
     private static async Task RunAsync(string[] args)
     {
         using var bed = await Publishing.TestbedAsync(args);
-        Console.WriteLine("| states | search | starts | `--in-process` (s) | embedded (s) | ratio |\n| ---: | --- | ---: | ---: | ---: | ---: |");
-        foreach (int states in (int[])[4, 10, 20, 30, 60])
+        string empty = await bed.PublishAsync("bench/Cluster/EmptySilo", "EmptySilo"), aircraft = Path.Join(Testbed.Repository, "examples/aircraft.json");
+        double[] seconds = await MediansAsync(
+            rounds: 7,
+            () => TimeAsync(() => bed.Start(empty, [$"{Testbed.FreePorts(1)}"])),
+            () => TimeAsync(() => bed.Gainsmith("solve", aircraft)));
+        Console.WriteLine("| empty Orleans silo (s) | `gainsmith solve aircraft.json` (s) | difference (s) |\n| ---: | ---: | ---: |");
+        Console.WriteLine($"| {seconds[0]:F2} | {seconds[1]:F2} | {seconds[1] - seconds[0]:+0.00;-0.00} |");
+
+        Console.WriteLine("\n| states | search | starts | `--in-process` (s) | embedded (s) | ratio |\n| ---: | --- | ---: | ---: | ---: | ---: |");
+        foreach (int states in (int[])[4, 10, 20, 30])
         {
             var plant = Plants.Chain(states);
             await CompareAsync(bed, states, "default", ["solve", bed.Write(plant), "--json"]);
-            if (states <= 30)
-                await CompareAsync(bed, states, "long", ["solve", bed.Write(plant), "--json", "--starts", $"{(int)(2 / Calibration.SecondsPerStart(plant))}"]);
+            await CompareAsync(bed, states, "long", ["solve", bed.Write(plant), "--json", "--starts", $"{(int)(2 / Calibration.SecondsPerStart(plant))}"]);
         }
-
-        string empty = await bed.PublishAsync("bench/Cluster/EmptySilo", "EmptySilo"), aircraft = Path.Join(Testbed.Repository, "examples/aircraft.json");
-        double[] seconds = await MediansAsync(
-            () => TimeAsync(() => bed.Start(empty, [$"{Testbed.FreePorts(1)}"])),
-            () => TimeAsync(() => bed.Gainsmith("solve", aircraft)));
-        Console.WriteLine("\n| empty Orleans silo (s) | `gainsmith solve aircraft.json` (s) | difference (s) |\n| ---: | ---: | ---: |");
-        Console.WriteLine($"| {seconds[0]:F2} | {seconds[1]:F2} | {seconds[1] - seconds[0]:+0.00;-0.00} |");
     }
 
     private static async Task CompareAsync(Testbed bed, int states, string search, string[] solve)
@@ -42,7 +40,7 @@ internal static class EmbeddedBenchmark
             return (double)result["solveSeconds"]!;
         }
 
-        double[] seconds = await MediansAsync(() => SearchAsync("--in-process"), () => SearchAsync());
+        double[] seconds = await MediansAsync(rounds: 3, () => SearchAsync("--in-process"), () => SearchAsync());
         Console.WriteLine($"| {states} | {search} | {starts:N0} | {seconds[0]:F3} | {seconds[1]:F3} | {seconds[1] / seconds[0]:F2} |");
     }
 
@@ -54,14 +52,14 @@ internal static class EmbeddedBenchmark
     }
 
     /// <summary>The contestants take turns, so that a drift of the machine falls on all alike.</summary>
-    private static async Task<double[]> MediansAsync(params Func<Task<double>>[] contestants)
+    private static async Task<double[]> MediansAsync(int rounds, params Func<Task<double>>[] contestants)
     {
-        var times = Array.ConvertAll(contestants, _ => new double[Rounds]);
-        for (int round = 0; round < Rounds; round++)
+        var times = Array.ConvertAll(contestants, _ => new double[rounds]);
+        for (int round = 0; round < rounds; round++)
         {
             for (int i = 0; i < contestants.Length; i++)
                 times[i][round] = await contestants[i]();
         }
-        return Array.ConvertAll(times, each => each.Order().ElementAt(Rounds / 2));
+        return Array.ConvertAll(times, each => each.Order().ElementAt(rounds / 2));
     }
 }

@@ -13,16 +13,19 @@ internal static class Calibration
         [new($"{problem["name"]}", null, ProblemFiles.FromJson(Encoding.UTF8.GetBytes(problem.ToJsonString()), ""))],
         new() { Starts = starts, Threads = threads });
 
-    /// <summary>The processor time of one start. The runs that double up to the last one warm the code.</summary>
+    /// <summary>The processor time of one start. The runs before the last two warm the code.</summary>
     public static double SecondsPerStart(JsonObject problem)
     {
-        for (int starts = 8; ; starts *= 2)
+        double Seconds(int starts)
         {
             var before = Environment.CpuUsage.TotalTime;
             LocalRunner.Run(JobOf(problem, starts, threads: 1), _ => { }, null, CancellationToken.None);
-            double seconds = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
-            if (seconds > 0.8 && starts >= 64)
-                return seconds / starts;
+            return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
         }
+
+        int count = 32;
+        while (Seconds(count) < 0.5)
+            count *= 2;
+        return Math.Min(Seconds(count), Seconds(count)) / count;
     }
 }
