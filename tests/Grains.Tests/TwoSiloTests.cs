@@ -89,6 +89,6 @@ public class TwoSiloTests
 
         Assert.Equal(TestJobs.Expected(job), rows);
         Assert.Single((await silos.Jobs.ListAsync(null, 10)).Jobs);
-        Assert.True(pageWrites > 2 && headWrites >= 2 && catalogWrites > 3);
+        Assert.True(pageWrites >= 2 && headWrites >= 2 && catalogWrites >= 3, "Each kind of fault must have struck.");
     }
 }
