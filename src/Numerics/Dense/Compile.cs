@@ -6,12 +6,8 @@ namespace Gainsmith.Numerics.Dense;
 internal static class Compile
 {
     /// <summary>
-    /// Optimized from the first call: ahead of time where the build does that, and otherwise by skipping the first tier.
+    /// Optimized from the first call, by skipping the first tier.
     /// Such a method is never inlined, which would use up the caller's budget and leave vector operations as calls.
     /// </summary>
-#if READY_TO_RUN
-    public const MethodImplOptions Hot = MethodImplOptions.NoInlining;
-#else
     public const MethodImplOptions Hot = MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization;
-#endif
 }

@@ -36,7 +36,8 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
     public RiccatiSolution? Solve()
     {
         // Newton's method converges from any stabilizing gain. Where rounding hides the subspace, a better damped problem gives one.
-        bool solved = (FromSubspace(damped: false) && Refine()) || (FromSubspace(damped: true) && Refine());
+        bool solved = (FromSubspace(damped: false) && Refine()) || (FromSubspace(damped: true) && Refine())
+            || (FromSubspace(damped: false) && IsWellDamped());
         RiccatiSolution? solution = solved ? new RiccatiSolution(_p.ToMatrix(), _f.ToMatrix()) : null;
         GC.KeepAlive(_arena);
         return solution;
@@ -101,6 +102,9 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         _p.AddTranspose(0.5 * unit);
         return true;
     }
+
+    /// <summary>On a barely controllable plant, rounding in the residual defeats the refinement though the subspace is good.</summary>
+    private bool IsWellDamped() => CloseLoop() && _loop.Factor(Balance.Moderate, _stop) && _loop.Growth(_sampled) < -1e-3 * Norm(_a);
 
     /// <summary>Kleinman (1968) and Hewer (1971), solving for the correction to P, until rounding stops its fall.</summary>
     private bool Refine()

@@ -26,11 +26,10 @@ internal sealed class PreparedProblem
     /// <summary>The plants with Q and X0 made definite where they are not, so that J is infinite on the edge of stability.</summary>
     public Plant[] DefinitePlants { get; }
 
-    /// <summary>Whether J itself is infinite on the edge of stability.</summary>
+    /// <summary>Whether J itself is infinite on the edge of stability and, without feedthrough, at infinite gain.</summary>
     public bool HasNaturalBarrier { get; }
 
-    /// <summary>Whether J can stay finite as the gain grows without bound.</summary>
-    public bool AllowsInfiniteGain => !HasNaturalBarrier || Array.Exists(Plants, plant => plant.D is not null);
+    public bool HasFeedthrough => Array.Exists(Plants, plant => plant.D is not null);
 
     public GainSet Gains { get; }
 

@@ -11,9 +11,10 @@ internal static class Assessment
     /// <param name="result">The result so far.</param>
     /// <param name="problem">The problem.</param>
     /// <param name="k">The gain, by rows and for positive feedback.</param>
+    /// <param name="wallWeight">The weight of the barrier that held the descent back from the limit on the poles, if one did.</param>
     /// <param name="splitBy">The problem whose weights split J into state and control cost.</param>
     /// <param name="stop">Gives up the derivatives, which can take long, and nothing else.</param>
-    public static Result Describe(Result result, PreparedProblem problem, double[] k, PreparedProblem splitBy, CancellationToken stop)
+    public static Result Describe(Result result, PreparedProblem problem, double[] k, double? wallWeight, PreparedProblem splitBy, CancellationToken stop)
     {
         var costs = new ModelCosts(problem.Plants);
         result = result with { K = problem.ToUser(k), Feedback = problem.Problem.Feedback };
@@ -34,7 +35,7 @@ internal static class Assessment
         try
         {
             costs.Stop = stop;
-            optimality = stop.IsCancellationRequested && problem.Gains.Count > 100 ? null : Optimality.At(problem, costs, k, j, stop);
+            optimality = stop.IsCancellationRequested && problem.Gains.Count > 100 ? null : Optimality.At(problem, costs, k, j, wallWeight, stop);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {

@@ -26,7 +26,7 @@ internal static class GainCheck
         Problem problem = prepared.Problem;
         GainSetBuilder.RequireGainShape("The gain", gain, prepared.Gains.Inputs, prepared.Gains.Outputs);
         MatrixChecks.RequireFinite("K", gain);
-        Result result = Assessment.Describe(new Result { Name = problem.Name ?? "" }, prepared, prepared.FromUser(gain), prepared, stop);
+        Result result = Assessment.Describe(new Result { Name = problem.Name ?? "" }, prepared, prepared.FromUser(gain), null, prepared, stop);
         List<string> violations = [.. Violations(problem, gain)];
         double? rate = result.SpectralRadius is { } radius ? -Math.Log(radius) / problem.SampleTime : -result.SpectralAbscissa;
         if (rate is null)

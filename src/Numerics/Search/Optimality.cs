@@ -18,16 +18,16 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
     /// At the end of a barrier path, the Hessian of the smoothed objective is that of the Lagrangian plus a huge term across each
     /// active constraint. So the free directions are those of its eigenvectors along which J itself is about as curved.
     /// </summary>
-    public static Optimality At(PreparedProblem problem, ModelCosts costs, double[] k, double j, CancellationToken stop)
+    public static Optimality At(PreparedProblem problem, ModelCosts costs, double[] k, double j, double? wallWeight, CancellationToken stop)
     {
         GainSet gains = problem.Gains;
         int p = gains.Count;
         if (p == 0)
             return new Optimality(0, null, false);
-        var barriers = problem.GrowthLimit < 0 ? new ModelCosts(problem.DefinitePlants) { Stop = stop } : null;
-        bool atLimit = barriers is not null && costs.Growth(k) is var growth && growth < problem.GrowthLimit && growth > problem.GrowthLimit * (1 + 1e-3);
-        var smoothing = new Smoothing(problem, costs, atLimit ? barriers : null);
-        smoothing.Tighten(Smoothing.FinalWeight * j, k);
+        double growth = costs.Growth(k);
+        bool atLimit = problem.GrowthLimit < 0 && growth < problem.GrowthLimit && (wallWeight is not null || growth > problem.GrowthLimit * (1 + 1e-6));
+        var smoothing = new Smoothing(problem, costs, atLimit ? new ModelCosts(problem.DefinitePlants) { Stop = stop } : null);
+        smoothing.Tighten(wallWeight ?? Smoothing.FinalWeight * j, k);
 
         Directions free = gains.IsMask ? gains.Free : Orthonormal(gains);
         var (g, h) = Derivatives(smoothing.Objective, free, k);

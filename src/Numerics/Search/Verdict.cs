@@ -11,8 +11,9 @@ internal static class Verdict
     /// <param name="problem">The problem.</param>
     /// <param name="options">The options of the search.</param>
     /// <param name="tally">Its outcomes.</param>
+    /// <param name="lowerBound">The cost of the best full-state feedback.</param>
     /// <param name="interruption">What cut the search short, as the subject of a sentence; null if nothing did.</param>
-    public static Result Of(PreparedProblem problem, SolveOptions options, Tally tally, string? interruption)
+    public static Result Of(PreparedProblem problem, SolveOptions options, Tally tally, double? lowerBound, string? interruption)
     {
         Basin? best = tally.Basins.FirstOrDefault();
         var (status, message) = (best?.Best.End, interruption) switch
@@ -20,12 +21,15 @@ internal static class Verdict
             (null, not null) => (Status.Stopped, $"{interruption} ended the search before it had a stable gain."),
             (null, _) => (Status.NotStabilized, NotStabilized(problem, tally)),
             (_, not null) => (Status.Stopped, $"{interruption} ended the search. This is the best gain so far."),
+            (StartEnd.Converged, _) when best.J() < lowerBound * (1 - 1e-5) => (Status.Stopped,
+                "J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. The poles are too far apart: remove the slowest or the fastest modes from the model."),
             (StartEnd.Converged, _) => (Status.Converged, (string?)null),
             (StartEnd.EdgeOfStability, _) => (Status.NotAttained,
                 "J keeps falling toward the edge of stability, so this gain is barely stable. The cost does not see the slowest mode: "
                 + "weigh it in Q and excite it in X0, or set minDecayRate."),
             (StartEnd.InfiniteGain, _) => (Status.NotAttained,
-                "J keeps falling toward an infinite gain, so this gain is only a very large one. Set lower and upper bounds, or use an X0 that excites every state."),
+                "J keeps falling toward an infinite gain, so this gain is only a very large one. Set lower and upper bounds"
+                + (problem.HasNaturalBarrier ? "." : ", or weigh every state in Q and excite it in X0.")),
             (StartEnd.Stalled, _) => (Status.Stopped, "Rounding ended the best descent before it reached a minimum: the closed loop is very ill-conditioned. This is the best gain so far."),
             _ => (Status.Stopped, "The limit on iterations ended the best descent before it reached a minimum. This is the best gain so far; raise --max-iterations to go on."),
         };
@@ -60,7 +64,7 @@ internal static class Verdict
         string Rate(double growth) => Number(sampled ? Math.Exp(growth) : Math.Abs(growth) < 1e-12 * Vectors.Norm(problem.Plants[0].A) ? 0 : growth);
         string reached = tally.LeastGrowth is { } least
             ? $" The best spectral {(sampled ? "radius" : "abscissa")} reached was {Rate(least)}; it must be below {Rate(problem.GrowthLimit)}."
-            : "";
+            : problem.HasFeedthrough ? " I − KD was singular for every gain that was tried." : "";
         return $"No gain that {(limited ? "meets minDecayRate" : "stabilizes the plant")} was found in {Count(tally.Run, "start")}, though none is ruled out.{reached} "
             + $"Try {(limited ? "a lower minDecayRate, " : "")}{(problem.Gains.Bounds.Length > 0 ? "wider bounds, " : "")}more --starts, a K0 that works, more free entries of K, or another sensor.";
     }

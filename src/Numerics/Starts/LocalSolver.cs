@@ -15,36 +15,38 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     /// <summary>The most that rounding may change the cost of a gain, relatively, for the gain to count.</summary>
     public const double CostNoise = 1e-4;
 
-    /// <summary>A gain this many times its typical size counts as infinite, where J allows one.</summary>
-    private const double LargestGain = 1e7;
+    /// <summary>Multiples of the typical size of a gain: one that may be on its way to infinity, and one that counts as there.</summary>
+    private const double LargeGain = 100, InfiniteGain = 1e7;
 
     private const double NewtonTolerance = 1e-11;
+
+    private readonly GainSize size = new(problem.Gains, reference.Units);
+    private double largestSize;
+
+    /// <summary>The last weight μ of the barrier on the poles, where that barrier held the last descent back.</summary>
+    public double? WallWeight { get; private set; }
 
     private bool HasWall => problem.GrowthLimit < 0 || !problem.HasNaturalBarrier;
 
     /// <summary>Descends with the given minimizer and tolerance, in at most the given steps.</summary>
     public StartEnd Run(double[] z, Minimizer minimizer, double? tolerance, int maxSteps)
     {
-        costs.Configure(0, problem.GrowthLimit);
         long first = Steps();
         long Steps() => newton.Steps + (minimizer == newton ? 0 : minimizer.Steps);
         int StepsLeft() => (int)(maxSteps - (Steps() - first));
 
-        if (!problem.IsMinimax || z.Length == 0)
+        // With feedthrough, (I − KD)⁻¹K is smooth at infinite K, so a descent that heads there goes on from the opposite side.
+        for (int crossings = 0; problem.HasFeedthrough && crossings < 4; crossings++)
         {
-            int blocked = 0;
-            bool Interrupt(Step step) => IsInfinite(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
-            DescentEnd end = minimizer.Run(costs.Mean, z, new Stopping(tolerance ?? (minimizer == newton ? NewtonTolerance : 1e-9), maxSteps, Interrupt));
-            if (end == DescentEnd.StepLimit || z.Length == 0 || IsInfinite(z) || !HasWall || (end == DescentEnd.Converged && !IsNearWall(z)))
-                return Classify(end, z);
+            largestSize = Math.Max(LargeGain, 2 * size.Of(z));
+            StartEnd end = Descend(z, minimizer, tolerance, StepsLeft);
+            if (end != StartEnd.InfiniteGain)
+                return end;
+            if (size.Stretched(z, -1) is var opposite && Cost(opposite) < Cost(z))
+                opposite.CopyTo(z, 0);
         }
-
-        var (pathEnd, atWall) = FollowBarriers(z, StepsLeft);
-        if (atWall && pathEnd != DescentEnd.StepLimit && !IsInfinite(z))
-            return problem.GrowthLimit < 0 ? Classify(pathEnd, z) : StartEnd.EdgeOfStability;
-        if (!problem.IsMinimax && pathEnd is DescentEnd.Converged or DescentEnd.Stalled)
-            pathEnd = newton.Run(costs.Mean, z, new Stopping(NewtonTolerance, StepsLeft(), _ => IsInfinite(z)));
-        return Classify(pathEnd, z);
+        largestSize = problem.HasFeedthrough || !problem.HasNaturalBarrier ? InfiniteGain : double.PositiveInfinity;
+        return Descend(z, minimizer, tolerance, StepsLeft);
     }
 
     /// <summary>The true objective at z; +∞ beyond the limit on the poles.</summary>
@@ -54,71 +56,109 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         return problem.Combine(costs.Values(problem.Gains.ToGain(z)));
     }
 
-    /// <summary>
-    /// Whether z is stable beyond doubt. Next to a repeated pole on the edge, rounding alone can make a gain look stable;
-    /// its cost then jumps when the last digits of the gain change.
-    /// </summary>
-    public bool IsTrustworthy(double[] z, StartEnd end)
+    /// <summary>Whether z keeps the poles within their limit beyond doubt, and has about the cost computed for it.</summary>
+    public bool IsTrustworthy(double[] z, StartEnd end) => (end == StartEnd.Converged && !HasWall && !IsNearWall(z)) || Noise(z) <= CostNoise;
+
+    /// <summary>How much the cost changes, relatively, with the last digits of the gain; +∞ if a pole then crosses its limit.</summary>
+    /// <remarks>A k-fold pole is only known to the k-th root of rounding. The best gain often has one, and a descent would exploit the error.</remarks>
+    private double Noise(double[] z)
     {
-        if (end == StartEnd.Converged && !IsNearWall(z))
-            return true;
-        costs.Configure(0, double.PositiveInfinity);
+        double j = Cost(z), change = 0;
         double[] k = problem.Gains.ToGain(z);
-        double j = costs.Mean.Value(k);
-        for (int trial = 1; trial <= 3; trial++)
+        for (int trial = 0; trial < 4; trial++)
         {
-            if (!(Math.Abs(costs.Mean.Value([.. k.Select((entry, i) => entry * (1 + 1e-13 * Math.Sin(trial * (i + 1))))]) - j) <= CostNoise * j))
-                return false;
+            double step = trial % 2 == 0 ? 1e-11 : -1e-11, pattern = 1 + trial / 2;
+            double[] moved = Vectors.Generate(k.Length, i => k[i] * (1 + step * Math.Sin(pattern * (i + 1) * (i + 1))));
+            change = Math.Max(change, Math.Abs(problem.Combine(costs.Values(moved)) - j));
         }
-        return true;
+        return change / CostScale(j);
     }
 
-    /// <summary>Minimizes for a falling μ. The gain is at the wall if the barrier keeps rising as μ falls.</summary>
-    private (DescentEnd End, bool AtWall) FollowBarriers(double[] z, Func<int> stepsLeft)
+    /// <summary>J, or a share of the typical cost where J tends to zero.</summary>
+    private double CostScale(double j) => Math.Max(j, 1e-3 * reference.Cost) + double.Epsilon;
+
+    private StartEnd Descend(double[] z, Minimizer minimizer, double? tolerance, Func<int> stepsLeft)
+    {
+        costs.Configure(0, problem.GrowthLimit);
+        WallWeight = null;
+        if (!problem.IsMinimax || z.Length == 0)
+        {
+            int blocked = 0;
+            double[] first = [.. z];
+            bool Interrupt(Step step) => IsTooLarge(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
+            DescentEnd end = minimizer.Run(costs.Mean, z, new Stopping(tolerance ?? (minimizer == newton ? NewtonTolerance : 1e-9), stepsLeft(), Interrupt));
+            if (end == DescentEnd.StepLimit || z.Length == 0 || IsTooLarge(z) || !HasWall || (end == DescentEnd.Converged && !IsNearWall(z)))
+                return Classify(end, z);
+            if (!(Noise(z) <= CostNoise))
+                first.CopyTo(z, 0);
+        }
+
+        DescentEnd pathEnd = FollowBarriers(z, stepsLeft);
+        if (WallWeight is not null && pathEnd != DescentEnd.StepLimit && !IsTooLarge(z))
+            return problem.GrowthLimit < 0 ? Classify(pathEnd, z) : StartEnd.EdgeOfStability;
+        if (!problem.IsMinimax && pathEnd is DescentEnd.Converged or DescentEnd.Stalled)
+            pathEnd = newton.Run(costs.Mean, z, new Stopping(NewtonTolerance, stepsLeft(), _ => IsTooLarge(z)));
+        return Classify(pathEnd, z);
+    }
+
+    /// <summary>
+    /// Minimizes for a falling μ, as far as rounding allows. The gain is at the wall if the barrier keeps rising as μ falls,
+    /// or if rounding ends the path.
+    /// </summary>
+    private DescentEnd FollowBarriers(double[] z, Func<int> stepsLeft)
     {
         for (int i = 0; i < definiteCosts.Loops.Length; i++)
             definiteCosts.Loops[i].SetWeights(problem.DefinitePlants[i]);
         var smoothing = new Smoothing(problem, costs, HasWall ? definiteCosts : null);
         DescentEnd end = DescentEnd.Converged;
-        double rise = 0;
+        double rise = 0, mu = 0;
         for (double weight = 1e-2; weight > Smoothing.FinalWeight / 2 && end is DescentEnd.Converged or DescentEnd.Stalled; weight /= 10)
         {
+            double[] before = [.. z];
+            double muBefore = mu;
             bool last = weight < 2 * Smoothing.FinalWeight;
-            smoothing.Tighten(weight * Math.Max(Cost(z), 1e-3 * reference.Cost), problem.Gains.ToGain(z));
-            end = newton.Run(smoothing.Objective, z, new Stopping(last ? NewtonTolerance : weight * 1e-2, stepsLeft(), _ => IsInfinite(z), last));
-            if (smoothing.Barrier is { } barrier && double.IsFinite(barrier.Value(problem.Gains.ToGain(z))))
-                rise = weight < 200 * Smoothing.FinalWeight ? rise + barrier.Level - barrier.Origin : 0;
+            end = Minimize(mu = weight * CostScale(Cost(z)), last ? NewtonTolerance : weight * 1e-2, last);
+            if (smoothing.Barrier is not { } barrier)
+                continue;
+            barrier.Value(problem.Gains.ToGain(z));
+            rise = weight < 200 * Smoothing.FinalWeight ? rise + barrier.Level - barrier.Origin : 0;
+            if (muBefore > 0 && !(Noise(z) <= 1e-7))
+                return Retreat(before, muBefore, weight);
         }
-        return (end, rise > 0.5);
+        WallWeight = rise > 0.5 ? mu : null;
+        return end;
+
+        DescentEnd Minimize(double barrierWeight, double tolerance, bool polish)
+        {
+            smoothing.Tighten(barrierWeight, problem.Gains.ToGain(z));
+            return newton.Run(smoothing.Objective, z, new Stopping(tolerance, stepsLeft(), _ => IsTooLarge(z), polish));
+        }
+
+        DescentEnd Retreat(double[] safe, double safeMu, double failedWeight)
+        {
+            safe.CopyTo(z, 0);
+            WallWeight = safeMu;
+            DescentEnd settled = Minimize(safeMu, NewtonTolerance, polish: true);
+            if (!(Noise(z) <= CostNoise))
+                safe.CopyTo(z, 0);
+            return settled == DescentEnd.Converged && failedWeight < 2e-5 ? DescentEnd.Converged : DescentEnd.Stalled;
+        }
     }
 
     private StartEnd Classify(DescentEnd end, double[] z) => end switch
     {
         DescentEnd.StepLimit => StartEnd.StepLimit,
-        _ when IsInfinite(z) || FallsOutward(z) => StartEnd.InfiniteGain,
+        _ when IsTooLarge(z) || FallsOutward(z) => StartEnd.InfiniteGain,
         DescentEnd.Converged => StartEnd.Converged,
         _ => StartEnd.Stalled,
     };
 
     private bool IsNearWall(double[] z) => costs.Growth(problem.Gains.ToGain(z)) > problem.GrowthLimit - 1e-6 * reference.Rate;
 
-    private bool IsInfinite(double[] z) => problem.AllowsInfiniteGain && Size(z) > LargestGain;
+    private bool IsTooLarge(double[] z) => size.Of(z) > largestSize;
 
-    /// <summary>Whether a large gain only looks like a minimum because J has flattened out: doubling its large entries costs nothing.</summary>
-    private bool FallsOutward(double[] z)
-    {
-        double size = Size(z);
-        if (!problem.AllowsInfiniteGain || size < 1e3)
-            return false;
-        double[] farther = [.. z.Select((value, i) => Math.Abs(value) / reference.Units[i] > 1e-2 * size ? 2 * value : value)];
-        return problem.Gains.Confine(farther) && Size(farther) > 1.5 * size && Cost(farther) <= Cost(z);
-    }
-
-    private double Size(double[] z)
-    {
-        double size = 0;
-        for (int i = 0; i < z.Length; i++)
-            size = Math.Max(size, Math.Abs(z[i]) / reference.Units[i]);
-        return size;
-    }
+    /// <summary>Whether a large gain only looks like a minimum because J has flattened out: doubling it costs nothing.</summary>
+    private bool FallsOutward(double[] z) =>
+        double.IsFinite(largestSize) && size.Of(z) > LargeGain
+        && size.Stretched(z, 2) is var farther && size.Of(farther) > 1.5 * size.Of(z) && Cost(farther) <= Cost(z);
 }

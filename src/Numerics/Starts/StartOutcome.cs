@@ -37,6 +37,9 @@ internal sealed record StartOutcome(int Index, StartSource Source, StartEnd End)
     /// <summary>The cost of a given gain, where that was stable as it came.</summary>
     public double? FirstJ { get; init; }
 
+    /// <summary>The last weight of the barrier on the poles, where that barrier holds K back.</summary>
+    public double? WallWeight { get; init; }
+
     /// <summary>The least growth rate reached, where no gain was stable.</summary>
     public double? Growth { get; init; }
 

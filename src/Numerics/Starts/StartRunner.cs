@@ -65,7 +65,10 @@ internal sealed class StartRunner
 
             (stable, steps) = (z, Steps);
             Attach(observer, history, stop);
-            outcome = outcome with { End = solver.Run(z, chosen, options.Tolerance, options.MaxIterations ?? patience * DefaultSteps) };
+            double[] first = [.. z];
+            outcome = outcome with { End = solver.Run(z, chosen, options.Tolerance, options.MaxIterations ?? patience * DefaultSteps), WallWeight = solver.WallWeight };
+            if (outcome.FirstJ is not null && !solver.IsTrustworthy(z, outcome.End))
+                (z, outcome) = (first, outcome with { End = StartEnd.Stalled, WallWeight = null });
             return Completed(outcome, plan, z, Steps - steps, Evaluations - evaluations);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
@@ -80,7 +83,9 @@ internal sealed class StartRunner
     {
         double j = solver.Cost(z);
         outcome = outcome with { Iterations = (int)steps, Evaluations = evaluations };
-        return double.IsFinite(j) && (outcome.End == StartEnd.Stopped || solver.IsTrustworthy(z, outcome.End))
+
+        // On a large plant the check would hold up a stop for seconds.
+        return double.IsFinite(j) && ((outcome.End == StartEnd.Stopped && problem.Plants[0].States > 100) || solver.IsTrustworthy(z, outcome.End))
             ? outcome with { K = problem.Gains.ToGain(z), J = j, History = j >= plan.CostToBeat ? null : history.ToArray() }
             : outcome with { End = outcome.End == StartEnd.Stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = problem.GrowthLimit };
     }

@@ -6,6 +6,8 @@ namespace Gainsmith.Numerics.Studies;
 /// <summary>Compares the gain that a unit has with the one that it could have.</summary>
 internal static class FleetAdvice
 {
+    private const string Unstable = "The gain in service is unstable.";
+
     public static UnitAdvice Failed { get; } = new(UnitAction.Failed, null, null, null);
 
     /// <summary>The row of a unit, from the result of its own search and, where the fleet shares a gain, that of the fleet.</summary>
@@ -23,7 +25,7 @@ internal static class FleetAdvice
         if (current is not null && valid && (advice.Improvement < minImprovement || bestJ == currentJ))
             return row with { Result = WithGain(own, current.Result), Advice = advice with { Action = UnitAction.Keep } };
         if (own.K is null)
-            return row with { Result = Remark(own, unstable ? "The gain in service is unstable." : null), Advice = advice with { Action = UnitAction.Failed } };
+            return row with { Result = Remark(own, unstable ? Unstable : null), Advice = advice with { Action = UnitAction.Failed } };
         return row with { Result = Remark(own, current is { Stable: true, Violations: [var first, ..] } ? $"The gain in service is not allowed: {first}" : null), Advice = advice };
     }
 
@@ -39,7 +41,7 @@ internal static class FleetAdvice
                 Message = shared.K is null ? $"The fleet has no shared gain. {shared.Message}"
                     : "The shared gain does not suit this unit. Units share a gain only if they have the inputs, outputs, sign convention and sample time of the first.",
             };
-            return row with { Result = none, Advice = advice with { Action = UnitAction.Failed } };
+            return row with { Result = Remark(none, advice.Action == UnitAction.Urgent ? Unstable : null), Advice = advice with { Action = UnitAction.Failed } };
         }
 
         double bestJ = Math.Min(j, advice.BestJ ?? j);

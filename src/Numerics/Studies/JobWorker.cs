@@ -90,10 +90,10 @@ internal sealed class JobWorker(Job job)
 
         Result result = findings.Infeasibility is { } reason
             ? new Result { Status = Status.Infeasible, Message = reason }
-            : Verdict.Of(problem, job.Options, tally, interruption);
+            : Verdict.Of(problem, job.Options, tally, findings.LowerBound, interruption);
         result = result with { Feedback = problem.Problem.Feedback, LowerBound = findings.LowerBound };
         if (tally.Basins is [var best, ..])
-            result = Assessment.Describe(result, problem, best.K(), job.Kind == JobKind.Sweep ? new PreparedProblem(JobProblems.WithBaseWeights(job, item)) : problem, stop);
+            result = Assessment.Describe(result, problem, best.K(), best.Best.WallWeight, job.Kind == JobKind.Sweep ? new PreparedProblem(JobProblems.WithBaseWeights(job, item)) : problem, stop);
         JobRow row = Row(item, result);
         return job.Kind == JobKind.Fleet && item < rows && (interruption is null || result.K is not null)
             ? FleetAdvice.Advise(row, problem, job.MinImprovement, findings.Shared, stop)

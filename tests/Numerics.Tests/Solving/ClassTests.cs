@@ -4,6 +4,7 @@ using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 using static Gainsmith.Numerics.Tests.Solving.Examples;
+using BigInteger = System.Numerics.BigInteger;
 
 namespace Gainsmith.Numerics.Tests.Solving;
 
@@ -71,6 +72,36 @@ public class ClassTests
         Assert.Equal(-5, bounded.K?[1, 1]);
         Assert.Equal(["minDecayRate"], fast.ActiveConstraints);
         Assert.InRange(Assert.NotNull(fast.SpectralAbscissa), -2.6001, -2.6);
+    }
+
+    [Theory]
+    [InlineData(4, 5)]
+    [InlineData(5, 10)]
+    [InlineData(6, 20)]
+    public void The_decay_rate_holds_in_exact_arithmetic_where_all_poles_meet_on_it(int n, int rate)
+    {
+        var chain = new Problem { A = Matrix<double>.Build.Dense(n, n, (i, j) => j == i + 1 ? 1 : 0), B = Identity(n).SubMatrix(0, n, n - 1, 1), MinDecayRate = rate };
+        Result result = Solve(chain, new SolveOptions { Starts = 12 });
+        Assert.InRange(Assert.NotNull(result.SpectralAbscissa), -1.2 * rate, -rate);
+
+        // The poles solve sⁿ − Σ Kᵢsⁱ = 0. Shift s by the rate, and apply Routh's test in integers.
+        BigInteger[] c = [BigInteger.One << 80, .. Enumerable.Range(0, n).Select(i => new BigInteger(Math.ScaleB(-result.K![0, n - 1 - i], 80)))];
+        for (int last = n; last > 0; last--)
+        {
+            for (int i = 1; i <= last; i++)
+                c[i] -= rate * c[i - 1];
+        }
+        for (; c.Length > 1; c = [.. c[1..].Select((value, i) => c[1] * value - (i % 2 == 1 && i + 2 < c.Length ? c[0] * c[i + 2] : 0))])
+            Assert.True(c[1] > 0);
+    }
+
+    [Fact]
+    public void A_descent_with_feedthrough_passes_through_infinite_gain()
+    {
+        // u = Fx with F = k/(1 − k). The regulator's F = −√2 needs k = 2 + √2, and a negative k only reaches F > −1.
+        var (j, k) = Converged(Solve(new Problem { A = M([0]), B = M([1]), D = M([1]), Q = M([2]), K0 = M([-1]) }, new SolveOptions { Starts = 1 }));
+        AssertNear(Math.Sqrt(2), j, 1e-12);
+        AssertNear(2 + Math.Sqrt(2), k[0, 0], 1e-8);
     }
 
     [Fact]

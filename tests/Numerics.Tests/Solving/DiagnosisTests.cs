@@ -83,6 +83,23 @@ public class DiagnosisTests
     }
 
     [Fact]
+    public void An_infimum_of_zero_on_the_edge_still_gives_a_gain()
+    {
+        // z = u − x is dx/dt, so J = (1 − k)/2 for k < 1.
+        Result result = AssertEnds(Status.NotAttained, "edge of stability", new Problem { A = M([-1]), B = M([1]), C1 = M([-1]), D1 = M([1]) });
+        Assert.InRange(1 - result.K![0, 0], double.Epsilon, 1e-4);
+    }
+
+    [Fact]
+    public void A_barely_controllable_plant_gets_its_regulator()
+    {
+        // SciPy's solve_continuous_are gives this cost.
+        Result result = Solve(new Problem { A = M([1, 0], [0, 1.0001]), B = M([1], [1]) });
+        AssertNear(2.98596e9, Assert.NotNull(result.J), 1e-5);
+        AssertNear(2.98596e9, Assert.NotNull(result.LowerBound), 1e-5);
+    }
+
+    [Fact]
     public void An_infimum_at_infinite_gain_is_not_attained()
     {
         // With y = x + u, u = Fx for F = k/(1 − k). J falls toward F = −1, where k is infinite; the regulator's F = −√2 needs k > 1.
