@@ -37,6 +37,13 @@ internal sealed class ModelCosts
             (loop.Shift, loop.GrowthLimit) = (shift, growthLimit);
     }
 
+    /// <summary>Takes other weights and initial states for the same dynamics.</summary>
+    public void SetWeights(Plant[] plants)
+    {
+        for (int i = 0; i < Loops.Length; i++)
+            Loops[i].SetWeights(plants[i]);
+    }
+
     /// <summary>The cost of each model under k.</summary>
     public double[] Values(double[] k) => Vectors.Generate(Each.Length, i => Each[i].Value(k));
 

@@ -8,9 +8,8 @@ namespace Gainsmith.Numerics.Starts;
 /// <param name="problem">The problem.</param>
 /// <param name="reference">Its typical sizes.</param>
 /// <param name="costs">Its true costs.</param>
-/// <param name="definiteCosts">Costs that may be given other weights.</param>
 /// <param name="newton">The Newton descent, which every barrier path uses.</param>
-internal sealed class LocalSolver(PreparedProblem problem, Reference reference, ModelCosts costs, ModelCosts definiteCosts, Minimizer newton)
+internal sealed class LocalSolver(PreparedProblem problem, Reference reference, ModelCosts costs, Minimizer newton)
 {
     /// <summary>The most that rounding may change the cost of a gain, relatively, for the gain to count.</summary>
     public const double CostNoise = 1e-4;
@@ -21,6 +20,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     private const double NewtonTolerance = 1e-11;
 
     private readonly GainSize size = new(problem.Gains, reference.Units);
+    private ModelCosts? barriers;
     private double largestSize;
 
     /// <summary>The last weight μ of the barrier on the poles, where that barrier held the last descent back.</summary>
@@ -107,9 +107,9 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     /// </summary>
     private DescentEnd FollowBarriers(double[] z, Func<int> stepsLeft)
     {
-        for (int i = 0; i < definiteCosts.Loops.Length; i++)
-            definiteCosts.Loops[i].SetWeights(problem.DefinitePlants[i]);
-        var smoothing = new Smoothing(problem, costs, HasWall ? definiteCosts : null);
+        barriers ??= HasWall ? new ModelCosts(problem.DefinitePlants) : null;
+        barriers?.Stop = newton.Stop;
+        var smoothing = new Smoothing(problem, costs, barriers);
         DescentEnd end = DescentEnd.Converged;
         double rise = 0, mu = 0;
         for (double weight = 1e-2; weight > Smoothing.FinalWeight / 2 && end is DescentEnd.Converged or DescentEnd.Stalled; weight /= 10)

@@ -16,15 +16,36 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
     /// <param name="draws">With these, the cost gets random weights, so that starts do not all take the same way in.</param>
     public double Run(double[] z, Draws? draws)
     {
-        double limit = problem.GrowthLimit, growth = Growth(z), least = growth;
-        if (growth < limit || !double.IsFinite(growth) || z.Length == 0)
+        double growth = Growth(z);
+        if (growth < problem.GrowthLimit || !double.IsFinite(growth) || z.Length == 0)
             return growth;
 
         double spread = draws?.Uniform(0, 2) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
-        for (int i = 0; i < costs.Loops.Length; i++)
-            costs.Loops[i].SetWeights(draws is null ? problem.DefinitePlants[i] : RiccatiStart.Reweighted(problem.DefinitePlants[i], draws, spread, inputWeight));
+        costs.SetWeights(draws is null ? problem.DefinitePlants : Array.ConvertAll(problem.DefinitePlants, plant => RiccatiStart.Reweighted(plant, draws, spread, inputWeight)));
+        try
+        {
+            return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Math.Max(growth - problem.GrowthLimit, 0.1 * reference.Rate));
+        }
+        finally
+        {
+            costs.SetWeights(problem.Plants);
+        }
+    }
 
-        double gap = (draws?.Decades(-1.5, 0) ?? 0.3) * Math.Max(growth - limit, 0.1 * reference.Rate);
+    /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so.</summary>
+    public double[] Shrunk(double[] z)
+    {
+        if (!(Growth(new double[z.Length]) < problem.GrowthLimit))
+            return z;
+        for (int trials = 0; trials < 12 && !(Growth(z) < problem.GrowthLimit); trials++)
+            Vectors.Scale(z, -0.25);
+        return z;
+    }
+
+    /// <summary>Keeps σ a gap above the growth rate. The gap narrows where the descent comes to rest, until it is clear that z is stuck.</summary>
+    private double Walk(double[] z, double growth, double gap)
+    {
+        double limit = problem.GrowthLimit, least = growth;
         var stage = new Stopping(1e-2, 4, _ => Growth(z) < limit - 0.01 * gap, Polish: false);
         for (int stages = 0; stages < MaxStages; stages++)
         {
@@ -40,16 +61,6 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
                 break;
         }
         return least;
-    }
-
-    /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so.</summary>
-    public double[] Shrunk(double[] z)
-    {
-        if (!(Growth(new double[z.Length]) < problem.GrowthLimit))
-            return z;
-        for (int trials = 0; trials < 12 && !(Growth(z) < problem.GrowthLimit); trials++)
-            Vectors.Scale(z, -0.25);
-        return z;
     }
 
     private double Growth(double[] z)

@@ -10,7 +10,7 @@ internal sealed class StartRunner
     private readonly PreparedProblem problem;
     private readonly Reference reference;
     private readonly SolveOptions options;
-    private readonly ModelCosts costs, definiteCosts;
+    private readonly ModelCosts costs;
     private readonly Minimizer newton, chosen;
     private readonly Stabilizer stabilizer;
     private readonly LocalSolver solver;
@@ -19,13 +19,13 @@ internal sealed class StartRunner
     public StartRunner(PreparedProblem problem, Reference reference, SolveOptions options)
     {
         (this.problem, this.reference, this.options) = (problem, reference, options);
-        (costs, definiteCosts) = (new ModelCosts(problem.Plants), new ModelCosts(problem.DefinitePlants));
+        costs = new ModelCosts(problem.Plants);
         GainSet gains = problem.Gains;
         bool matrixFree = gains.Count > Math.Max(200, 2 * problem.Plants[0].States) && gains.Bounds.Length == 0 && !problem.IsMinimax && problem.GrowthLimit == 0;
         newton = new Minimizer(gains, Method.Newton, options.Method == Method.Newton ? options.PtFloor : null, matrixFree);
         chosen = options.Method == Method.Newton ? newton : new Minimizer(gains, options.Method, options.PtFloor, matrixFree);
-        stabilizer = new Stabilizer(problem, reference, definiteCosts, newton);
-        solver = new LocalSolver(problem, reference, costs, definiteCosts, newton);
+        stabilizer = new Stabilizer(problem, reference, costs, newton);
+        solver = new LocalSolver(problem, reference, costs, newton);
     }
 
     private long Evaluations => newton.Evaluations + (chosen == newton ? 0 : chosen.Evaluations);
@@ -95,7 +95,6 @@ internal sealed class StartRunner
         (newton.Observer, newton.History, newton.Stop) = (observer, record, stop);
         (chosen.Observer, chosen.History, chosen.Stop) = (observer, record, stop);
         costs.Stop = stop;
-        definiteCosts.Stop = stop;
     }
 
     /// <summary>The parameters that the planned source gives; null for a fresh random draw, and where the source has none.</summary>
