@@ -70,6 +70,8 @@ internal sealed record Numbers : Value
         return new(rows, columns, byColumn);
     }
 
+    public bool IsIdentity() => Rows == Columns && Entries.Index().All(entry => entry.Item == (entry.Index % (Rows + 1) == 0 ? 1 : 0));
+
     public Numbers AsRow() => this with { Rows = 1, Columns = (int)Count };
 
     public Numbers AsColumn() => this with { Rows = (int)Count, Columns = 1 };

@@ -33,6 +33,8 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
             return Mat73Reader.Read(bytes, file, budget);
         if (Mat5Reader.Matches(start))
             return Mat5Reader.Read(bytes, file, budget);
+        if (start is [(byte)'P', (byte)'K', ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] && Path.GetExtension(file.File)?.ToUpperInvariant() is ".XLSX" or ".XLSM" or ".XLSB" or ".XLS" or ".ODS")
+            throw file.Error("a workbook is not read. Save each matrix as CSV, such as A.csv and B.csv, and name their folder.");
         if (start is [(byte)'P', (byte)'K', < 8, ..])
             return NpyReader.ReadArchive(bytes, file, budget);
         if (start.StartsWith(NpyReader.Signature))

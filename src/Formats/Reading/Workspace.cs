@@ -25,8 +25,8 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         List<Field> keys = [.. byKey.Where(named => named.Key is { } key && !mapped.ContainsKey(key)).SelectMany(named => named).Where(variable => IsKey(variable, context))];
 
         var others = variables.Except(keys).ToList();
-        if (!Holding("sampleTime").Any())
-            others.ForEach(other => RefuseHiddenSampleTime(other, context.StateMatrix));
+        var rivals = new RivalSystems(key => Holding(key).FirstOrDefault(field => mapped.ContainsKey(key) || keys.Contains(field)), mapped.ContainsKey, context.InMatrices);
+        others.ForEach(rivals.Refuse);
         Report(keys, others);
         return keys;
     }
@@ -61,18 +61,6 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
             ? throw variable.Error($"may be the key {key} or some other quantity. Say which with --map {key}={variable.Name} or --ignore {variable.Name}.")
             : true;
     }
-
-    /// <summary>After sys = ss(A, B, C, D, 0.1), the matrices alone would pass for a continuous plant.</summary>
-    private static void RefuseHiddenSampleTime(Field other, Field? stateMatrix)
-    {
-        if (other.Ingredients.Contains(stateMatrix?.Name ?? "") && other.Peek() is Mapping system
-            && FieldSelection.Find(system, "Ts")?.Peek() is Numbers { Rank: 0, Entries: [not 0] }
-            && ReferenceEquals(FieldSelection.Find(system, "A")?.Peek(), stateMatrix?.Peek()))
-            throw other.Error($"gives the plant a sample time, but no variable Ts does. Use --map Ts={other.Name}.Ts, or --ignore {other.Name}.");
-    }
-
-    private static bool IsIdentity(Numbers matrix) =>
-        matrix.Entries.Index().All(entry => entry.Item == (entry.Index % (matrix.Rows + 1) == 0 ? 1 : 0));
 
     /// <summary>The names from which a script computed these variables, directly or not.</summary>
     private HashSet<string> Ingredients(IEnumerable<Field> results)
@@ -116,7 +104,7 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         List<Field> opened = [.. variables.Where(variable => variable != plant && !(plant.Ingredients.Contains(variable.Name) && IsInside(variable))), .. members];
         if (!members.Any(IsPlantKey))
             return OpenPlant(opened);
-        if (members.Find(member => member.Name is "E" or "e") is { } e && e.Value is Numbers descriptor && !IsIdentity(descriptor))
+        if (members.Find(member => member.Name is "E" or "e") is { } e && e.Value is Numbers descriptor && !descriptor.IsIdentity())
             throw e.Error($"makes {UserText.Plain(plant.Name)} a descriptor system, which is not supported. Use E\\A and E\\B as A and B, or --ignore {e.Name}.");
         return opened;
     }

@@ -120,6 +120,7 @@ internal sealed class ScriptParser
         for (Tokens.Next(); !Tokens.Take("=");)
         {
             Budget.CheckDepth(path.Count + 1, math.Place);
+            RefuseUpdateOperator();
             if (subscripts is not null)
                 path.Add(new(null, expressions.Position(subscripts)));
             subscripts = null;
@@ -147,6 +148,17 @@ internal sealed class ScriptParser
             var old = math.Matrix(variables.Find(name, path) ?? new Numbers(0, 0, []));
             variables.Set(name, path, new ScriptIndexing(math).Set(old, subscripts, math.Matrix(value), variables.IsShared(name)), isShared: false);
         }
+    }
+
+    /// <summary>Octave's -=, *=, ++ and the like.</summary>
+    private void RefuseUpdateOperator()
+    {
+        if (Tokens is not { Kind: TokenKind.Symbol, Text: "+" or "-" or "*" or "/" or "\\" or "^" or ".*" or "./" or ".^" or "|" or "&" })
+            return;
+        var ahead = Tokens;
+        ahead.Next();
+        if (ahead.Is("=") || ahead.Is(Tokens.Text))
+            throw math.Error($"the operator '{Tokens.Text}{ahead.Text}' is not understood. Write the assignment out, as in x = x {Tokens.Text} 1.");
     }
 
     private void ReadOther()

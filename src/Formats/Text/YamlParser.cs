@@ -89,12 +89,18 @@ internal sealed class YamlParser
 
     private static bool IsNull(Scalar scalar) => scalar is { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" };
 
+    private static bool IsBlankSeparated(string text) =>
+        text.Split(' ', 3, StringSplitOptions.RemoveEmptyEntries) is [var first, var second, ..] && NumberText.TryParseEntry(first, out _) && NumberText.TryParseEntry(second, out _);
+
     private Value ReadList(string key, Place place, int depth)
     {
         var list = new ListBuilder(key, place, budget);
         while (!events.TryConsume<SequenceEnd>(out _))
         {
+            bool isBracketed = events.Current is SequenceStart { Style: SequenceStyle.Flow };
             var value = Read(key, depth + 1);
+            if (isBracketed && value is Items { Values: [Words row] } && IsBlankSeparated(row.Text))
+                throw place.Error($"{UserText.Plain(key)} has the row {UserText.Quoted(row.Text)}, which YAML takes for one text. Put commas between its entries.");
             if (value is Words words && NumberText.TryParseEntry(words.Text, out double number))
                 list.Add(number);
             else

@@ -31,6 +31,33 @@ public sealed class ScriptTests : Inputs
     public void Expressions_follow_the_rules_of_MATLAB(string script, string expected) =>
         Assert.Equal(expected, Show(Read(Save("p.m", $"{script}\nA = eye(size(x, 1)); B = x;")).B));
 
+    [Theory]
+    [InlineData("sys = ss(A, B, [1 0], 0);", "--map C=sys.C, or --ignore sys")]
+    [InlineData("C = [0 1]; sys = ss(A, B, [1 0], 0);", "--map C=sys.C")]
+    [InlineData("C = [1 0]; sys = ss(A, B, C, 2);", "--map D=sys.D")]
+    [InlineData("sys = ss(A, 2 * B, eye(2), 0);", "--map B=sys.B")]
+    [InlineData("sys = ss(2 * A, B, eye(2), 0);", "--map A=sys.A")]
+    [InlineData("Ts = 1; sys = ss(A, B, eye(2), 0, 2);", "--map Ts=sys.Ts")]
+    [InlineData("rig.sys = struct('a', A, 'b', B, 'c', [1 0]);", "--map C=rig.sys.c, or --ignore rig")]
+    [InlineData("sys.C = [1 0];", "--map C=sys.C")]
+    public void A_system_that_contradicts_the_variables_is_refused(string rest, string expected) =>
+        Assert.Contains(expected, Refusal(Save("p.m", $"A = [0 1; -2 -3]; B = [0; 1]; {rest}")));
+
+    [Fact]
+    public void Map_or_ignore_settles_a_contradicting_system_and_parameters_are_none()
+    {
+        string path = Save("p.m", "p.a = 2; p.b = 3; p.c = 4; A = [0 1; -p.a -p.b]; B = [0; 1]; sys = ss(A, B, [1 0], 0);");
+        Assert.Equal("1 0", Show(Read(path, new() { Map = new Dictionary<string, string> { ["C"] = "sys.C" } }).C));
+        Assert.Null(Read(path, new() { Ignore = ["sys"] }).C);
+    }
+
+    [Theory]
+    [InlineData("A(1,1) -= 1;", "'-='")]
+    [InlineData("A *= 2;", "'*='")]
+    [InlineData("A(1)++;", "'++'")]
+    public void An_update_operator_is_named(string statement, string symbol) =>
+        Assert.Contains($"the operator {symbol} is not understood", Refusal(Save("p.m", $"A = -1; B = 1; {statement}")));
+
     [Fact]
     public void Octave_agrees_with_the_table_of_expressions()
     {

@@ -86,6 +86,13 @@ public sealed class TextFileTests : Inputs
         Assert.Contains(expected, Refusal(Save(file, text)));
 
     [Fact]
+    public void Yaml_rows_without_commas_are_told_to_use_them() =>
+        Assert.Contains("Put commas", Refusal(Save("p.yaml", "A:\n - [0 1]\n - [-2 -3]\nB: [0, 1]")));
+
+    [Fact]
+    public void A_workbook_is_told_to_be_saved_as_csv() => Assert.Contains("as CSV", Refusal(Save("Q.xlsx", "PK\u0003\u0004")));
+
+    [Fact]
     public void A_MATLAB_matrix_needs_no_quotes_in_YAML() => Assert.Equal("1 2; 3 4", Show(Read(Save("p.yml", "A: [1 2; 3 4]\nB: [0 1]")).A));
 
     [Fact]
