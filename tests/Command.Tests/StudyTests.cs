@@ -5,6 +5,10 @@ namespace Gainsmith.Command.Tests;
 public sealed class StudyTests : Workspace
 {
     [Fact]
+    public void The_table_marks_a_unit_that_the_shared_gain_makes_worse() =>
+        Assert.Matches(@"dock-1 .* % WORSE", Run("fleet fleet.json --units fleet-units.csv --shared --in-process").Exits(0).Output);
+
+    [Fact]
     public void Axes_form_a_grid_in_the_order_typed_and_each_point_is_the_Riccati_solution()
     {
         var rows = Run("sweep - --set Q[1,1]=1,3 --scale R=log:0.1:10:3 --in-process --json", Scalar).Exits(0).Rows;

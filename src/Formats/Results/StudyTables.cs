@@ -44,13 +44,14 @@ internal static class StudyTables
         TextColumn[] columns =
         [
             new("Unit"), new("Action", Toned: true), new("Current J", Numeric: true), new("Best J", Numeric: true), new("Improvement", Numeric: true),
-            new("Shared J", Numeric: true), new("Loss", Numeric: true), new("K"), new("Remark"),
+            new("Shared J", Numeric: true), new("Shared vs current", Numeric: true), new("Loss", Numeric: true), new("K"), new("Remark"),
         ];
         TextRow Row(JobRow row) => new(
         [
             row.Result.Name, Spelling.Of(ActionOf(row)), ActionOf(row) == UnitAction.Urgent ? "unstable" : Number(row.Advice?.CurrentJ, 7),
             Number(row.Advice?.BestJ, 7), Percent(row.Advice?.Improvement),
-            job.Shared ? Number(row.Result.J, 7) : "", job.Shared ? Percent(row.Advice?.Loss) : "", job.Shared ? "" : Gain(row.Result.K), Remark(row.Result),
+            job.Shared ? Number(row.Result.J, 7) : "", job.Shared ? ChangeFromCurrent(row) : "", job.Shared ? Percent(row.Advice?.Loss) : "",
+            job.Shared ? "" : Gain(row.Result.K), Remark(row.Result),
         ], ToneOf(ActionOf(row)));
         return new TextTable(columns, [.. rows.Select(Row)]).WithoutBlankColumns();
     }
@@ -79,6 +80,16 @@ internal static class StudyTables
         where row.Result.Message is not null
         group job.Kind == JobKind.Sweep ? Point(row) : row.Result.Name by row.Result.Message! into places
         select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
+
+    /// <summary>What the shared gain does to the cost of a unit, against its gain in service.</summary>
+    private static string ChangeFromCurrent(JobRow row) => ((row.Result.J / row.Advice?.CurrentJ) - 1) switch
+    {
+        double change when !double.IsFinite(change) => change > 0 ? "WORSE" : Percent(null),
+        >= 5e-5 and double change => $"{Percent(change)} WORSE",
+        <= -5e-5 and double change => $"{Percent(-change)} better",
+        null => Percent(null),
+        _ => "same",
+    };
 
     private static string Remark(Result result) => result.Status == Status.Converged ? "" : Spelling.Of(result.Status);
 }

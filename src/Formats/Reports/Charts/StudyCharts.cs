@@ -22,13 +22,14 @@ internal static class StudyCharts
         static DataPoint Point(JobRow row) => new(row.Result.ControlCost ?? double.NaN, row.Result.StateCost ?? double.NaN);
 
         var chart = Chart.Create(Chart.Fitting("Control cost", solved.Select(row => Point(row).X)), Chart.Fitting("State cost", solved.Select(row => Point(row).Y)));
-        List<DataPoint> front = [.. solved.Where(row => row.Pareto == true).Select(Point).OrderBy(point => point.X)];
+        List<JobRow> front = [.. solved.Where(row => row.Pareto == true).OrderBy(row => Point(row).X)];
+        var crossesJump = JumpTest(jumps);
         double size = solved.Count <= FewPoints ? 3.5 : 2;
         chart.Series.Add(Chart.Dots("Dominated", Chart.Grey, MarkerType.Circle, solved.Where(row => row.Pareto != true).Select(Point), size));
-        var line = Chart.Curve(0, null, front);
+        var line = Chart.Curve(0, null, front.SelectMany((row, i) => i > 0 && crossesJump(front[i - 1], row) ? [DataPoint.Undefined, Point(row)] : new[] { Point(row) }));
         line.StrokeThickness = 1;
         chart.Series.Add(line);
-        chart.Series.Add(Chart.Dots("Pareto front", Chart.Colour(0), MarkerType.Circle, front, size));
+        chart.Series.Add(Chart.Dots("Pareto front", Chart.Colour(0), MarkerType.Circle, front.Select(Point), size));
         chart.Series.Add(Chart.Dots(JumpTitle, Chart.Alarm, MarkerType.Diamond, jumps.SelectMany(jump => (DataPoint[])[Point(jump.From), Point(jump.To)]), size + 1));
         return chart;
     }
@@ -99,15 +100,23 @@ internal static class StudyCharts
     public static PlotModel Spread(string title, IReadOnlyList<double> fractions, double? threshold)
     {
         double low = Math.Min(0, 100 * fractions.Min()), high = 100 * Math.Max(fractions.Max(), Math.Max(1.5 * threshold ?? 0, 1e-3));
-        int bins = Math.Clamp(2 * (int)Math.Sqrt(fractions.Count), 12, 50);
-        double width = (high - low) / bins;
+        double width = (high - low) / Math.Clamp(2 * (int)Math.Sqrt(fractions.Count), 12, 50);
+
+        // Bins are counted from the threshold, so that none holds units from both of its sides.
+        double edge = 100 * threshold ?? low;
+        if (edge - low >= width)
+            width = (edge - low) / Math.Round((edge - low) / width);
+        int first = Math.Min(edge > low ? -1 : 0, (int)Math.Floor(((low - edge) / width) + 1e-9)), last = (int)Math.Ceiling(((high - edge) / width) - 1e-9) - 1;
         var units = Chart.Linear("Units");
         (units.Minimum, units.MinimumMajorStep) = (0, 1);
         var chart = Chart.Create(Chart.Linear($"{title} (%)"), units);
         var bars = new HistogramSeries { FillColor = Chart.Colour(0), StrokeColor = OxyColors.White, StrokeThickness = 1 };
-        var counts = fractions.CountBy(fraction => Math.Min(bins - 1, (int)(((100 * fraction) - low) / width))).ToDictionary();
-        for (int bin = 0; bin < bins; bin++)
-            bars.Items.Add(new HistogramItem(low + (bin * width), low + ((bin + 1) * width), counts.GetValueOrDefault(bin) * width, counts.GetValueOrDefault(bin)));
+        var counts = fractions.CountBy(fraction => Math.Clamp((int)Math.Floor(((100 * fraction) - edge) / width), first, last)).ToDictionary();
+        for (int bin = first; bin <= last; bin++)
+        {
+            double from = Math.Max(low, edge + (bin * width)), to = edge + ((bin + 1) * width);
+            bars.Items.Add(new HistogramItem(from, to, counts.GetValueOrDefault(bin) * (to - from), counts.GetValueOrDefault(bin)));
+        }
         chart.Series.Add(bars);
         if (threshold is { } limit)
         {
@@ -128,6 +137,15 @@ internal static class StudyCharts
             chart.Series.Add(Chart.Dots(Spelling.Of(action), Chart.Colour(colour), MarkerType.Circle, points, units.Count <= FewPoints ? 4 : 2));
         }
         return chart;
+    }
+
+    /// <summary>Whether a jump lies between two points. Along a single axis they need not be neighbours.</summary>
+    private static Func<JobRow, JobRow, bool> JumpTest(IReadOnlyList<BasinJump> jumps)
+    {
+        var pairs = jumps.Select(jump => (jump.From.Index, jump.To.Index)).ToHashSet();
+        List<int> landings = [.. jumps.Where(jump => jump.To.Point is [_]).Select(jump => jump.To.Index).Order()];
+        int Basin(JobRow row) => landings.BinarySearch(row.Index) is var at && at >= 0 ? at + 1 : ~at;
+        return (a, b) => Basin(a) != Basin(b) || pairs.Contains((a.Index, b.Index)) || pairs.Contains((b.Index, a.Index));
     }
 
     // The values of an axis may be any list, so cells are evenly spaced and labelled by their values.
