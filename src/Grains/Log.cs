@@ -5,7 +5,7 @@ namespace Gainsmith.Grains;
 
 internal static partial class Log
 {
-    [LoggerMessage(1, LogLevel.Information, "Job {JobId} was submitted: a {Kind} with {Rows} rows")]
+    [LoggerMessage(1, LogLevel.Information, "Job {JobId} was submitted (kind: {Kind}, rows: {Rows})")]
     public static partial void JobSubmitted(this ILogger log, string jobId, Numerics.Studies.JobKind kind, int rows);
 
     [LoggerMessage(2, LogLevel.Information, "Job {JobId} is coordinated here, with {Starts} starts done")]

@@ -58,6 +58,31 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Ended_job_of_several_rows_has_no_best_J()
+    {
+        string id = await node.SubmitAsync(JsonNode.Parse($$"""{"problems": [{{Scalar}}, {{Scalar}}]}""")!.AsObject());
+        Assert.Null((await node.FinishAsync(id))["progress"]!["bestJ"]);
+    }
+
+    [Fact]
+    public async Task Column_outside_the_problem_refuses_a_fleet_in_readable_words()
+    {
+        var response = await PostAsync($$"""{"kind": "fleet", "problem": {{Scalar}}, "units": [{"name": "a", "A[9,9]": 1}]}""");
+        Assert.Equal(HttpStatusCode.UnprocessableEntity, response.StatusCode);
+        Assert.Contains("'A[9,9]' lies outside A, which is 1×1", await response.Content.ReadAsStringAsync(Token), StringComparison.Ordinal);
+        Assert.Equal(["nosniff"], response.Headers.GetValues("X-Content-Type-Options"));
+    }
+
+    [Theory]
+    [InlineData("/health/live")]
+    [InlineData("/health/ready")]
+    public async Task Health_routes_answer_HEAD(string path)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Head, path);
+        Assert.Equal(HttpStatusCode.OK, (await node.Http.SendAsync(request, Token)).StatusCode);
+    }
+
+    [Fact]
     public async Task Bad_problem_in_a_list_gets_its_row_and_the_rest_go_on()
     {
         string id = await node.SubmitAsync(JsonNode.Parse($$"""{"problems": [{"A": 1}, {{Scalar}}]}""")!.AsObject());

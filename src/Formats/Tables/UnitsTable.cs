@@ -46,6 +46,15 @@ internal static partial class UnitsTable
         return row > 0 && column > 0 ? new(key, row - 1, column - 1) : throw new InvalidProblemException($"{UserText.Quoted(text)} has an index 0, but indices count from 1.");
     }
 
+    /// <exception cref="InvalidProblemException">The text names no entry, or one that the base problem does not have.</exception>
+    public static Cell ParseCell(string text, Problem? baseProblem)
+    {
+        var cell = ParseCell(text);
+        return baseProblem is not null && ProblemSizes.Of(baseProblem, cell.Key) is var (rows, columns) && (cell.Row >= rows || cell.Column >= columns)
+            ? throw new InvalidProblemException($"{UserText.Quoted(text)} lies outside {cell.Key}, which is {rows}×{columns}.")
+            : cell;
+    }
+
     /// <summary>The entry of each column; null for the names, for notes and under an empty heading.</summary>
     private static Cell?[] Columns(NamedTable table, Problem baseProblem)
     {
@@ -54,9 +63,7 @@ internal static partial class UnitsTable
         {
             if (column == table.NameColumn || heading.Length == 0 || Keys.IsNote(heading))
                 return null;
-            var cell = ParseCell(heading);
-            if (ProblemSizes.Of(baseProblem, cell.Key) is var (rows, columns) && (cell.Row >= rows || cell.Column >= columns))
-                throw new InvalidProblemException($"{UserText.Quoted(heading)} lies outside {cell.Key}, which is {rows}×{columns}.");
+            var cell = ParseCell(heading, baseProblem);
             return seen.Add(cell) ? cell : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
         }
 

@@ -1,3 +1,4 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Gainsmith.Grains.Interfaces;
 
@@ -6,6 +7,9 @@ namespace Gainsmith.Silo.Http;
 /// <summary>A job as the HTTP routes and <c>gainsmith jobs --json</c> show it.</summary>
 internal static class JobJson
 {
+    /// <summary>Leaves quotes, × and &amp; readable. Responses carry nosniff, so no browser takes them for HTML.</summary>
+    public static readonly JsonWriterOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
     /// <summary>Writes the fields alone, so that the caller can add more to the object.</summary>
     public static void WriteFields(Utf8JsonWriter json, JobSummary job)
     {
@@ -25,7 +29,7 @@ internal static class JobJson
         json.WriteNumber("rowsDone", job.RowsDone);
         json.WriteNumber("rows", job.Rows);
         json.WriteNumber("startsDone", job.StartsDone);
-        if (job.BestJ is { } best && double.IsFinite(best))
+        if (job.BestJ is { } best && double.IsFinite(best) && (job.Rows == 1 || !job.IsFinished))
             json.WriteNumber("bestJ", best);
         else
             json.WriteNull("bestJ");

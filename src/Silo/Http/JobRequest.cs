@@ -21,11 +21,12 @@ internal static class JobRequest
         RequireKind(request, kind, JobKind.Sweep, "scale", "set");
         RequireKind(request, kind, JobKind.Fleet, "units", "minImprovement", "shared");
 
-        var job = new Job(kind, Entries(request), Options(options))
+        var entries = Entries(request);
+        var job = new Job(kind, entries, Options(options))
         {
             DiscretizeStep = options.Number("discretize"),
             Axes = [.. request.Keys.Where(key => key is "scale" or "set").SelectMany(key => request.Texts(key).Select(text => key == "set" ? AxisText.Set(text) : AxisText.Scale(text)))],
-            Units = [.. request.List("units").Select(ReadUnit)],
+            Units = [.. request.List("units").Select((unit, i) => ReadUnit(unit, i, entries[0].Problem))],
             Shared = request.Switch("shared") ?? false,
         };
         job = job with { MinImprovement = request.Number("minImprovement") ?? job.MinImprovement };
@@ -88,7 +89,7 @@ internal static class JobRequest
     };
 
     /// <summary>As in a table of units, an unknown column refuses the job, and a bad value only its unit.</summary>
-    private static Unit ReadUnit(JsonElement json, int index)
+    private static Unit ReadUnit(JsonElement json, int index, Problem? baseProblem)
     {
         string place = $"units[{index + 1}]";
         string? name = null, error = null;
@@ -101,7 +102,7 @@ internal static class JobRequest
                 name = value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
                 continue;
             }
-            var cell = UnitsTable.ParseCell(column.Name);
+            var cell = UnitsTable.ParseCell(column.Name, baseProblem);
             if (changes.Exists(change => change.Cell == cell))
                 throw new InvalidProblemException($"{place} gives {cell} twice.");
             if (value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number))

@@ -149,7 +149,7 @@ internal sealed class JobRoutes(JobClient jobs)
     private static Utf8JsonWriter Open(HttpContext context)
     {
         context.Response.ContentType = "application/json; charset=utf-8";
-        var json = new Utf8JsonWriter(context.Response.Body);
+        var json = new Utf8JsonWriter(context.Response.Body, JobJson.Readable);
         json.WriteStartObject();
         return json;
     }

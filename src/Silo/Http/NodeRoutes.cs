@@ -17,6 +17,7 @@ namespace Gainsmith.Silo.Http;
 internal static partial class NodeRoutes
 {
     private static readonly TimeSpan ProbeTime = TimeSpan.FromSeconds(2);
+    private static readonly string[] GetOrHead = [HttpMethods.Get, HttpMethods.Head];
 
     public static void MapNode(this WebApplication app)
     {
@@ -31,8 +32,8 @@ internal static partial class NodeRoutes
         app.MapDelete("/v1/jobs/{id}", jobs.DeleteAsync);
         app.MapPost("/v1/jobs/{id}/cancel", jobs.CancelAsync);
         app.MapGet("/v1/jobs/{id}/report", jobs.ReportAsync);
-        app.MapGet("/health/live", context => context.Response.WriteAsync("live\n"));
-        app.MapGet("/health/ready", ReadyAsync);
+        app.MapMethods("/health/live", GetOrHead, context => context.Response.WriteAsync("live\n"));
+        app.MapMethods("/health/ready", GetOrHead, ReadyAsync);
         app.MapGet("/openapi/v1.json", OpenApiAsync);
         app.MapPrometheusScrapingEndpoint("/metrics");
     }
@@ -75,7 +76,7 @@ internal static partial class NodeRoutes
         if (response.StatusCode is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
             response.Headers.RetryAfter = "5";
         response.ContentType = "application/problem+json";
-        await using var json = new Utf8JsonWriter(response.Body);
+        await using var json = new Utf8JsonWriter(response.Body, JobJson.Readable);
         json.WriteStartObject();
         json.WriteString("type", "about:blank");
         json.WriteString("title", ReasonPhrases.GetReasonPhrase(response.StatusCode));

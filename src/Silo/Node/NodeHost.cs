@@ -126,7 +126,7 @@ internal static partial class NodeHost
         });
     }
 
-    [LoggerMessage(20, LogLevel.Information, "Serving {Url} and --cluster {Gateway} with {Threads} threads; jobs are kept in {Store}")]
+    [LoggerMessage(20, LogLevel.Information, "Serving {Url} and --cluster {Gateway} (threads: {Threads}); jobs are kept in {Store}")]
     private static partial void Serving(this ILogger log, string url, IPEndPoint gateway, int threads, string store);
 
     [LoggerMessage(21, LogLevel.Warning, "Redis runs without 'appendonly yes', so it loses jobs when it restarts")]
