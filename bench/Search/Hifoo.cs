@@ -19,9 +19,9 @@ internal static class Hifoo
           P = struct('A', reshape(d.A, n, n), 'B1', eye(n), 'B2', reshape(d.B, n, m), 'C1', [eye(n); zeros(m, n)], 'C2', reshape(d.C, q, n), ...
                      'D11', zeros(n + m, n), 'D12', [zeros(n, m); reshape(d.root, m, m)], 'D21', zeros(q, n), 'D22', zeros(q, m));
           options = struct('prtlevel', 0, 'cpumax', d.limit);
-          if ~isempty(d.mask), options.struct = struct('a', [], 'b', [], 'c', [], 'd', reshape(d.mask, m, q)); end
+          if ~isempty(d.mask), options.struct = struct('d', reshape(d.mask, m, q)); end
           tic;
-          try, [~, h2] = hifoo(P, 't', options); catch, h2 = Inf; end
+          try, [~, h2] = hifoo(P, 't', options); catch fault, h2 = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
           printf('result %.17g %.6f\n', h2 ^ 2, toc);
         end
         """;

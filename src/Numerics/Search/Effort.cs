@@ -3,8 +3,8 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
 internal static class Effort
 {
-    /// <summary>The least starts that must all end at one minimum. A basin that draws a tenth of them is missed once in 30 searches.</summary>
-    private const int Agreement = 32;
+    /// <summary>The least starts that must all end at one minimum; up to twice as many while their work stays below a trifle.</summary>
+    private const int Agreement = 20;
 
     /// <summary>The least starts where there are several minima, or no stable gain yet.</summary>
     private const int Doubt = 256;
@@ -13,6 +13,9 @@ internal static class Effort
 
     /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: a few seconds of one core.</summary>
     private const double Budget = 5e9;
+
+    /// <summary>A few milliseconds.</summary>
+    private const double Trifle = 1.1e6;
 
     /// <summary>The size of the next round; 0 ends the search.</summary>
     public static int NextRound(Survey survey, SolveOptions options, Tally tally)
@@ -37,18 +40,21 @@ internal static class Effort
         // Where every start agrees, only a third of the budget is spent on looking for dissent.
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(survey);
         int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) ? Budget / 3 : Budget) / work);
-        int wanted = Math.Min(Needed(tally), affordable);
+        int wanted = Math.Min(Needed(tally, work), affordable);
         return wanted > tally.Run ? Math.Max(wanted, tally.Run + Math.Min(affordable - tally.Run, 4)) : wanted;
     }
 
-    private static int Needed(Tally tally)
+    private static int Needed(Tally tally, double work)
     {
         if (tally.Basins.IsEmpty)
             return Doubt;
 
         // Long descents mean narrow stable regions, where a rare basin is likelier: ask for more starts in proportion.
         if (IsSimple(tally))
-            return tally.Run * (int)Math.Clamp(0.6 * tally.Evaluations / tally.Run, Agreement, Doubt) / tally.Stabilized;
+        {
+            double least = Math.Clamp(tally.Run * Trifle / work, Agreement, 2 * Agreement);
+            return tally.Run * (int)Math.Clamp(0.4 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
+        }
 
         // Go on for three times as long as it took to find the latest of the good minima, and while the best is rare.
         int latest = tally.Basins.Take(8).Max(basin => basin.FoundAfter);
