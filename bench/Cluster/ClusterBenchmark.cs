@@ -23,7 +23,7 @@ internal static class ClusterBenchmark
         var redis = await new Redis(bed).StartAsync();
         var first = await redis.Node().StartAsync();
         var plant = Plants.Chain(30);
-        var medium = Plants.Solve(plant, (int)(4 / Calibration.SecondsPerStart(plant)));
+        var medium = Plants.Solve(plant, (int)(10 / Calibration.SecondsPerStart(plant)));
         Console.WriteLine("| what | measured |\n| --- | --- |");
 
         await MemoryAsync(first);
@@ -39,7 +39,7 @@ internal static class ClusterBenchmark
     private static async Task<double> BestSearchSecondsAsync(Node node, JsonObject request)
     {
         double best = double.PositiveInfinity;
-        for (int round = 0; round < 6; round++)
+        for (int round = 0; round < 4; round++)
         {
             string id = await node.SubmitAsync(request);
             await EndAsync(node, id);

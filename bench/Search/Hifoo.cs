@@ -48,7 +48,8 @@ internal static class Hifoo
         }
     }
 
-    private static double Number(string text) => double.TryParse(text, CultureInfo.InvariantCulture, out double value) && !double.IsNaN(value) ? value : double.PositiveInfinity;
+    /// <summary>On a loop that only rounding makes stable, HIFOO can return a negative cost, which counts as none.</summary>
+    private static double Number(string text) => double.TryParse(text, CultureInfo.InvariantCulture, out double value) && value > 0 ? value : double.PositiveInfinity;
 
     private static object Describe(Problem problem) => problem is { A: { } a, B: { } b, C: { } c, Q: null, X0: null }
         ? new

@@ -21,7 +21,7 @@ internal static class Effort
     public static int NextRound(Survey survey, SolveOptions options, Tally tally)
     {
         int wanted = options.Starts ?? Wanted(survey, options, tally);
-        int round = options.Starts is null ? Math.Max(2 * FirstRound(survey), tally.Run / 2) : Math.Max(32, tally.Run);
+        int round = options.Starts is null ? Math.Max(2 * FirstRound(survey), tally.Run / 2) : Math.Max(32, 3 * tally.Run);
         return Math.Clamp(wanted - tally.Run, 0, Math.Min(round, LargestRound));
     }
 
