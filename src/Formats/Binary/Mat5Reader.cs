@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Binary;
 
@@ -11,6 +12,8 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
 
     // Enough of a compressed array for its class, its size and its name.
     private const int PeekBytes = 1024;
+
+    private long searchable = Limits.DecodedBytes / 4;
 
     public static bool Matches(ReadOnlySpan<byte> bytes) =>
         bytes.Length >= HeaderBytes && bytes[124..HeaderBytes] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'];
@@ -34,13 +37,25 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
                     return data;
                 using var stream = Unpack(data);
                 byte[] whole = new StoredMatrix(head.Name, file, budget).Inflate(stream, data.Length, Mat5Elements.TagBytes + length);
-                budget.Spend(head.Class is Mat5Class.Cell or Mat5Class.Struct ? length : 0, file, head.Name);
+                budget.Spend(head.Class is Mat5Class.Cell or Mat5Class.Struct or Mat5Class.Object ? length : 0, file, head.Name);
                 return whole.AsMemory(Mat5Elements.TagBytes);
+            }
+
+            Value Variable()
+            {
+                try
+                {
+                    return Decode(head, Whole, head.Name, 1);
+                }
+                catch (InvalidProblemException error) when (type == Mat5Type.Compressed && head.Class is Mat5Class.Cell or Mat5Class.Struct)
+                {
+                    return new Unreadable(error.Message, SystemIn(data));
+                }
             }
 
             // The array without a name holds the insides of objects.
             if (head.Name.Length > 0)
-                fields.Add(new(head.Name, file, () => Decode(head, Whole, head.Name, 1)));
+                fields.Add(new(head.Name, file, Variable));
         }
 
         return new(fields) { IsWorkspace = true };
@@ -49,6 +64,30 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     private Mat5Elements Elements(ReadOnlyMemory<byte> bytes) => new(bytes, bigEndian, file);
 
     private static ZLibStream Unpack(ReadOnlyMemory<byte> data) => new(Reading.InputFile.AsStream(data), CompressionMode.Decompress);
+
+    /// <summary>Octave overstates the length of an object with a short class name, which spoils the cell or struct around it. The name still shows.</summary>
+    private StoredObject? SystemIn(ReadOnlyMemory<byte> data)
+    {
+        var block = new byte[1 << 16];
+        try
+        {
+            using var stream = Unpack(data);
+            for (int count; (count = stream.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0 && (searchable -= count) > 0;)
+            {
+                // An element lies at a multiple of 8 bytes, so none of these spans two blocks.
+                if (block.AsSpan(0, count).IndexOf("\u0001\0\u0002\0ss\0\0"u8) >= 0)
+                    return new("ss");
+                if (block.AsSpan(0, count).IndexOf("\u0001\0\u0002\0tf\0\0"u8) >= 0)
+                    return new("tf");
+            }
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            return null;
+        }
+
+        return null;
+    }
 
     private (ReadOnlyMemory<byte> Start, long Length) Peek(ReadOnlyMemory<byte> data)
     {
@@ -93,22 +132,24 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     private Value Decode(Head head, Func<ReadOnlyMemory<byte>> whole, string name, int depth)
     {
         Budget.CheckDepth(depth, file);
-        if (head.ClassName is { } className)
-            return new StoredObject(className);
         var matrix = new StoredMatrix(name, file, budget);
-        var (rows, columns) = matrix.Shape(head.Dimensions);
         Mat5Elements Body()
         {
             var array = whole();
             return Elements(array[Math.Min(head.Bytes, array.Length)..]);
         }
 
+        if (head.ClassName is { } className)
+            return new StoredObject(className, head.Class == Mat5Class.Object ? new(name, file, () => Structs(Body(), 1, name, depth)) : null);
+        if (head.Class == Mat5Class.Cell)
+            return Cells(Body(), matrix.Length(head.Dimensions), name, depth);
+        if (head.Class == Mat5Class.Struct)
+            return Structs(Body(), matrix.Length(head.Dimensions), name, depth);
+        var (rows, columns) = matrix.Shape(head.Dimensions);
         return head.Class switch
         {
             >= Mat5Class.Sparse and <= Mat5Class.UInt64 => new Numbers(rows, columns, () => Entries(matrix, rows, columns, head, Body())),
             Mat5Class.Char when rows <= 1 => Text(matrix, Body()),
-            Mat5Class.Cell => Cells(Body(), rows * columns, name, depth),
-            Mat5Class.Struct => Structs(Body(), rows * columns, name, depth),
             _ => throw matrix.Error("is neither a matrix, one line of text, a struct nor a cell."),
         };
     }
@@ -138,11 +179,17 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     private Value Nested(ReadOnlyMemory<byte> array, string name, int depth) =>
         array.IsEmpty ? new Nothing() : Decode(ReadHead(array), () => array, name, depth + 1);
 
-    private Items Cells(Mat5Elements body, int count, string name, int depth)
+    private Value Cells(Mat5Elements body, int count, string name, int depth)
     {
         body.Require(count <= body.Remaining / Mat5Elements.TagBytes);
         budget.Spend((double)Budget.NodeBytes * count, file, name);
-        return new([.. Enumerable.Range(1, count).Select(k => Nested(body.NextArray(), $"{name}[{k}]", depth))]);
+        Func<Value> Entry(int k)
+        {
+            var array = body.NextArray();
+            return () => Nested(array, $"{name}[{k}]", depth);
+        }
+
+        return Items.OfCell(Enumerable.Range(1, count).Select(Entry), budget);
     }
 
     private Value Structs(Mat5Elements body, int count, string name, int depth)

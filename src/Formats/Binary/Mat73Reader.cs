@@ -60,9 +60,13 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
         if (item is IH5Group group)
             return group.AttributeExists("MATLAB_sparse") ? Sparse(group, matrix) : Struct(group, name, depth);
         var dataset = item as IH5Dataset ?? throw matrix.Damaged("it holds no data");
-        var (rows, columns) = matrix.Shape(Dimensions(dataset));
         if (dataset.Type.Class == H5DataTypeClass.Reference)
-            return new Items([.. References(dataset, name).Select((reference, k) => Decode(root.Get(reference), $"{name}[{k + 1}]", depth + 1))]);
+        {
+            return Items.OfCell(
+                References(dataset, name).Select(Func<Value> (reference, k) => () => Guard(file, () => Decode(root.Get(reference), $"{name}[{k + 1}]", depth + 1))), budget);
+        }
+
+        var (rows, columns) = matrix.Shape(Dimensions(dataset));
         if (kind == "char")
             return rows == 1 ? matrix.Text(Stored(dataset, matrix).Real) : throw matrix.Error("has several lines of text.");
         return new Numbers(rows, columns, () => Guard(file, () =>

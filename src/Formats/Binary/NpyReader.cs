@@ -24,7 +24,8 @@ internal static partial class NpyReader
         return new Mapping([.. entries.Select(entry => Member(entry, bytes.Length, file, budget))]) { IsWorkspace = true };
     });
 
-    public static Value Read(ReadOnlyMemory<byte> bytes, string name, Place file, Budget budget) => Decode(bytes.Span, () => bytes, name, file, budget);
+    public static Value Read(ReadOnlyMemory<byte> bytes, string name, Place file, Budget budget) =>
+        new Field(name, file, Decode(bytes.Span, () => bytes, name, file, budget)).Value;
 
     private static T Unzip<T>(Place file, Func<T> read)
     {
@@ -63,10 +64,14 @@ internal static partial class NpyReader
         var matrix = new StoredMatrix(name, file, budget);
         var (header, offset) = HeaderOf(start, matrix);
         if (Description().Match(header) is not { Success: true, Groups: var description } || Shape().Match(header) is not { Success: true } shape)
-            throw matrix.Error("is a record array or is damaged; it must be an array of real numbers.");
+            return NotNumbers(matrix.Error("is a record array or is damaged; it must be an array of real numbers."), header.Contains("('C',", StringComparison.Ordinal), file);
         char kind = description[2].Value[0];
         if (kind == 'O')
-            throw matrix.Error("holds pickled Python objects, which are never loaded. Save it as an array of numbers, as np.asarray(x, float) gives.");
+        {
+            return NotNumbers(
+                matrix.Error("holds pickled Python objects, which are never loaded. Save it as an array of numbers, as np.asarray(x, float) gives."), NamesSystem(whole().Span), file);
+        }
+
         int size = description[3].Length > 0 ? int.Parse(description[3].ValueSpan, provider: null) : 0;
         bool bigEndian = description[1].Value == ">";
         bool byRow = !FortranOrder().IsMatch(header);
@@ -90,6 +95,14 @@ internal static partial class NpyReader
         });
         return dimensions.Length == 3 ? Stack(numbers, dimensions, byRow, name, file, budget) : numbers with { Rank = dimensions.Length };
     }
+
+    private static Unreadable NotNumbers(Exception reason, bool hasOutputs, Place file) =>
+        new(reason.Message, hasOutputs ? new Mapping([new("C", file, new Unreadable(reason.Message))]) : null);
+
+    /// <summary>Searches the bytes of a pickle for the classes of SciPy and python-control, and for the key C in protocols 4 and 3.</summary>
+    private static bool NamesSystem(ReadOnlySpan<byte> pickle) =>
+        pickle.IndexOf("StateSpace"u8) >= 0 || pickle.IndexOf("TransferFunction"u8) >= 0
+        || pickle.IndexOf<byte>([0x8C, 1, (byte)'C', 0x94]) >= 0 || pickle.IndexOf("X\u0001\0\0\0C"u8) >= 0;
 
     private static (string Header, int Offset) HeaderOf(ReadOnlySpan<byte> start, StoredMatrix matrix)
     {

@@ -10,6 +10,8 @@ internal sealed class Budget
 
     private static readonly long Allowed = Math.Min(Limits.DecodedBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
 
+    private int faultsLeft = 10_000;
+
     public double Spent { get; private set; }
 
     public static string TooManyStates { get; } = FormattableString.Invariant($"is past the limit of {Limits.States:N0} states.");
@@ -28,6 +30,9 @@ internal sealed class Budget
         Check(bytes, place, what);
         Spent += bytes;
     }
+
+    /// <summary>Whether there is time to pass over one more entry that cannot be read.</summary>
+    public bool ToleratesFault() => faultsLeft-- > 0;
 
     /// <summary>The zeroed entries of a matrix.</summary>
     public double[] Allocate(long rows, long columns, Place place, string what)

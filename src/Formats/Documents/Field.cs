@@ -22,19 +22,25 @@ internal sealed record Field
     /// <summary>The variables from which a script computed this one.</summary>
     public IReadOnlyCollection<string> Ingredients { get; init; } = [];
 
+    /// <summary>The systems that a script put into this variable by statements that are not understood.</summary>
+    public IReadOnlyList<Value> Traces { get; init; } = [];
+
     /// <exception cref="InvalidProblemException">The value cannot be read.</exception>
-    public Value Value => value.Value;
+    public Value Value => value.Value is Unreadable unreadable ? throw new InvalidProblemException(unreadable.Reason) : value.Value;
 
     /// <summary>The value, or null where it cannot be read.</summary>
-    public Value? Peek()
+    public Value? Peek() => Glimpse() is not Unreadable and var readable ? readable : null;
+
+    /// <summary>The value, which may be <see cref="Unreadable"/>.</summary>
+    public Value Glimpse()
     {
         try
         {
-            return Value;
+            return value.Value;
         }
-        catch (InvalidProblemException)
+        catch (InvalidProblemException error)
         {
-            return null;
+            return new Unreadable(error.Message);
         }
     }
 

@@ -1,3 +1,5 @@
+using Gainsmith.Numerics.Problems;
+
 namespace Gainsmith.Formats.Documents;
 
 /// <summary>What a file holds, whatever its format. Parsers make values, and the binder makes a problem of them.</summary>
@@ -9,7 +11,30 @@ internal sealed record Nothing : Value;
 internal sealed record Words(string Text) : Value;
 
 /// <summary>A list that is not just numbers.</summary>
-internal sealed record Items(IReadOnlyList<Value> Values) : Value;
+internal sealed record Items(IReadOnlyList<Value> Values) : Value
+{
+    /// <summary>A cell. One entry that cannot be read makes it unreadable, but does not hide the others.</summary>
+    public static Value OfCell(IEnumerable<Func<Value>> entries, Budget budget)
+    {
+        var values = new List<Value>();
+        foreach (var decode in entries)
+        {
+            try
+            {
+                values.Add(decode());
+            }
+            catch (InvalidProblemException error) when (budget.ToleratesFault())
+            {
+                values.Add(new Unreadable(error.Message));
+            }
+        }
+
+        return values.OfType<Unreadable>().FirstOrDefault() is { } fault ? new Unreadable(fault.Reason, new Items(values)) : new Items(values);
+    }
+}
+
+/// <summary>What cannot be read, with as much of it as can be seen. <see cref="Field.Value"/> refuses it.</summary>
+internal sealed record Unreadable(string Reason, Value? Remains = null) : Value;
 
 /// <summary>An object, a struct or a whole file.</summary>
 internal sealed record Mapping(IReadOnlyList<Field> Fields) : Value
@@ -18,8 +43,8 @@ internal sealed record Mapping(IReadOnlyList<Field> Fields) : Value
     public bool IsWorkspace { get; init; }
 }
 
-/// <summary>An instance of a MATLAB or Octave class.</summary>
-internal sealed record StoredObject(string ClassName) : Value;
+/// <summary>An instance of a MATLAB or Octave class, with its fields where the file shows them.</summary>
+internal sealed record StoredObject(string ClassName, Field? Contents = null) : Value;
 
 /// <summary>A real matrix whose size is known before its entries are decoded.</summary>
 internal sealed record Numbers : Value

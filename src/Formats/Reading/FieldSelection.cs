@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
 
 namespace Gainsmith.Formats.Reading;
 
 /// <summary>Chooses the fields of a file that make up the problem: --map, --ignore and --with.</summary>
-internal static class FieldSelection
+internal static partial class FieldSelection
 {
     public static Dictionary<string, Field> Select(Mapping plant, Mapping? overlay, Place file, ReadOptions options)
     {
@@ -16,21 +17,28 @@ internal static class FieldSelection
                 throw file.Error($"--map names {UserText.Quoted(source)}, but the file has only {UserText.List(plant.Fields.Select(field => field.Name))}.");
         }
 
-        var fields = Select(plant, file, options, needsPlant: true);
-        if (overlay is not null)
-            LayOver(fields, Select(overlay, new Place(options.With), options, needsPlant: false), options.Notice);
+        var (fields, workspace) = Select(plant, file, options, needsPlant: true);
+        var (laid, second) = overlay is null ? ([], null) : Select(overlay, new Place(options.With), options, needsPlant: false);
+        LayOver(fields, laid, options.Notice);
+        workspace?.RefuseRivals(fields, laid.ContainsKey);
+        second?.RefuseRivals(fields, key => fields.ContainsKey(key) && !laid.ContainsKey(key));
         return fields;
     }
 
     /// <summary>Whether a key of --map is meant for the file of --gain.</summary>
     public static bool IsGainKey(string key) => key is "K" or "k";
 
-    /// <summary>The field of that name, or at that path through structs. The exact spelling goes before one in another case.</summary>
+    /// <summary>The field of that name, or at that path through structs and cells. The exact spelling goes before one in another case.</summary>
     public static Field? Find(Mapping mapping, string path)
     {
         if (Named(mapping.Fields, path).FirstOrDefault() is { } field)
             return field;
-        return path.Split('.', 2) is [var outer, var inner] && Named(mapping.Fields, outer).FirstOrDefault()?.Value is Mapping nested ? Find(nested, inner) : null;
+        if (path.Split('.', 2) is [var outer, var inner])
+            return Find(mapping, outer)?.Value is Mapping nested ? Find(nested, inner) : null;
+        return Indexed().Match(path) is { Success: true, Groups: var groups } && Find(mapping, groups[1].Value) is { Value: Items items } list
+            && items.Values.ElementAtOrDefault(int.Parse(groups[2].ValueSpan, provider: null) - 1) is { } item
+            ? new(path, list.Place, item)
+            : null;
     }
 
     public static List<Field> Without(IReadOnlyList<Field> fields, IEnumerable<string> names)
@@ -38,6 +46,9 @@ internal static class FieldSelection
         var dropped = names.SelectMany(name => Named(fields, name) is { Count: > 0 } named ? named : Spelling(fields, name)).ToHashSet();
         return [.. fields.Where(field => !dropped.Contains(field))];
     }
+
+    [GeneratedRegex(@"^(.+)[{(\[]([0-9]{1,9})[})\]]$")]
+    private static partial Regex Indexed();
 
     private static List<Field> Named(IReadOnlyList<Field> fields, string name)
     {
@@ -49,7 +60,7 @@ internal static class FieldSelection
     private static IEnumerable<Field> Spelling(IEnumerable<Field> fields, string name) =>
         Keys.Problem.Find(name) is { } key ? fields.Where(field => Keys.Problem.Find(field.Name) == key) : [];
 
-    private static Dictionary<string, Field> Select(Mapping document, Place file, ReadOptions options, bool needsPlant)
+    private static (Dictionary<string, Field> Fields, Workspace? Workspace) Select(Mapping document, Place file, ReadOptions options, bool needsPlant)
     {
         var mapped = new Dictionary<string, Field>();
         foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
@@ -59,15 +70,15 @@ internal static class FieldSelection
         }
 
         var rest = Without(document.Fields, options.Ignore).FindAll(field => !mapped.ContainsValue(field));
-        if (document.IsWorkspace)
-            rest = new Workspace(document.Fields, mapped, file, options).Choose(rest, needsPlant);
+        var workspace = document.IsWorkspace ? new Workspace(document.Fields, mapped, file, options) : null;
+        rest = workspace?.Choose(rest, needsPlant) ?? rest;
         var displaced = mapped.Keys.SelectMany(key => Spelling(rest, key)).ToList();
         foreach (var field in displaced)
             options.Notice?.Invoke(field.Place.Say($"{UserText.Plain(field.Name)} is not used, because --map takes its key from another name."));
         var fields = Keys.Problem.Match(rest.Except(displaced));
         foreach (var (key, field) in mapped)
             fields[key] = field;
-        return fields;
+        return (fields, workspace);
     }
 
     private static void LayOver(Dictionary<string, Field> fields, Dictionary<string, Field> overlay, Action<string>? notice)

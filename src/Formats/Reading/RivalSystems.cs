@@ -1,64 +1,233 @@
+using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
 
 /// <summary>After sys = ss(A, B, [1 0], 0, 0.1), the variables A and B alone would pass for a continuous plant with C = I.</summary>
-/// <param name="used">The variable that gives a key, if any does.</param>
-/// <param name="isMapped">Whether --map has settled a key.</param>
+/// <param name="used">The fields of the problem, by key.</param>
+/// <param name="isSettled">Whether --map or the other file has settled a key.</param>
 /// <param name="ingredients">The variables from which a script computed the matrices.</param>
-internal sealed class RivalSystems(Func<string, Field?> used, Func<string, bool> isMapped, HashSet<string> ingredients)
+internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> used, Func<string, bool> isSettled, HashSet<string> ingredients)
 {
     private static readonly (string Name, string Key)[] Parts = [("A", "A"), ("B", "B"), ("C", "C"), ("D", "D"), ("Ts", "sampleTime")];
+
+    // Octave's control package calls it tsam, and SciPy dt.
+    private static readonly string[] SampleTimes = ["Ts", "tsam", "dt", "sampleTime"];
+
+    private readonly Numbers? stateMatrix = used.GetValueOrDefault("A")?.Peek() as Numbers;
+
+    /// <summary>The parts that nothing gives, so that they would take their defaults.</summary>
+    private readonly List<(string Name, string Key)> defaulted = [.. Parts[2..].Where(part => !IsGiven(used, part.Key))];
+
+    /// <summary>How a variable holds a value.</summary>
+    private enum Reach
+    {
+        /// <summary>Itself or through structs. It claims to be the plant.</summary>
+        Direct,
+
+        /// <summary>In a cell or a struct array, where other plants are to be expected.</summary>
+        Listed,
+
+        /// <summary>In something that cannot be read as a whole, and so is out of the reach of --map.</summary>
+        Hidden,
+    }
 
     /// <summary>Refuses an unused variable that describes another plant than the one that would be solved.</summary>
     public void Refuse(Field variable)
     {
-        if (used("A")?.Peek() is Numbers stateMatrix)
-            Refuse(variable, variable.Name, variable.Peek(), stateMatrix);
+        // Without a plant, that is the fault to report.
+        if ((used.GetValueOrDefault("A") ?? used.GetValueOrDefault("models"))?.Peek() is null)
+            return;
+        var site = new Site(variable, variable.Name, variable.Name, Reach.Direct);
+        Search(site, variable.Glimpse());
+        foreach (var trace in variable.Traces)
+            Search(site with { Reach = Reach.Hidden }, trace);
     }
 
-    private static bool AreEqual(Numbers a, Numbers b) =>
-        a.Count == b.Count && (a.Rows == b.Rows || (a.IsVector && b.IsVector)) && a.Entries.AsSpan().SequenceEqual(b.Entries);
+    private static bool IsGiven(IReadOnlyDictionary<string, Field> used, string key)
+    {
+        static bool IsFilled(Field? field) => field is not null && (field.Peek() is null || !field.IsEmpty());
+        var models = used.GetValueOrDefault("models")?.Peek();
+        return IsFilled(used.GetValueOrDefault(key)) || ((models as Items)?.Values ?? [models!]) is { Count: > 0 } listed
+            && listed.All(model => model is Mapping mapping && IsFilled(FieldSelection.Find(mapping, key)));
+    }
 
-    private static bool IsDefault(string key, Numbers? value) => value is null or { Count: 0 } || key switch
+    /// <summary>False where the entries cannot be read, as complex ones cannot.</summary>
+    private static bool Holds(Func<bool> ofEntries)
+    {
+        try
+        {
+            return ofEntries();
+        }
+        catch (InvalidProblemException)
+        {
+            return false;
+        }
+    }
+
+    private static bool AreEqual(Numbers a, Numbers? b) =>
+        b is not null && a.Count == b.Count && (a.Rows == b.Rows || (a.IsVector && b.IsVector)) && Holds(() => a.Entries.AsSpan().SequenceEqual(b.Entries));
+
+    private static bool IsDefault(string key, Numbers value) => value.Count == 0 || key switch
     {
         "A" or "B" => false,
-        "C" => value.IsIdentity(),
-        _ => value.Entries.All(entry => entry == 0),
+        "C" => Holds(value.IsIdentity),
+        _ => Holds(() => value.Entries.All(entry => entry == 0)),
     };
 
-    private void Refuse(Field variable, string path, Value? value, Numbers stateMatrix)
+    private static Field? PartOf(Mapping system, string name) =>
+        (name == "Ts" ? SampleTimes : [name]).Select(spelling => FieldSelection.Find(system, spelling)).FirstOrDefault(field => field is not null);
+
+    private static string Described(string name) => name == "Ts" ? "a sample time" : $"its {name}";
+
+    [GeneratedRegex(@"^C(_\w+|\d+|[cdmpsy]|out|sys|mat|meas|plant)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex OutputName();
+
+    private void Search(Site site, Value? value)
     {
-        if (value is StoredObject { ClassName: "ss" } && used("C") is null)
-            throw variable.Error($"holds an ss object, which cannot be read, and no variable gives its C. Save the matrices of [A,B,C,D] = ssdata({path}), or use --ignore {variable.Name}.");
-        if (value is not Mapping system)
+        if (site.Reach != Reach.Direct && defaulted.Count == 0)
             return;
-        foreach (var member in system.Fields)
-            Refuse(variable, $"{path}.{member.Name}", member.Peek(), stateMatrix);
-        if (!IsSystem(variable, system, stateMatrix))
-            return;
-        foreach (var (name, key) in Parts.Where(part => !isMapped(part.Key)))
+        switch (value)
         {
-            var source = used(key);
-            var taken = source?.Peek() as Numbers;
-            if (FieldSelection.Find(system, name) is not { } part || part.Peek() is not Numbers { Count: > 0 } held
-                || (source is not null && taken is null) || (taken is not null && AreEqual(held, taken)) || (IsDefault(key, held) && IsDefault(key, taken)))
+            case Unreadable unreadable:
+                Search(site with { Reach = Reach.Hidden }, unreadable.Remains);
+                break;
+            case StoredObject stored:
+                CheckObject(site, stored);
+                break;
+            case Numbers matrix:
+                CheckMatrix(site, matrix);
+                break;
+            case Items items:
+                CheckTuple(site, items.Values);
+                foreach (var (k, item) in items.Values.Index())
+                    Search(site.Item(k), item);
+                break;
+            case Mapping mapping:
+                if (IsSystem(site, mapping))
+                    CheckSystem(site, mapping);
+                foreach (var member in mapping.Fields)
+                    Search(site.Member(member.Name), member.Glimpse());
+                break;
+        }
+    }
+
+    private void CheckSystem(Site site, Mapping system)
+    {
+        foreach (var (name, key) in Parts.Where(part => !isSettled(part.Key)))
+        {
+            if (PartOf(system, name) is not { } part)
                 continue;
-            string conflict = source is null
-                ? $"gives the plant {(name == "Ts" ? "a sample time" : $"its {name}")}, but no variable {name} does"
-                : $"holds another {name} than the variable {source.Name}";
-            throw variable.Error($"{conflict}. Use --map {name}={path}.{part.Name}, or --ignore {variable.Name}.");
+            var held = part.Peek();
+            if (defaulted.Contains((name, key)))
+            {
+                if (held is null or Items { Values.Count: > 0 })
+                    throw site.Unknown($"gives the plant {Described(name)}, which cannot be read as a matrix", name);
+                if (held is Numbers matrix && !IsDefault(key, matrix))
+                    throw site.Member(part.Name).Conflict($"gives the plant {Described(name)}, but no variable {name} does", name);
+            }
+            else if (site.Reach == Reach.Direct && held is Numbers { Count: > 0 } matrix && used.GetValueOrDefault(key) is { } source && source.Peek() is Numbers taken
+                && PartOf(system, "A")?.Glimpse() is not Unreadable && !AreEqual(matrix, taken) && !(IsDefault(key, matrix) && IsDefault(key, taken)))
+            {
+                throw site.Member(part.Name).Conflict($"holds another {name} than the variable {UserText.Plain(source.Name)}", name);
+            }
+        }
+    }
+
+    /// <summary>Octave's text format shows the matrices of an ss object, and its sample time in the base class. MATLAB does not.</summary>
+    private void CheckObject(Site site, StoredObject stored)
+    {
+        bool isStateSpace = stored.ClassName is "ss" or "idss" or "genss" or "uss" or "sparss";
+        if (isStateSpace && stored.Contents?.Peek() is Mapping system && PartOf(system, "C") is not null
+            && FieldSelection.Find(system, "lti")?.Peek() is StoredObject { Contents: { } contents } && contents.Peek() is Mapping basis)
+        {
+            CheckSystem(site with { Reach = Reach.Hidden }, new([.. system.Fields, .. basis.Fields]));
+            return;
+        }
+
+        // A transfer function says no more of these states than that they are not all measured.
+        string missing = string.Join(", ", defaulted.Select(part => part.Name).Where(name => isStateSpace || (name == "C" && stored.ClassName is "tf" or "zpk" or "idtf")));
+        if (missing.Length > 0)
+        {
+            throw site.Variable.Error($"holds {(isStateSpace ? "an ss object" : "a transfer function")}, which cannot be read, and no variable gives its {missing}. "
+                + $"Save the matrices of [A,B,C,D,Ts] = ssdata({site.Shown}), or use --ignore {site.VariableName}.");
+        }
+    }
+
+    /// <summary>Csys beside --map A=Asys, or a wide matrix with a name such as Cy.</summary>
+    private void CheckMatrix(Site site, Numbers matrix)
+    {
+        if (stateMatrix is null)
+            return;
+        string source = used["A"].Name;
+        foreach (var (name, key) in defaulted)
+        {
+            bool Is(string sibling) => site.Name.Equals(sibling, StringComparison.OrdinalIgnoreCase);
+            bool isSibling = source.Length > 1 && ((source[0] is 'A' or 'a' && Is(name + source[1..])) || (source[^1] is 'A' or 'a' && Is(source[..^1] + name)));
+            bool isOutput = name == "C" && matrix.Columns == stateMatrix.Rows && matrix.Rows < matrix.Columns
+                && site.Name.StartsWith('C') && OutputName().IsMatch(site.Name) && !ingredients.Contains(site.Variable.Name);
+            if ((isSibling || isOutput) && !IsDefault(key, matrix))
+                throw site.Conflict($"may give the plant {Described(name)}, but no variable {name} does", name);
+        }
+    }
+
+    /// <summary>The cell {A, B, C, D, Ts}, as ss(parts{:}) takes it.</summary>
+    private void CheckTuple(Site site, IReadOnlyList<Value> values)
+    {
+        if (values is not [Numbers a, Numbers b, Numbers c, ..] || values.Count > Parts.Length || b.Rows != a.Rows || c.Columns != a.Rows
+            || !AreEqual(a, stateMatrix) || !AreEqual(b, used.GetValueOrDefault("B")?.Peek() as Numbers))
+            return;
+        foreach (var (k, (name, key)) in Parts.Take(values.Count).Index())
+        {
+            if (defaulted.Contains((name, key)) && values[k] is Numbers matrix && !IsDefault(key, matrix))
+                throw site.Item(k).Conflict($"gives the plant {Described(name)}, but no variable {name} does", name);
         }
     }
 
     /// <summary>A struct of parameters may have numbers called a or C too. Where --map names A, a system with another A has been passed over.</summary>
-    private bool IsSystem(Field variable, Mapping system, Numbers stateMatrix)
+    private bool IsSystem(Site site, Mapping system)
     {
-        if (FieldSelection.Find(system, "A") is not { } field || field.Peek() is not Numbers a)
-            return FieldSelection.Find(system, "C")?.Peek() is Numbers { Count: > 1 } c && c.Columns == stateMatrix.Rows && !ingredients.Contains(variable.Name);
-        if (a.Count == 1 && field.Name != "A" && FieldSelection.Find(system, "D") is null)
-            return false;
-        bool mayBeParameter = a.Count == 1 && (field.Name != "A" || ingredients.Contains(variable.Name));
-        return AreEqual(a, stateMatrix) || (!isMapped("A") && !mayBeParameter && a.Rows == a.Columns && FieldSelection.Find(system, "B") is not null);
+        bool isIngredient = ingredients.Contains(site.Variable.Name);
+        var field = PartOf(system, "A");
+        if (field?.Peek() is Numbers a)
+        {
+            bool mayBeParameter = a.Count == 1 && (field.Name != "A" || isIngredient);
+            if (a.Count == 1 && field.Name != "A" && PartOf(system, "D") is null)
+                return false;
+            if (AreEqual(a, stateMatrix))
+                return true;
+            if (a.Rows == a.Columns && a.Count > 0 && !mayBeParameter)
+                return !isSettled("A") && (PartOf(system, "B") ?? PartOf(system, "C")) is not null;
+        }
+        else if (field is { Name: "A" } && field.Peek() is null or Items && PartOf(system, "B") is not null)
+        {
+            return true;
+        }
+
+        return PartOf(system, "C") is { } c && (!isIngredient || (c.Name == "C" && defaulted.Contains(("C", "C")))) && c.Peek() switch
+        {
+            Numbers matrix => matrix.Count > 1 && (stateMatrix is null || matrix.Columns == stateMatrix.Rows),
+            null => c.Name == "C" && !isIngredient,
+            _ => false,
+        };
+    }
+
+    /// <summary>Where in a variable the search stands: the path, and the last name on it.</summary>
+    private readonly record struct Site(Field Variable, string Path, string Name, Reach Reach)
+    {
+        public string VariableName => UserText.Plain(Variable.Name);
+
+        public string Shown => UserText.Plain(Path, 200);
+
+        public Site Member(string name) => this with { Path = $"{Path}.{name}", Name = name };
+
+        public Site Item(int index) => this with { Path = $"{Path}{{{index + 1}}}", Reach = Reach == Reach.Hidden ? Reach : Reach.Listed };
+
+        public InvalidProblemException Conflict(string conflict, string name) =>
+            Reach == Reach.Hidden ? Unknown(conflict, name) : Variable.Error($"{conflict}. Use --map {name}={Shown}, or --ignore {VariableName}.");
+
+        public InvalidProblemException Unknown(string conflict, string name) =>
+            Variable.Error($"{conflict}. Give {name} as a variable of its own or in the file of --with, or use --ignore {VariableName}.");
     }
 }

@@ -10,6 +10,9 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="options">What to ignore, and where notices go.</param>
 internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Field> mapped, Place file, ReadOptions options)
 {
+    private List<Field> unused = [];
+    private HashSet<string> inMatrices = [];
+
     /// <summary>Those of the variables that are keys. The others are listed in a notice.</summary>
     public List<Field> Choose(List<Field> variables, bool needsPlant)
     {
@@ -24,12 +27,14 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         var context = new Context(Holding("A").FirstOrDefault(), Ingredients(Holding("A", "B")), Ingredients(Holding(Keys.Matrices)));
         List<Field> keys = [.. byKey.Where(named => named.Key is { } key && !mapped.ContainsKey(key)).SelectMany(named => named).Where(variable => IsKey(variable, context))];
 
-        var others = variables.Except(keys).ToList();
-        var rivals = new RivalSystems(key => Holding(key).FirstOrDefault(field => mapped.ContainsKey(key) || keys.Contains(field)), mapped.ContainsKey, context.InMatrices);
-        others.ForEach(rivals.Refuse);
-        Report(keys, others);
+        (unused, inMatrices) = ([.. variables.Except(keys)], context.InMatrices);
+        Report(keys, unused);
         return keys;
     }
+
+    /// <summary>Refuses a variable that was not chosen, but describes another plant than these fields do.</summary>
+    public void RefuseRivals(IReadOnlyDictionary<string, Field> fields, Func<string, bool> isFromOtherFile) =>
+        unused.ForEach(new RivalSystems(fields, key => mapped.ContainsKey(key) || isFromOtherFile(key), inMatrices).Refuse);
 
     private static bool IsPlantKey(Field variable) => Keys.Problem.Find(variable.Name) is "A" or "models";
 
@@ -97,7 +102,11 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
             throw file.Error($"there is a plant in each of {UserText.List(holders.Select(holder => holder.Name))}. Drop all but one with --ignore.");
         if (holders is not [{ Value: Mapping mapping } plant])
             throw NoPlant(variables);
-        var members = FieldSelection.Without(mapping.Fields, options.Ignore).ConvertAll(member => member with { Ingredients = plant.Ingredients });
+        var members = FieldSelection.Without(mapping.Fields, options.Ignore).ConvertAll(member => member with
+        {
+            Ingredients = plant.Ingredients,
+            Traces = plant.Traces.Count > 0 && member.Peek() is null or Mapping ? plant.Traces : [],
+        });
 
         // A variable that was only put into the struct, as D in ss(F, G, H, D), is there already.
         bool IsInside(Field variable) => members.Any(member => member.Name == variable.Name && ReferenceEquals(member.Peek(), variable.Peek()));

@@ -29,6 +29,7 @@ internal sealed class ScriptParser
     private readonly ScriptMath math;
     private readonly ScriptVariables variables;
     private readonly ScriptExpressions expressions;
+    private readonly SystemTraces traces;
     private readonly Stack<(string Keyword, int Line)> blocks = [];
     private (string Keyword, int Line)? earlyReturn;
 
@@ -37,6 +38,7 @@ internal sealed class ScriptParser
         math = new(budget) { Place = file };
         variables = new(math);
         expressions = new(text, file, math, variables);
+        traces = new(expressions, math, variables);
     }
 
     private ref ScriptLexer Tokens => ref expressions.Tokens;
@@ -100,6 +102,7 @@ internal sealed class ScriptParser
             return false;
         math.Target = name;
         var path = new List<PathStep>();
+        bool isUnderstood = true;
         try
         {
             Assign(name, path);
@@ -108,8 +111,11 @@ internal sealed class ScriptParser
         {
             math.Budget.Spend(FailureBytes, math.Place, "the number of statements that are not understood");
             variables.Spoil(name, path, error);
+            isUnderstood = false;
         }
 
+        if (!isUnderstood || variables.IsUnknown(name, path))
+            traces.Note(start, name);
         Tokens = end;
         return true;
     }
@@ -174,6 +180,7 @@ internal sealed class ScriptParser
             return;
         }
 
+        var start = Tokens;
         var statement = Statement.Skim(ref Tokens);
         if (BlockEnds.Contains(word))
         {
@@ -196,6 +203,7 @@ internal sealed class ScriptParser
             Spoil(
                 word is "global" or "persistent" or "syms" ? statement.Names[1..] : statement.Assigned.Except(BlockStarts),
                 condition is var (keyword, line) ? $"it depends on the '{keyword}' of line {line}, and nothing is executed." : "this statement is not a plain assignment.");
+            traces.Note(start, statement.Assigned.Except(BlockStarts).FirstOrDefault());
         }
     }
 

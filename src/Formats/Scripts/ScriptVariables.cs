@@ -15,12 +15,18 @@ internal sealed class ScriptVariables(ScriptMath math)
     // The matrices that nothing else refers to, so that setting their entries one by one needs no copies.
     private readonly HashSet<string> unshared = [];
 
+    private readonly Dictionary<string, List<Value>> traces = [];
+    private readonly Dictionary<string, Place> tracePlaces = [];
+
     public bool IsEmpty => byName.Count == 0;
 
     public Mapping ToWorkspace()
     {
         var sources = uses.ToLookup(use => use.Result, use => use.Source);
-        return new([.. byName.Values.Select(variable => variable with { Ingredients = [.. sources[variable.Name]] })]) { IsWorkspace = true };
+        var unnamed = traces.Keys.Where(name => !Has(name)).Select(name => new Field(name, tracePlaces[name], new Unreadable(tracePlaces[name].Say($"{name} is no variable."))));
+        return new([.. byName.Values.Concat(unnamed).Select(
+            variable => variable with { Ingredients = [.. sources[variable.Name]], Traces = traces.GetValueOrDefault(variable.Name) ?? [] })])
+        { IsWorkspace = true };
     }
 
     public bool Has(string name) => byName.ContainsKey(name);
@@ -42,8 +48,13 @@ internal sealed class ScriptVariables(ScriptMath math)
     /// <summary>What stands at a path, or null where nothing does yet.</summary>
     public Value? Find(string name, IEnumerable<PathStep> path) => path.Aggregate(byName.GetValueOrDefault(name)?.Value, Child);
 
+    /// <summary>Whether a path leads into or to something unknown.</summary>
+    public bool IsUnknown(string name, List<PathStep> path) => Glimpse(name, path) is Unreadable;
+
     public void Set(string name, List<PathStep> path, Value value, bool isShared = true)
     {
+        if (path.Count == 0)
+            traces.Remove(name);
         Count(value, path.Count);
         Store(name, path, () => value);
         if (!isShared && path.Count == 0)
@@ -51,12 +62,48 @@ internal sealed class ScriptVariables(ScriptMath math)
     }
 
     /// <summary>Records why the value at a path is not known.</summary>
-    public void Spoil(string name, List<PathStep> path, InvalidProblemException reason) =>
-        Store(name, path[..(path.FindLastIndex(step => step.Field is not null) + 1)], () => throw new InvalidProblemException(reason.Message));
+    public void Spoil(string name, List<PathStep> path, InvalidProblemException reason)
+    {
+        path = path[..(path.FindLastIndex(step => step.Field is not null) + 1)];
 
-    public void Remove(string name) => byName.Remove(name);
+        // After sys = minreal(sys), the outputs that it had still count.
+        if (Glimpse(name, path) is (Mapping or Items) and var old)
+            Trace(name, old);
+        Store(name, path, () => new Unreadable(reason.Message));
+    }
 
-    public void Clear() => byName.Clear();
+    /// <summary>Records a system that a variable may hold. A part that is set alone joins the system before it.</summary>
+    public void Trace(string name, Value trace)
+    {
+        if (traces.TryAdd(name, []))
+            tracePlaces[name] = math.Place;
+        var list = traces[name];
+        if (trace is Mapping { Fields: [var part] } && list is [.., Mapping last] && last.Fields.Any(field => field.Name == "A"))
+            trace = new Mapping([part, .. last.Fields.Where(field => field.Name != part.Name)]);
+        math.Budget.Spend(Budget.NodeBytes + (64.0 * ((trace as Mapping)?.Fields.Count ?? 0)), math.Place, name);
+        list.Add(trace);
+    }
+
+    public void Remove(string name)
+    {
+        byName.Remove(name);
+        traces.Remove(name);
+    }
+
+    public void Clear()
+    {
+        byName.Clear();
+        traces.Clear();
+    }
+
+    /// <summary>Charges for a value as if nothing in it were shared, since a few lines can nest a struct in itself without end.</summary>
+    public void Count(Value? value, int depth)
+    {
+        Budget.CheckDepth(depth, math.Place);
+        math.Budget.Spend(value is null ? ScriptParser.FailureBytes : Budget.NodeBytes, math.Place, math.Target);
+        foreach (var child in value switch { Mapping mapping => mapping.Fields.Select(field => field.Peek()), Items items => items.Values, _ => [] })
+            Count(child, depth + 1);
+    }
 
     private static Value? Child(Value? parent, PathStep step) => parent switch
     {
@@ -65,6 +112,8 @@ internal sealed class ScriptVariables(ScriptMath math)
         Items items when step.Field is null => items.Values.ElementAtOrDefault(step.Position),
         _ => null,
     };
+
+    private Value Glimpse(string name, List<PathStep> path) => new Field(name, math.Place, () => Find(name, path) ?? new Nothing()).Glimpse();
 
     private void Store(string name, List<PathStep> path, Func<Value> value)
     {
@@ -100,14 +149,5 @@ internal sealed class ScriptVariables(ScriptMath math)
         List<Value> changed = [.. values, .. Enumerable.Repeat(new Nothing(), count - values.Count)];
         changed[step.Position] = Replaced(changed[step.Position], rest, value);
         return new Items(changed);
-    }
-
-    /// <summary>Charges for a value as if nothing in it were shared, since a few lines can nest a struct in itself without end.</summary>
-    private void Count(Value? value, int depth)
-    {
-        Budget.CheckDepth(depth, math.Place);
-        math.Budget.Spend(value is null ? ScriptParser.FailureBytes : Budget.NodeBytes, math.Place, math.Target);
-        foreach (var child in value switch { Mapping mapping => mapping.Fields.Select(field => field.Peek()), Items items => items.Values, _ => [] })
-            Count(child, depth + 1);
     }
 }

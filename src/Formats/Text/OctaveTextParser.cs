@@ -90,7 +90,7 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
     private Func<Value> ReadCell(Variable cell, int depth)
     {
         var entries = ReadMembers((long)cell.Dimensions().Aggregate(1.0, (count, size) => count * size), depth);
-        return () => new Items([.. entries.Select(entry => entry.Value)]);
+        return () => Items.OfCell(entries.Select(Func<Value> (entry) => entry.Glimpse), budget);
     }
 
     /// <summary>Structs, objects and function handles own as many of the following variables as their length says.</summary>
@@ -101,14 +101,14 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
         {
             "scalar struct" => new Mapping(members),
             "struct" => StructArray(members, variable),
-            "class" => new StoredObject(variable.Keywords.GetValueOrDefault("classname", "class")),
+            "class" => new StoredObject(variable.Keywords.GetValueOrDefault("classname", "class"), new(variable.Name, variable.Place, () => StructArray(members, variable))),
             _ => ReadMatrix(variable),
         });
     }
 
     private static Value StructArray(List<Field> members, Variable variable)
     {
-        var cells = members.ConvertAll(member => (member.Value as Items)?.Values ?? throw variable.Matrix.Damaged("a field is no cell"));
+        var cells = members.ConvertAll(member => ((member.Glimpse() is Unreadable { Remains: { } remains } ? remains : member.Value) as Items)?.Values ?? throw variable.Matrix.Damaged("a field is no cell"));
         List<Value> structs = [.. Enumerable.Range(0, cells.Select(cell => cell.Count).DefaultIfEmpty().Min()).Select(
             k => new Mapping([.. members.Select((member, j) => new Field(member.Name, member.Place, cells[j][k]))]))];
         return structs is [var only] ? only : new Items(structs);

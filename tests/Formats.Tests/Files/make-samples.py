@@ -1,16 +1,18 @@
 #!/usr/bin/python3
-"""Writes Samples/ with programs other than ours. Needs Octave, SciPy and h5py.
+"""Writes Samples/ with programs other than ours. Needs Octave with its control package, SciPy and h5py.
 
 Every plant-* file holds the problem of Inputs.Plant, and every models-* file adds two models to it.
+Every rival-* file holds A and B beside a variable sys, whose system has the outputs C.
 """
 import io, os, pathlib, struct, subprocess, zipfile, zlib
-import h5py, numpy as np, scipy.io, scipy.sparse
+import h5py, numpy as np, scipy.io, scipy.signal, scipy.sparse
 
 os.chdir(pathlib.Path(__file__).parent / "Samples")
 A = np.array([[-1, 2.5, 0], [0, -3, 4], [5, 0, -6.25]])
 B = np.array([[1, 0], [-2, 3], [0, 1]])
 Q = np.array([1.5, 2, 0.25])
 MASK = np.array([[1, 0, 1], [0, 1, 1]], bool)
+C = np.array([[1., 0, 2]])
 PLANT = dict(A=A, B=B, Q=Q, structure=MASK, feedback="negative")
 
 subprocess.run(["octave", "--quiet", "--eval", """
@@ -103,3 +105,45 @@ def models73(out):
 version73("plant-v73.mat", plant73)
 version73("models-v73.mat", models73)
 version73("huge-v73.mat", lambda out: labelled(out.create_dataset("A", (100000, 100000), "f8", chunks=(10, 10)), "double"))
+
+
+# Systems that lie beside A and B.
+subprocess.run(["octave", "--quiet", "--eval", """
+    pkg load control; warning off; save_header_format_string('# Written by Octave');
+    A = [-1 2.5 0; 0 -3 4; 5 0 -6.25]; B = [1 0; -2 3; 0 1]; C = [1 0 2];
+    function both(name, varargin)
+        evalin('base', ['save -v7 ' name '-v7.mat A B sys ' varargin{:} '; save -text ' name '-text.mat A B sys ' varargin{:}]);
+    end
+    sys = {'note', struct('A', A, 'B', B, 'C', C)}; both('rival-cell');
+    sys = struct('A', A, 'B', B, 'C', {eye(3), C}, 'log', ones(2, 2, 2)); both('rival-array');
+    sys = cell(1, 1, 2); sys{1} = ones(2, 2, 2); sys{2} = ss(A, B, C, 0); both('rival-object');
+    sys = {ss(A, B, C, 0, 0.1)}; both('sampled-object', 'C');
+    sys = {ss(A, B, C, 0)}; save -text agreeing-object-text.mat A B C sys;
+"""], check=True)
+np.savez("rival-pickle.npz", A=A, B=B, sys=dict(A=A, B=B, C=C))
+np.savez("rival-scipy.npz", A=A, B=B, sys=scipy.signal.StateSpace(A, B, C, np.zeros((1, 2))))
+np.savez("rival-record.npz", A=A, B=B, sys=np.array([(A, C)], [("A", "f8", (3, 3)), ("C", "f8", (1, 3))]))
+OPAQUE = element(14, element(6, struct.pack(">II", 17, 0)) + element(1, b"") + element(1, b"MCOS") + element(1, b"ss"))
+level5("rival-opaque.mat", [array("A", A), array("B", B),
+                            element(14, element(6, struct.pack(">II", 1, 0)) + element(5, struct.pack(">ii", 1, 1)) + element(1, b"sys") + OPAQUE)])
+
+
+def rival73(fill):
+    def write(out):
+        dataset(out, "A", A), dataset(out, "B", B)
+        refs = out.create_group("#refs#")
+        out["sys"] = np.array([[item.ref] for item in fill(refs)], h5py.ref_dtype)
+        labelled(out["sys"], "cell")
+    return write
+
+
+def struct73(refs):
+    system = labelled(refs.create_group("b"), "struct")
+    for name, value in dict(A=A, B=B, C=C).items():
+        dataset(system, name, value)
+    return [dataset(refs, "a", "note"), system]
+
+
+version73("rival-cell-v73.mat", rival73(struct73))
+version73("rival-object-v73.mat", rival73(lambda refs: [
+    dataset(refs, "a", np.ones((2, 2, 2))), labelled(refs.create_dataset("b", (1, 6), "u4"), "ss", MATLAB_object_decode=np.int32(3))]))
