@@ -119,6 +119,13 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     [InlineData("""{"kind": "sweep", "problem": $, "scale": ["R=lin:1:2:5000", "Q=lin:1:2:5000"]}""", 422, "limit")]
     [InlineData("""{"kind": "fleet", "problem": $, "units": [{"name": "a"}, {"name": "a"}]}""", 422, "Two units")]
     [InlineData("""{"kind": "fleet", "problem": $, "units": [{"name": "a", "colour": 1}]}""", 422, "colour")]
+    [InlineData("""{"kind": "sweep", "problem": $}""", 422, "give \"scale\" or \"set\".")]
+    [InlineData("""{"kind": "sweep", "problem": $, "scale": "A=1"}""", 422, "Use \"set\" for")]
+    [InlineData("""{"problem": $, "options": {"maxIterations": -1}}""", 422, "options.maxIterations is -1")]
+    [InlineData("""{"problem": $, "options": {"ptFloor": 0}}""", 422, "options.ptFloor is")]
+    [InlineData("""{"kind": "fleet", "problem": $, "minImprovement": 2}""", 422, "minImprovement is 2")]
+    [InlineData("""{"problem": {"A": 1}}""", 422, "needs at least A and B.")]
+    [InlineData("""{"problem": {"A": 1, "B": 1, "D21": 1}}""", 422, "Leave D21 out")]
     public async Task Bad_request_is_refused_with_its_cause(string body, int status, string cause) =>
         await AssertProblemAsync(status, cause, await PostAsync(body.Replace("$", Scalar, StringComparison.Ordinal)));
 

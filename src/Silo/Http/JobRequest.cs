@@ -64,7 +64,7 @@ internal static class JobRequest
         catch (InvalidProblemException fault)
         {
             bool named = json.ValueKind == JsonValueKind.Object && json.TryGetProperty("name", out var name) && name.ValueKind == JsonValueKind.String;
-            return new(named ? json.GetProperty("name").GetString()! : origin, origin, null, $"{origin}: {fault.Message}");
+            return new(named ? json.GetProperty("name").GetString()! : origin, origin, null, $"{origin}: {RequestWording.Of(fault.Message)}");
         }
     }
 

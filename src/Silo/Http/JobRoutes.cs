@@ -132,7 +132,7 @@ internal sealed class JobRoutes(JobClient jobs)
         }
         catch (InvalidProblemException fault)
         {
-            throw new JobRefusedException(Refusal.Invalid, fault.Message);
+            throw new JobRefusedException(Refusal.Invalid, RequestWording.Of(fault.Message));
         }
     }
 
