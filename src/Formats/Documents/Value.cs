@@ -76,6 +76,9 @@ internal sealed record Numbers : Value
 
     public bool IsDecoded => entries.IsValueCreated;
 
+    /// <summary>Whether the budget has counted its entries ahead of their decoding.</summary>
+    public bool IsPrepaid { get; init; }
+
     public long Count => (long)Rows * Columns;
 
     public bool IsVector => Rows == 1 || Columns == 1;

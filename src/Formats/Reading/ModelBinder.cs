@@ -45,7 +45,7 @@ internal sealed class ModelBinder
         foreach (var (key, matrix) in matrices)
         {
             int side = key switch { "Q" or "X0" => sizes.States, "R" => sizes.Inputs, _ => 0 };
-            count += side > 0 && matrix.Written.IsVector ? (long)side * side : matrix.Written.IsDecoded ? 0 : matrix.Written.Count;
+            count += side > 0 && matrix.Written.IsVector ? (long)side * side : matrix.Written.IsDecoded || matrix.Written.IsPrepaid ? 0 : matrix.Written.Count;
         }
 
         return sizeof(double) * count;

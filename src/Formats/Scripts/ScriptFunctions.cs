@@ -67,13 +67,8 @@ internal sealed class ScriptFunctions(ScriptMath math)
         _ => (math.Whole(math.Scalar(arguments[0]), 0), math.Whole(math.Scalar(arguments[^1]), 0)),
     };
 
-    private Numbers Filled((long Rows, long Columns) size, double value)
-    {
-        var matrix = math.Zeros(size.Rows, size.Columns);
-        if (value != 0)
-            Array.Fill(matrix.Entries, value);
-        return matrix;
-    }
+    private Numbers Filled((long Rows, long Columns) size, double value) =>
+        value == 0 ? math.Zeros(size.Rows, size.Columns) : math.Defer(size.Rows, size.Columns, entries => Array.Fill(entries, value));
 
     private Numbers Diagonal(Numbers a, int offset)
     {
@@ -87,7 +82,7 @@ internal sealed class ScriptFunctions(ScriptMath math)
     }
 
     private Numbers Kronecker(Numbers a, Numbers b) =>
-        math.Build((long)a.Rows * b.Rows, (long)a.Columns * b.Columns, (i, j) => a[i / b.Rows, j / b.Columns] * b[i % b.Rows, j % b.Columns]);
+        math.BuildLater((long)a.Rows * b.Rows, (long)a.Columns * b.Columns, (i, j) => a[i / b.Rows, j / b.Columns] * b[i % b.Rows, j % b.Columns]);
 
     /// <summary>As in MATLAB, a cell among the values makes one struct per entry.</summary>
     private Value Struct(List<Value> arguments)

@@ -11,6 +11,7 @@ internal sealed class ScriptMath(Budget budget)
     public const double EntryCost = 8;
 
     private const double MaxMultiplications = 5e8;
+    private const int LeastDeferred = 1 << 20;
 
     private double multiplications;
 
@@ -32,25 +33,40 @@ internal sealed class ScriptMath(Budget budget)
     public long Whole(double value, int least) =>
         double.IsInteger(value) && value >= least ? (long)Math.Min(value, 1e18) : throw Error($"{Text.NumberText.Write(value)} is no valid size or index.");
 
-    public Numbers Zeros(long rows, long columns)
+    public Numbers Zeros(long rows, long columns) => Defer(rows, columns, _ => { });
+
+    /// <summary>Counts a large matrix now and fills it once it is needed, so a script that passes a limit is refused before the work is done.</summary>
+    /// <remarks><paramref name="fill"/> must not fail, nor read a matrix that may yet be changed in place.</remarks>
+    public Numbers Defer(long rows, long columns, Action<double[]> fill)
     {
-        double[] entries = budget.Allocate(rows, columns, Place, Target);
-        return new((int)rows, (int)columns, entries);
+        Budget.CheckSize(rows, columns, Place, Target);
+        budget.Spend(8.0 * rows * columns, Place, $"{Target} ({rows}×{columns})");
+        double[] Filled()
+        {
+            var entries = new double[rows * columns];
+            fill(entries);
+            return entries;
+        }
+
+        return rows * columns < LeastDeferred ? new((int)rows, (int)columns, Filled()) : new((int)rows, (int)columns, Filled) { IsPrepaid = true };
     }
 
-    public Numbers Build(long rows, long columns, Func<int, int, double> entry)
+    /// <summary>Builds on the terms of <see cref="Defer"/>.</summary>
+    public Numbers BuildLater(long rows, long columns, Func<int, int, double> entry)
     {
         Work(EntryCost * rows * columns, rows, columns);
-        var matrix = Zeros(rows, columns);
-        double[] entries = matrix.Entries;
-        for (int at = 0; at < entries.Length; at++)
-            entries[at] = entry(at % matrix.Rows, at / matrix.Rows);
-        return matrix;
+        return Defer(rows, columns, entries =>
+        {
+            for (int at = 0; at < entries.Length; at++)
+                entries[at] = entry(at % (int)rows, at / (int)rows);
+        });
     }
+
+    public Numbers Build(long rows, long columns, Func<int, int, double> entry) => Now(BuildLater(rows, columns, entry));
 
     public Numbers Map(Numbers a, Func<double, double> function) => Build(a.Rows, a.Columns, (i, j) => Real(function(a[i, j]), a[i, j]));
 
-    public Numbers Transpose(Numbers a) => Build(a.Columns, a.Rows, (i, j) => a[j, i]);
+    public Numbers Transpose(Numbers a) => BuildLater(a.Columns, a.Rows, (i, j) => a[j, i]);
 
     public Numbers Apply(string symbol, Numbers a, Numbers b) => symbol switch
     {
@@ -62,14 +78,14 @@ internal sealed class ScriptMath(Budget budget)
         "/" or "./" => Entrywise(a, b, (x, y) => x / y),
         "\\" => a.Count == 1 ? Apply("./", b, a) : Solve(a, b),
         "^" when a.Count != 1 || b.Count != 1 => Power(a, Scalar(b)),
-        _ => Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y)),
+        _ => Now(Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y))),
     };
 
     public Numbers Range(double from, double step, double to)
     {
         // A few roundings of slack let 0:0.1:0.3 reach its end.
         double count = step == 0 ? 0 : Math.Max(0, Math.Floor((to - from) / step * (1 + 1e-15)) + 1);
-        return Build(1, Whole(count, 0), (_, j) => step > 0 ? Math.Min(to, from + (j * step)) : Math.Max(to, from + (j * step)));
+        return BuildLater(1, Whole(count, 0), (_, j) => step > 0 ? Math.Min(to, from + (j * step)) : Math.Max(to, from + (j * step)));
     }
 
     /// <summary>Puts blocks side by side, or one above the other.</summary>
@@ -92,25 +108,24 @@ internal sealed class ScriptMath(Budget budget)
     /// <summary>Lays blocks down, across or, with both, along the diagonal.</summary>
     public Numbers Arrange(List<Numbers> blocks, bool down, bool across)
     {
-        var whole = Zeros(down ? blocks.Sum(block => (long)block.Rows) : blocks[0].Rows, across ? blocks.Sum(block => (long)block.Columns) : blocks[0].Columns);
-        var (top, left) = (0, 0);
-        foreach (var block in blocks)
+        long rows = down ? blocks.Sum(block => (long)block.Rows) : blocks[0].Rows;
+        return Defer(rows, across ? blocks.Sum(block => (long)block.Columns) : blocks[0].Columns, entries =>
         {
-            for (int j = 0; j < block.Columns; j++)
-                block.Entries.AsSpan(j * block.Rows, block.Rows).CopyTo(whole.Entries.AsSpan(top + ((left + j) * whole.Rows)));
-            (top, left) = (top + (down ? block.Rows : 0), left + (across ? block.Columns : 0));
-        }
-
-        return whole;
+            var (top, left) = (0, 0);
+            foreach (var block in blocks)
+            {
+                for (int j = 0; j < block.Columns; j++)
+                    block.Entries.AsSpan(j * block.Rows, block.Rows).CopyTo(entries.AsSpan(top + ((left + j) * (int)rows)));
+                (top, left) = (top + (down ? block.Rows : 0), left + (across ? block.Columns : 0));
+            }
+        });
     }
 
-    public Numbers Identity(long rows, long columns)
+    public Numbers Identity(long rows, long columns) => Defer(rows, columns, entries =>
     {
-        var identity = Zeros(rows, columns);
         for (int i = 0; i < Math.Min(rows, columns); i++)
-            identity.Entries[i + (i * rows)] = 1;
-        return identity;
-    }
+            entries[i + (i * rows)] = 1;
+    });
 
     /// <summary>Solves AX = B.</summary>
     public Numbers Solve(Numbers a, Numbers b)
@@ -132,6 +147,8 @@ internal sealed class ScriptMath(Budget budget)
         multiplications += count;
     }
 
+    private static Numbers Now(Numbers a) => new(a.Rows, a.Columns, a.Entries);
+
     private static Matrix<double> Wrap(Numbers a) => Matrix<double>.Build.Dense(a.Rows, a.Columns, a.Entries);
 
     private double Real(double result, double argument) =>
@@ -140,7 +157,7 @@ internal sealed class ScriptMath(Budget budget)
     private Numbers Entrywise(Numbers a, Numbers b, Func<double, double, double> combine)
     {
         int Size(int one, int other) => one == other || other == 1 ? one : one == 1 ? other : throw Mismatch(a, b);
-        return Build(Size(a.Rows, b.Rows), Size(a.Columns, b.Columns), (i, j) => combine(a[i % a.Rows, j % a.Columns], b[i % b.Rows, j % b.Columns]));
+        return BuildLater(Size(a.Rows, b.Rows), Size(a.Columns, b.Columns), (i, j) => combine(a[i % a.Rows, j % a.Columns], b[i % b.Rows, j % b.Columns]));
     }
 
     private Numbers Multiply(Numbers a, Numbers b)

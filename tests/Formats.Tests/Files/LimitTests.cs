@@ -16,6 +16,7 @@ public sealed class LimitTests : Inputs
         ["zeros.m"] = ("A = zeros(1e5); B = 1;", States),
         ["outer.m"] = ("A = ones(1e5, 1) * ones(1, 1e5); B = 1;", States),
         ["product.m"] = ("A = ones(900) * ones(900); B = 1;", "computes too much"),
+        ["steps.m"] = ($"x = ones(2500, 5000); {Repeat("y = [x; x]; y = eye(5000) + 1; ", 3)} A = ones(5000); B = 1;", Data),
         ["range.m"] = ("A = 1; B = 1:1e12;", Data),
         ["index.m"] = ("A = 1; B = 1; B(1e9) = 1;", Data),
         ["string.json"] = ("{\"A\": \"eye(5001)\", \"B\": 1}", States),
