@@ -202,13 +202,31 @@ internal unsafe struct Substitution<TV, TEntry> where TV : unmanaged, ILanes<TV>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Accumulate(TEntry* x0, TEntry* x1, double* t0, double* t1, nint length, ref TV s00, ref TV s01, ref TV s10, ref TV s11)
     {
-        for (nint j = 0; j < length; j += Step)
+        nint j = 0;
+        if (TEntry.Count > 1 && length >= 12)
         {
-            TV a = TV.Load((double*)x0 + j * TEntry.Count), b = TV.Load((double*)x1 + j * TEntry.Count), first = Factor(t0 + j), second = Factor(t1 + j);
-            s00 = TV.Fma(a, first, s00);
-            s01 = TV.Fma(a, second, s01);
-            s10 = TV.Fma(b, first, s10);
-            s11 = TV.Fma(b, second, s11);
+            // Four sums would each wait for their last term; eight keep the processor busy.
+            TV odd00 = default, odd01 = default, odd10 = default, odd11 = default;
+            for (; j + 1 < length; j += 2)
+            {
+                AddTerm(x0 + j, x1 + j, t0 + j, t1 + j, ref s00, ref s01, ref s10, ref s11);
+                AddTerm(x0 + j + 1, x1 + j + 1, t0 + j + 1, t1 + j + 1, ref odd00, ref odd01, ref odd10, ref odd11);
+            }
+
+            (s00, s01, s10, s11) = (s00 + odd00, s01 + odd01, s10 + odd10, s11 + odd11);
         }
+
+        for (; j < length; j += Step)
+            AddTerm(x0 + j, x1 + j, t0 + j, t1 + j, ref s00, ref s01, ref s10, ref s11);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddTerm(TEntry* x0, TEntry* x1, double* t0, double* t1, ref TV s00, ref TV s01, ref TV s10, ref TV s11)
+    {
+        TV a = TV.Load((double*)x0), b = TV.Load((double*)x1), first = Factor(t0), second = Factor(t1);
+        s00 = TV.Fma(a, first, s00);
+        s01 = TV.Fma(a, second, s01);
+        s10 = TV.Fma(b, first, s10);
+        s11 = TV.Fma(b, second, s11);
     }
 }
