@@ -32,10 +32,14 @@ internal sealed class ClosedLoop
     public CancellationToken Stop { get; set; }
 
     /// <summary>Factors A + BKC and returns its growth rate: max Re λ, or ln max |λ| when sampled. It is +∞ if the factorization fails.</summary>
+    /// <remarks>The last two factorizations are kept, so going back to one of them is cheap.</remarks>
     public double Close(ReadOnlySpan<double> k) => _loop.Close(k, Stop);
 
     /// <summary>The eigenvalues of A + BKC; NaN if the factorization failed.</summary>
     public void Poles(Span<Complex> poles) => _loop.Poles(poles);
+
+    /// <summary>The largest |Re λ| + |Im λ|, after a factorization that succeeded.</summary>
+    public double LargestPole() => _loop.LargestPole();
 
     /// <summary>J of <c>A + BKC − σI</c>, or when sampled of <c>e^(−σ)(A + BKC)</c>. It is +∞ unless the growth rate is below σ.</summary>
     public double Cost(double shift) => _loop.Cost(shift, Stop);

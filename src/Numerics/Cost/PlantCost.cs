@@ -24,7 +24,16 @@ internal sealed class PlantCost(Plant plant) : IObjective
     /// <summary>max Re λ, or ln max |λ| when sampled, at the last gain; raised by what rounding may hide.</summary>
     public double Growth { get; private set; }
 
-    public Complex[] Poles { get; } = new Complex[plant.States];
+    /// <summary>The poles at the last gain.</summary>
+    public Complex[] Poles
+    {
+        get
+        {
+            var poles = new Complex[plant.States];
+            loop.Poles(poles);
+            return poles;
+        }
+    }
 
     public CancellationToken Stop
     {
@@ -75,13 +84,7 @@ internal sealed class PlantCost(Plant plant) : IObjective
         closed = false;
         Growth = loop.Close(k);
         if (double.IsFinite(Growth))
-        {
-            loop.Poles(Poles);
-            double largest = 0;
-            foreach (Complex pole in Poles)
-                largest = Math.Max(largest, Math.Abs(pole.Real) + Math.Abs(pole.Imaginary));
-            Growth += PoleRounding * (openLoopSize + (plant.Sampled ? 1 : largest));
-        }
+            Growth += PoleRounding * (openLoopSize + (plant.Sampled ? 1 : loop.LargestPole()));
         k.CopyTo(closedAt);
         closed = true;
     }

@@ -18,15 +18,18 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     private readonly Hessenberg<TV> _hessenberg;
     private readonly MultishiftQR<TV>? _multishift;
 
-    public RealSchur(Arena arena, int n)
+    /// <param name="arena">The memory.</param>
+    /// <param name="n">The order.</param>
+    /// <param name="sibling">One whose work space to share. The two must not factor at the same time.</param>
+    public RealSchur(Arena arena, int n, RealSchur<TV>? sibling = null)
     {
         T = arena.Matrix(n, n);
         _ut = arena.Matrix(n, n);
-        _scratch = arena.Matrix(n, n);
+        _scratch = sibling?._scratch ?? arena.Matrix(n, n);
         Scale = arena.Vector(T.Stride);
         InverseScale = arena.Vector(T.Stride);
-        _hessenberg = new Hessenberg<TV>(arena, n);
-        _multishift = n >= MultishiftQR<TV>.SmallestOrder ? new MultishiftQR<TV>(arena, n) : null;
+        _hessenberg = sibling?._hessenberg ?? new Hessenberg<TV>(arena, n);
+        _multishift = n >= MultishiftQR<TV>.SmallestOrder ? sibling?._multishift ?? new MultishiftQR<TV>(arena, n) : null;
     }
 
     /// <summary>False if A is not finite or the iteration does not converge.</summary>
@@ -72,6 +75,20 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
         }
 
         return sampled ? Math.Max(Math.Log(largest), -700) : largest;
+    }
+
+    /// <summary>The largest |Re λ| + |Im λ|.</summary>
+    [MethodImpl(Compile.Hot)]
+    public double LargestEigenvalue()
+    {
+        double largest = 0;
+        for (int k = 0; k < T.Rows; k++)
+        {
+            double size = Math.Abs(T[k][k]) + (SchurBlocks<TV>.SizeAt(T, k) == 2 ? Math.Sqrt(Math.Abs(T[k + 1][k] * T[k][k + 1])) : 0);
+            largest = size > largest ? size : largest;
+        }
+
+        return largest;
     }
 
     /// <summary>Moves the eigenvalues with Re λ &lt; 0 to the top, and counts them; −1 if they cannot be separated.</summary>

@@ -13,6 +13,8 @@ public class WorkspaceTests
 
     private static readonly Directions All = Directions.Of([.. Enumerable.Range(0, Free)]);
 
+    private static readonly double[][] Others = [new double[Free], [.. Enumerable.Repeat(0.01, Free)]];
+
     public static TheoryData<int, bool> Plants => new() { { 5, false }, { 14, true }, { 70, true }, { 170, false } };
 
     [Theory, MemberData(nameof(Plants))]
@@ -72,6 +74,16 @@ public class WorkspaceTests
 
             Assert.Equal(fresh, Results(loop, k));
         }
+    }
+
+    [Theory, MemberData(nameof(Plants))]
+    public void Going_back_to_the_gain_before_the_last_changes_no_bit(int n, bool sampled)
+    {
+        (Plant plant, double[] k) = Sample(n, sampled);
+        double[] other = [.. k.Select(x => 1.01 * x)], first = Results(new ClosedLoop(plant), k), second = Results(new ClosedLoop(plant), other);
+        var loop = new ClosedLoop(plant);
+        foreach (double[] gain in (double[][])[k, other, k, k, other])
+            Assert.Equal(gain == k ? first : second, Results(loop, gain, afresh: false));
     }
 
     [Fact]
@@ -169,16 +181,19 @@ public class WorkspaceTests
         return (plant, k.ToRowMajorArray());
     }
 
-    private static double[] Results(ClosedLoop loop, double[] k)
+    private static double[] Results(ClosedLoop loop, double[] k, bool afresh = true)
     {
         double[] results = new double[2 + 3 * Free + Free * Free];
-        Iterate(loop, k, results);
+        Iterate(loop, k, results, afresh);
         Assert.All(results, x => Assert.True(double.IsFinite(x)));
         return results;
     }
 
-    private static void Iterate(ClosedLoop loop, double[] k, Span<double> results)
+    private static void Iterate(ClosedLoop loop, double[] k, Span<double> results, bool afresh = true)
     {
+        // Two other gains push out the factorizations that the workspace keeps.
+        for (int other = 0; afresh && other < 2; other++)
+            loop.Close(Others[other]);
         results[0] = loop.Close(k);
         results[1] = loop.Cost(0);
         loop.Gradient(results.Slice(2, Free));

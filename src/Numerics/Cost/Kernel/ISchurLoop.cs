@@ -10,6 +10,8 @@ internal interface ISchurLoop
 
     void Poles(Span<Complex> poles);
 
+    double LargestPole();
+
     double Cost(double shift, CancellationToken stop);
 
     void Gradient(Span<double> g, CancellationToken stop);

@@ -18,7 +18,6 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     private readonly Arena _arena = new(TV.Count);
     private readonly int _n, _m, _q;
     private readonly bool _sampled;
-    private readonly RealSchur<TV> _schur;
     private readonly TriangularLyapunov<TV> _primal, _dual;
     private readonly Weight<TV> _stateWeight, _initialStates;
 
@@ -30,16 +29,19 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     private readonly Block _p, _gamma, _bHat, _cHat, _cHatT, _e, _gammaCt, _gt, _rTilde, _outputCovariance;
     private readonly Block _work, _thin, _gainSized;
 
+    // A line search often goes back to the gain before the last.
+    private Factorization<TV> _current, _previous;
+
     private bool _crossTerm;
     private bool _transformed;
-    private double _growth = double.PositiveInfinity;
     private double _shift;
 
     public SchurLoop(Plant plant)
     {
         (int n, int m, int q) = (_n, _m, _q) = (plant.States, plant.Inputs, plant.Outputs);
         _sampled = plant.Sampled;
-        _schur = new RealSchur<TV>(_arena, n);
+        _current = new Factorization<TV>(new RealSchur<TV>(_arena, n), m * q);
+        _previous = new Factorization<TV>(new RealSchur<TV>(_arena, n, _current.Schur), m * q);
         _primal = new TriangularLyapunov<TV>(_arena, n, _sampled);
         _dual = new TriangularLyapunov<TV>(_arena, n, _sampled);
         _stateWeight = new Weight<TV>(_arena, n);
@@ -91,31 +93,44 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     public double Close(ReadOnlySpan<double> k, CancellationToken stop)
     {
         _transformed = false;
-        _growth = double.PositiveInfinity;
         _k.CopyFrom(k);
         Gemm<TV>.Multiply(_kc, _k, _c, stop: stop);
-        Rows<TV>.Scale(_schur.T, 1, _a);
-        Gemm<TV>.MultiplyTransposed(_schur.T, _bt, _kc, add: true, stop);
-        if (_schur.Factor(Balance.Slight, stop))
-            _growth = _schur.Growth(_sampled);
-        return _growth;
+        if (!_current.IsOf(k))
+            (_current, _previous) = (_previous, _current);
+        if (!_current.IsOf(k))
+        {
+            Block closed = _current.Reset();
+            Rows<TV>.Scale(closed, 1, _a);
+            Gemm<TV>.MultiplyTransposed(closed, _bt, _kc, add: true, stop);
+            _current.Factor(k, _sampled, stop);
+        }
+
+        GC.KeepAlive(this);
+        return _current.Growth;
+    }
+
+    public double LargestPole()
+    {
+        double largest = _current.Schur.LargestEigenvalue();
+        GC.KeepAlive(this);
+        return largest;
     }
 
     public void Poles(Span<Complex> poles)
     {
         for (int i = 0; i < _n; i++)
-            poles[i] = _growth < double.PositiveInfinity ? _schur.Eigenvalue(i) : Complex.NaN;
+            poles[i] = _current.Growth < double.PositiveInfinity ? _current.Schur.Eigenvalue(i) : Complex.NaN;
         GC.KeepAlive(this);
     }
 
     [MethodImpl(Compile.Hot)]
     public double Cost(double shift, CancellationToken stop)
     {
-        if (!(_growth < shift))
+        if (!(_current.Growth < shift))
             return double.PositiveInfinity;
         if (!_transformed)
             TransformWeights(stop);
-        _primal.Set(_schur.T, shift);
+        _primal.Set(_current.Schur.T, shift);
         Rows<TV>.Scale(_p, 1, _qcHat);
         _primal.Solve(_p, stop);
         double cost = Rows<TV>.Dot(_p, _x0Hat);
@@ -186,9 +201,9 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     [MethodImpl(Compile.Hot)]
     private void TransformWeights(CancellationToken stop)
     {
-        _schur.Bases(_v, _wt);
-        _stateWeight.Transform(_qcHat, _v, _schur.Scale, _work, stop);
-        _initialStates.Transform(_x0Hat, _wt, _schur.InverseScale, _work, stop);
+        _current.Schur.Bases(_v, _wt);
+        _stateWeight.Transform(_qcHat, _v, _current.Schur.Scale, _work, stop);
+        _initialStates.Transform(_x0Hat, _wt, _current.Schur.InverseScale, _work, stop);
         Gemm<TV>.Multiply(_kcHat, _kc, _v, stop: stop);
         if (_crossTerm)
         {
