@@ -3,20 +3,6 @@ using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Numerics.Starts;
 
-/// <summary>xᵢFᵢ.</summary>
-internal sealed record MatrixTerm(int Variable, double[] Matrix);
-
-/// <summary>The constraint <c>F₀ + Σ xᵢFᵢ ≻ 0</c>, for symmetric matrices of one size, stored by rows.</summary>
-internal sealed record MatrixInequality(int Size, double[] Constant, MatrixTerm[] Terms)
-{
-    public void Evaluate(ReadOnlySpan<double> x, Span<double> f)
-    {
-        Constant.CopyTo(f);
-        foreach (var (variable, matrix) in Terms)
-            Vectors.AddScaled(f, x[variable], matrix);
-    }
-}
-
 /// <summary>Minimizes cᵀx under linear matrix inequalities, by following the central path of <c>τ·cᵀx − Σ ln det F(x)</c>.</summary>
 /// <remarks>Boyd and Vandenberghe (2004), chapter 11. A step costs about v²s² for v variables and matrices of size s.</remarks>
 internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequality> inequalities)
@@ -25,7 +11,6 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
 
     private readonly int count = c.Length;
     private readonly double[] gradient = new double[c.Length], hessian = new double[c.Length * c.Length];
-    private double[] factor = [], inverse = [], half = [], whole = [], whitened = [], gram = [];
 
     /// <summary>No feasible x has a smaller cᵀx.</summary>
     public double LowerBound { get; private set; } = double.NegativeInfinity;
@@ -42,7 +27,7 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
         for (int steps = 0; steps < MaxSteps && double.IsFinite(barrier) && !(Vectors.Dot(c, x) < goal); steps++)
         {
             stop.ThrowIfCancellationRequested();
-            if (!Differentiate(x))
+            if (!Differentiate())
                 break;
             double decrement = NewtonStep(tau, step), value = Vectors.Dot(c, x);
             if (decrement < 0.5)
@@ -82,70 +67,20 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
     private double Barrier(double[] x)
     {
         double sum = 0;
-        foreach (MatrixInequality inequality in inequalities)
-        {
-            if (!Factor(inequality, x))
-                return double.PositiveInfinity;
-            for (int i = 0; i < inequality.Size; i++)
-                sum -= 2 * Math.Log(factor[i * (inequality.Size + 1)]);
-        }
+        for (int i = 0; i < inequalities.Count && sum < double.PositiveInfinity; i++)
+            sum += inequalities[i].Barrier(x);
         return sum;
     }
 
-    private bool Factor(MatrixInequality inequality, double[] x)
-    {
-        Span<double> f = Vectors.Room(ref factor, inequality.Constant.Length);
-        inequality.Evaluate(x, f);
-        return Cholesky.Factor(f, inequality.Size);
-    }
-
-    /// <summary>With F = LLᵀ and Gᵢ = L⁻¹FᵢL⁻ᵀ, the gradient is −tr Gᵢ and the Hessian ⟨Gᵢ, Gⱼ⟩, which is left factored.</summary>
-    private bool Differentiate(double[] x)
+    /// <summary>The derivatives of the last finite barrier. The Hessian is left factored.</summary>
+    private bool Differentiate()
     {
         Array.Clear(gradient);
         Array.Clear(hessian);
         foreach (MatrixInequality inequality in inequalities)
-        {
-            int s = inequality.Size, terms = inequality.Terms.Length, packed = s * (s + 1) / 2;
-            Factor(inequality, x);
-            Span<double> lInverse = InvertFactor(s), left = Vectors.Room(ref half, s * s), g = Vectors.Room(ref whole, s * s);
-            Span<double> rows = Vectors.Room(ref whitened, terms * packed), products = Vectors.Room(ref gram, terms * terms);
-            for (int t = 0, at = 0; t < terms; t++)
-            {
-                Products.Multiply(lInverse, false, inequality.Terms[t].Matrix, false, left, s, s, s);
-                Products.Multiply(left, false, lInverse, true, g, s, s, s);
-                for (int i = 0; i < s; i++)
-                {
-                    for (int j = 0; j < i; j++)
-                        rows[at++] = Math.Sqrt(2) * g[i * s + j];
-                    gradient[inequality.Terms[t].Variable] -= rows[at++] = g[i * s + i];
-                }
-            }
-            Products.Multiply(rows, false, rows, true, products, terms, packed, terms);
-            MatrixTerm[] of = inequality.Terms;
-            for (int i = 0; i < terms; i++)
-            {
-                for (int j = 0; j < terms; j++)
-                    hessian[of[i].Variable * count + of[j].Variable] += products[i * terms + j];
-            }
-        }
+            inequality.AddDerivatives(gradient, hessian);
         for (int i = 0; i < count; i++)
             hessian[i * (count + 1)] *= 1 + 1e-13;
         return Cholesky.Factor(hessian, count);
-    }
-
-    private Span<double> InvertFactor(int s)
-    {
-        Span<double> result = Vectors.Room(ref inverse, s * s);
-        result.Clear();
-        for (int i = 0; i < s; i++)
-        {
-            Span<double> row = result.Slice(i * s, i + 1);
-            row[i] = 1;
-            for (int j = 0; j < i; j++)
-                Vectors.AddScaled(row[..(j + 1)], -factor[i * s + j], result.Slice(j * s, j + 1));
-            Vectors.Scale(row, 1 / factor[i * s + i]);
-        }
-        return result;
     }
 }
