@@ -41,8 +41,8 @@ internal sealed class LineSearch(GainSet gains)
         return default;
     }
 
-    /// <summary>Backtracks from t by interpolation; where t is accepted and the slope is still steep, triples it instead.</summary>
-    public Step Adapt(IObjective f, Span<double> z, ReadOnlySpan<double> d, double value, double slope, double t)
+    /// <summary>Backtracks from t by interpolation; where t is accepted and the slope is still steep, triples it instead, up to reach·t.</summary>
+    public Step Adapt(IObjective f, Span<double> z, ReadOnlySpan<double> d, double value, double slope, double t, double reach)
     {
         bool blocked = false;
         for (int trials = 1; trials <= MaxTrials && IsResolvable(t * slope, value); trials++)
@@ -51,8 +51,8 @@ internal sealed class LineSearch(GainSet gains)
             if (share > 1e-3)
             {
                 var step = new Step(t, reached, trials, blocked);
-                // On a quadratic, a Newton step gains half of what its slope promises; next to a pole of J, two thirds.
-                return Take(z, trials == 1 && share > 0.64 ? Extend(f, z, d, step) : step);
+                // On a quadratic, the step gains 1 − t/2 of what its slope promises; next to a pole of J, a whole step gains two thirds.
+                return Take(z, trials == 1 && share > 1 - 0.36 * t ? Extend(f, z, d, step, reach) : step);
             }
             blocked |= double.IsInfinity(reached);
             t *= double.IsInfinity(reached) ? 0.25 : Math.Clamp(0.5 / (1 - share), 0.25, 0.5);
@@ -83,9 +83,9 @@ internal sealed class LineSearch(GainSet gains)
 
     private static bool IsResolvable(double change, double value) => -change > 2e-16 * Math.Abs(value);
 
-    private Step Extend(IObjective f, ReadOnlySpan<double> z, ReadOnlySpan<double> d, Step step)
+    private Step Extend(IObjective f, ReadOnlySpan<double> z, ReadOnlySpan<double> d, Step step, double reach)
     {
-        double longest = Math.Min(gains.LongestStep(z, d), 1024 * step.Length);
+        double longest = Math.Min(gains.LongestStep(z, d), reach * step.Length);
         while (step.Length < longest)
         {
             double t = Math.Min(3 * step.Length, longest), reached = Try(f, z, d, t);

@@ -23,7 +23,8 @@ internal enum DescentEnd
 /// <param name="MaxSteps">The most steps.</param>
 /// <param name="Interrupt">Asked after each step; true ends the descent.</param>
 /// <param name="Polish">Whether to take the last Newton step, which doubles the digits of z.</param>
-internal readonly record struct Stopping(double Tolerance, int MaxSteps, Func<Step, bool>? Interrupt = null, bool Polish = true);
+/// <param name="Reach">The most that a line search may lengthen a Newton step, as a factor.</param>
+internal readonly record struct Stopping(double Tolerance, int MaxSteps, Func<Step, bool>? Interrupt = null, bool Polish = true, double Reach = 1024);
 
 /// <summary>Descends on any objective over the allowed gains. One thread uses it at a time, and a step allocates nothing.</summary>
 internal sealed class Minimizer
@@ -62,6 +63,12 @@ internal sealed class Minimizer
     /// <summary>The value at z.</summary>
     public double Value { get; private set; }
 
+    /// <summary>The gradient at z.</summary>
+    public ReadOnlySpan<double> Gradient => g;
+
+    /// <summary>Whether the Hessian was indefinite where the last step began.</summary>
+    public bool WasIndefinite { get; private set; }
+
     /// <summary>The steps of all descents so far.</summary>
     public long Steps { get; private set; }
 
@@ -85,7 +92,7 @@ internal sealed class Minimizer
                 return DescentEnd.StepLimit;
 
             step = stationary ? default
-                : rule == newton ? line.Adapt(f, z, d, Value, slope, FirstLength(step, slope, size))
+                : rule == newton ? line.Adapt(f, z, d, Value, slope, FirstLength(step, slope, size), stopping.Reach)
                 : line.Backtrack(f, z, d, Value, slope);
             if (!step.Taken && IsSaddle(f, z, refresh: !stationary))
             {
@@ -131,7 +138,7 @@ internal sealed class Minimizer
 
     private void Advance(IObjective f, Step step, bool indefinite)
     {
-        Value = step.Value;
+        (Value, WasIndefinite) = (step.Value, indefinite);
         Steps++;
         Differentiate(f, step);
         Observer?.Stepped(Vectors.Norm(g), step.Trials, indefinite);

@@ -1,3 +1,5 @@
+using Gainsmith.Numerics.Starts;
+
 namespace Gainsmith.Numerics.Search;
 
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
@@ -15,27 +17,36 @@ internal static class Effort
     private const double Budget = 5e9;
 
     /// <summary>A few milliseconds.</summary>
-    private const double Trifle = 1.1e6;
+    private const double Trifle = 0.85e6;
 
     /// <summary>The size of the next round; 0 ends the search.</summary>
     public static int NextRound(Survey survey, SolveOptions options, Tally tally)
     {
         int wanted = options.Starts ?? Wanted(survey, options, tally);
-        int round = options.Starts is null ? Math.Max(2 * FirstRound(survey), tally.Run / 2) : Math.Max(32, 3 * tally.Run);
+        int round = options.Starts is null ? Math.Max(2 * LeastStarts(survey), tally.Run / 2) : Math.Max(32, 3 * tally.Run);
         return Math.Clamp(wanted - tally.Run, 0, Math.Min(round, LargestRound));
     }
+
+    public static int FirstRound(Survey survey, SolveOptions options) => NextRound(survey, options, Tally.Empty);
+
+    /// <summary>Whether starts are so short that the others can wait for the first two, and then end early at the minimum that those found.</summary>
+    public static bool IsSmall(Survey survey) => survey.States <= 32;
 
     /// <summary>Whether the starts agree so well that few more are needed.</summary>
     public static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
-    private static int FirstRound(Survey survey) => survey.States switch { <= 32 => 16, <= 128 => 8, _ => 4 };
+    private static int LeastStarts(Survey survey) => survey.States switch { <= 32 => 16, <= 128 => 8, _ => 4 };
 
     private static int Wanted(Survey survey, SolveOptions options, Tally tally)
     {
         if (survey.Parameters == 0 || options.UsesOnlyGiven())
             return 1;
         if (tally.Run == 0)
-            return FirstRound(survey);
+            return LeastStarts(survey);
+
+        // No gain does better than the best full-state feedback.
+        if (tally.Basins is [{ Best.End: StartEnd.Converged } best, ..] && Math.Abs(best.J() - (survey.LowerBound ?? 0)) < 1e-9 * best.J())
+            return tally.Run;
 
         // Where every start agrees, only a third of the budget is spent on looking for dissent.
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(survey);
@@ -53,7 +64,7 @@ internal static class Effort
         if (IsSimple(tally))
         {
             double least = Math.Clamp(tally.Run * Trifle / work, Agreement, 2 * Agreement);
-            return tally.Run * (int)Math.Clamp(0.4 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
+            return tally.Run * (int)Math.Clamp(0.5 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
         }
 
         // Go on for three times as long as it took to find the latest of the good minima, and while the best is rare.

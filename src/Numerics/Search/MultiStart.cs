@@ -31,7 +31,7 @@ internal sealed class MultiStart
     private bool stopped;
 
     public MultiStart(Survey survey, SolveOptions options, Hints hints)
-        : this(new SearchState(survey, hints, Tally.Empty, Math.Min(Effort.NextRound(survey, options, Tally.Empty), hints.Trusted ? Hints.Probes : int.MaxValue), [], []), options)
+        : this(new SearchState(survey, hints, Tally.Empty, Opening(survey, options, hints), [], []), options)
     {
     }
 
@@ -106,14 +106,18 @@ internal sealed class MultiStart
         .OrderBy(outcome => (uint)outcome.Index)
         .Aggregate(tally, (merged, outcome) => merged.With(outcome, survey));
 
+    /// <summary>The starts of the first round that run before the rest.</summary>
+    private static int Opening(Survey survey, SolveOptions options, Hints hints) =>
+        Math.Min(Effort.FirstRound(survey, options), hints.Trusted || Effort.IsSmall(survey) ? Hints.Probes : int.MaxValue);
+
     private bool IsIn(int index) => (index >= 0 && index < tally.Run) || waiting.ContainsKey(index);
 
     private void BeginRound()
     {
-        int firstRound = Effort.NextRound(survey, options, Tally.Empty);
+        int firstRound = Effort.FirstRound(survey, options);
         if (tally.Run >= firstRound)
             (anchors, roundEnd) = (tally.Basins, roundEnd + Effort.NextRound(survey, options, tally));
         else if (!hints.AreConfirmed([.. waiting.Values], tally, survey))
-            roundEnd = firstRound;
+            (anchors, roundEnd) = (Effort.IsSmall(survey) ? tally.Basins : [], firstRound);
     }
 }

@@ -16,13 +16,17 @@ internal static class Planner
         int place = given ? index - 1 : index;
         var (source, ordinal) = place < 0 ? (StartSource.Given, 0)
             : Choose(place, Uses(StartSource.Lmi) && survey.LmiFits, Uses(StartSource.Riccati), Uses(StartSource.Random), survey.States);
-        var plan = new StartPlan(index, source, ordinal) { CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7) };
+        var plan = new StartPlan(index, source, ordinal)
+        {
+            CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7),
+            Known = found is [{ Best: { End: StartEnd.Converged, WallWeight: null, K: { } k, J: { } j } }, ..] ? new KnownMinimum(k, j) : null,
+        };
         if (source != StartSource.Random)
             return plan;
 
         // A large plant gets few starts, and a bold one on it is slow and often fails. So its first ones are cautious.
-        if (found.IsEmpty)
-            return plan with { Cautious = survey.States > 32 && place < 4 };
+        if (found.IsEmpty || index < Effort.FirstRound(survey, options))
+            return plan with { Cautious = found.IsEmpty && !Effort.IsSmall(survey) && place < 4 };
 
         var draws = new Draws(~options.Seed, index);
         if (draws.Chance(0.4))

@@ -21,6 +21,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
 
     private readonly GainSize size = new(problem.Gains, reference.Units);
     private ModelCosts? barriers;
+    private KnownMinimum? known;
     private double largestSize;
 
     /// <summary>The last weight μ of the barrier on the poles, where that barrier held the last descent back.</summary>
@@ -28,9 +29,13 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
 
     private bool HasWall => problem.GrowthLimit < 0 || !problem.HasNaturalBarrier;
 
+    /// <summary>Whether the last descent ended early, because it was sure to reach the known minimum.</summary>
+    public bool Joined { get; private set; }
+
     /// <summary>Descends with the given minimizer and tolerance, in at most the given steps.</summary>
-    public StartEnd Run(double[] z, Minimizer minimizer, double? tolerance, int maxSteps)
+    public StartEnd Run(double[] z, Minimizer minimizer, double? tolerance, int maxSteps, KnownMinimum? known)
     {
+        this.known = minimizer == newton ? known : null;
         long first = Steps();
         long Steps() => newton.Steps + (minimizer == newton ? 0 : minimizer.Steps);
         int StepsLeft() => (int)(maxSteps - (Steps() - first));
@@ -47,6 +52,20 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         }
         largestSize = problem.HasFeedthrough || !problem.HasNaturalBarrier ? InfiniteGain : double.PositiveInfinity;
         return Descend(z, minimizer, tolerance, StepsLeft);
+    }
+
+    /// <summary>Quarters a large stable gain while that pays. J grows with such a gain in proportion, and Newton's method only halves it.</summary>
+    public void Shrink(double[] z)
+    {
+        for (double cost = double.NaN; size.Of(z) > 3;)
+        {
+            double[] smaller = Array.ConvertAll(z, value => value / 4);
+            cost = double.IsNaN(cost) ? Cost(z) : cost;
+            if (!problem.Gains.Confine(smaller) || !(Cost(smaller) is var reached && reached < 0.9 * cost))
+                return;
+            smaller.CopyTo(z, 0);
+            cost = reached;
+        }
     }
 
     /// <summary>The true objective at z; +∞ beyond the limit on the poles.</summary>
@@ -80,13 +99,15 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     private StartEnd Descend(double[] z, Minimizer minimizer, double? tolerance, Func<int> stepsLeft)
     {
         costs.Configure(0, problem.GrowthLimit);
-        WallWeight = null;
+        (WallWeight, Joined) = (null, false);
         if (!problem.IsMinimax || z.Length == 0)
         {
             int blocked = 0;
             double[] first = [.. z];
-            bool Interrupt(Step step) => IsTooLarge(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
+            bool Interrupt(Step step) => (Joined = Joins(z)) || IsTooLarge(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
             DescentEnd end = minimizer.Run(costs.Mean, z, new Stopping(tolerance ?? (minimizer == newton ? NewtonTolerance : 1e-9), stepsLeft(), Interrupt));
+            if (Joined)
+                return StartEnd.Converged;
             if (end == DescentEnd.StepLimit || z.Length == 0 || IsTooLarge(z) || !HasWall || (end == DescentEnd.Converged && !IsNearWall(z)))
                 return Classify(end, z);
             if (!(Noise(z) <= CostNoise))
@@ -152,6 +173,8 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         DescentEnd.Converged => StartEnd.Converged,
         _ => StartEnd.Stalled,
     };
+
+    private bool Joins(double[] z) => !newton.WasIndefinite && known?.Attracts(problem.Gains, reference.Units, z, newton.Value, newton.Gradient) == true;
 
     private bool IsNearWall(double[] z) => costs.Growth(problem.Gains.ToGain(z)) > problem.GrowthLimit - 1e-6 * reference.Rate;
 

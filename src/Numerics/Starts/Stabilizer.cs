@@ -7,7 +7,10 @@ namespace Gainsmith.Numerics.Starts;
 /// <summary>Makes a gain stable: descends on the cost of A − σI, which is finite, and walks σ down behind the poles.</summary>
 internal sealed class Stabilizer(PreparedProblem problem, Reference reference, ModelCosts costs, Minimizer minimizer)
 {
-    private const int MaxStages = 80;
+    private const int MaxStages = 80, StepsPerStage = 4;
+
+    /// <summary>The cost of a shifted plant with a light R falls a long way toward infinite gain, and the way back would be slow.</summary>
+    private const double Reach = 3;
 
     private readonly double[] gain = new double[problem.Gains.Offset.Length];
 
@@ -24,7 +27,7 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
         costs.SetWeights(draws is null ? problem.DefinitePlants : Array.ConvertAll(problem.DefinitePlants, plant => RiccatiStart.Reweighted(plant, draws, spread, inputWeight)));
         try
         {
-            return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Math.Max(growth - problem.GrowthLimit, 0.1 * reference.Rate));
+            return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
         }
         finally
         {
@@ -46,22 +49,30 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
     private double Walk(double[] z, double growth, double gap)
     {
         double limit = problem.GrowthLimit, least = growth;
-        var stage = new Stopping(1e-2, 4, _ => Growth(z) < limit - 0.01 * gap, Polish: false);
+        int steps = 0;
+
+        // A stage also ends once the poles have left σ far behind, where the cost hardly sees them.
+        bool Ends(Step step) => ++steps == StepsPerStage || Growth(z) < Math.Max(limit, growth - 6 * gap);
+        var stage = new Stopping(3e-3, StepsPerStage, Ends, Polish: false, Reach);
         for (int stages = 0; stages < MaxStages; stages++)
         {
             double shift = growth + gap;
+            steps = 0;
             costs.Configure(shift, double.PositiveInfinity);
             DescentEnd end = minimizer.Run(costs.Mean, z, stage);
             growth = Growth(z);
             least = Math.Min(least, growth);
             if (growth < limit)
                 break;
-            gap = (shift - growth) * (end == DescentEnd.StepLimit ? 0.4 : 0.2);
+            gap = Math.Min((shift - growth) * (end == DescentEnd.Interrupted ? 0.4 : 0.2), Distance(growth));
             if (!(gap > 1e-4 * (growth - limit)))
                 break;
         }
         return least;
     }
+
+    /// <summary>How far the poles have to go, or a share of the typical rate if that is more.</summary>
+    private double Distance(double growth) => Math.Max(growth - problem.GrowthLimit, 0.1 * reference.Rate);
 
     private double Growth(double[] z)
     {

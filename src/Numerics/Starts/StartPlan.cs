@@ -17,4 +17,7 @@ internal sealed record StartPlan(int Index, StartSource Source, int Ordinal)
 
     /// <summary>The best cost of earlier rounds. Only a start that beats it returns its history.</summary>
     public double? CostToBeat { get; init; }
+
+    /// <summary>The best minimum of earlier rounds. A descent that comes into its bowl ends there.</summary>
+    public KnownMinimum? Known { get; init; }
 }

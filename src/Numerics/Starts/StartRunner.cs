@@ -64,9 +64,13 @@ internal sealed class StartRunner
                 return outcome with { End = StartEnd.NotStabilized, Growth = double.IsFinite(growth) ? growth : null, Evaluations = Evaluations - evaluations };
 
             (stable, steps) = (z, Steps);
+            if (outcome.Source == StartSource.Random)
+                solver.Shrink(z);
             Attach(observer, history, stop);
             double[] first = [.. z];
-            outcome = outcome with { End = solver.Run(z, chosen, options.Tolerance, options.MaxIterations ?? patience * DefaultSteps), WallWeight = solver.WallWeight };
+            outcome = outcome with { End = solver.Run(z, chosen, options.Tolerance, options.MaxIterations ?? patience * DefaultSteps, plan.Known), WallWeight = solver.WallWeight };
+            if (solver.Joined && plan.Known is { } known)
+                return outcome with { K = known.K, J = known.J, Iterations = (int)(Steps - steps), Evaluations = Evaluations - evaluations };
             if (outcome.FirstJ is not null && !solver.IsTrustworthy(z, outcome.End))
                 (z, outcome) = (first, outcome with { End = StartEnd.Stalled, WallWeight = null });
             return Completed(outcome, plan, z, Steps - steps, Evaluations - evaluations);

@@ -1,0 +1,26 @@
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Numerics.Starts;
+
+/// <summary>A local minimum of J that an earlier start converged to, with its m×q gain by rows.</summary>
+internal sealed record KnownMinimum(double[] K, double J)
+{
+    /// <summary>
+    /// Whether z, with its cost and gradient g, lies in the bowl around this minimum: near it in cost and in every parameter,
+    /// and with the slope of a quadratic, on which <c>gᵀ(z − z*) = 2(J − J*)</c>.
+    /// </summary>
+    public bool Attracts(GainSet gains, double[] units, ReadOnlySpan<double> z, double cost, ReadOnlySpan<double> g)
+    {
+        double excess = cost - J, slope = 0;
+        if (!(excess > 0 && excess < 0.05 * J))
+            return false;
+        for (int i = 0; i < z.Length; i++)
+        {
+            double known = K[gains.EntryOf(i)];
+            if (Math.Abs(z[i] - known) > 0.3 * (Math.Max(Math.Abs(z[i]), Math.Abs(known)) + units[i]))
+                return false;
+            slope += g[i] * (z[i] - known);
+        }
+        return slope > 1.5 * excess && slope < 2.7 * excess;
+    }
+}
