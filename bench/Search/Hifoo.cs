@@ -22,25 +22,32 @@ internal static class Hifoo
           if ~isempty(d.mask), options.struct = struct('d', reshape(d.mask, m, q)); end
           tic;
           try, [~, h2] = hifoo(P, 't', options); catch fault, h2 = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
-          printf('result %.17g %.6f\n', h2 ^ 2, toc);
+          printf('result %.17g %.6f\n', h2 ^ 2, toc); fflush(stdout);
+          fread(stdin, 1);
         end
         """;
 
-    /// <summary>J, which is infinite where HIFOO fails, and its seconds, for each problem.</summary>
-    public static (double J, double Seconds)[] Solve(string peerFolder, Problem[] problems)
+    /// <summary>J, which is infinite where HIFOO fails, and its seconds, for each problem. The peer rests until the next is asked for.</summary>
+    public static IEnumerable<(double J, double Seconds)> Solve(string peerFolder, Problem[] problems)
     {
         string file = Path.GetTempFileName();
         try
         {
             File.WriteAllText(file, JsonSerializer.Serialize(problems.Select(Describe)));
-            var start = new ProcessStartInfo("octave-cli", ["--quiet", "--eval", Driver]) { RedirectStandardOutput = true };
+            var start = new ProcessStartInfo("octave-cli", ["--quiet", "--eval", Driver]) { RedirectStandardInput = true, RedirectStandardOutput = true };
             (start.Environment["PEER"], start.Environment["PROBLEMS"], start.Environment["OPENBLAS_NUM_THREADS"]) = (peerFolder, file, "1");
             using Process octave = Process.Start(start) ?? throw new InvalidOperationException("Octave did not start.");
-            (double J, double)[] results = [.. octave.StandardOutput.ReadToEnd().Split('\n').Select(line => line.Split(' '))
-                .Where(words => words is ["result", _, _]).Select(words => (Number(words[1]), Number(words[2])))];
-            return results.Length == problems.Length && Array.Exists(results, result => double.IsFinite(result.J))
-                ? results
-                : throw new InvalidOperationException("HIFOO gave no results. It needs Octave's control package, and its own folder with hanso2_0.");
+            int results = 0, solved = 0;
+            while (octave.StandardOutput.ReadLine() is { } line)
+            {
+                if (line.Split(' ') is not ["result", var j, var seconds])
+                    continue;
+                (results, solved) = (results + 1, solved + (double.IsFinite(Number(j)) ? 1 : 0));
+                yield return (Number(j), Number(seconds));
+                octave.StandardInput.Write('\n');
+            }
+            if (results < problems.Length || solved == 0)
+                throw new InvalidOperationException("HIFOO gave no results. It needs Octave's control package, and its own folder with hanso2_0.");
         }
         finally
         {

@@ -13,13 +13,23 @@ internal static class SearchBenchmarks
     public static void AgainstHifoo(string[] arguments)
     {
         Problem[] problems = Read(arguments[1..]);
-        (double J, double Seconds)[] peer = Hifoo.Solve(arguments[0], problems);
         WarmUp(problems);
-        Console.WriteLine($"HIFOO: {peer.Count(result => double.IsFinite(result.J))} of {peer.Length} solved, median {Timing.Text(peer.Select(result => result.Seconds).Median())}\n");
-        Console.WriteLine("| search | better | equal | worse | neither has a gain | median time | median ratio, at equal or better J | quartiles |\n| --- | --- | --- | --- | --- | --- | --- | --- |");
-        Compare("3 starts", problems, peer, new SolveOptions { Threads = 1, Starts = 3 });
-        Result[] solved = [.. Compare("default", problems, peer, new SolveOptions { Threads = 1 }).Where(result => result.J is not null)];
 
+        // The tools take turns, so that a drift of the machine falls on both alike.
+        List<(double J, double Seconds)> peer = [];
+        List<(Result Result, double Seconds)> whole = [], three = [];
+        foreach (var result in Hifoo.Solve(arguments[0], problems))
+        {
+            whole.Add(Time(problems[peer.Count], new SolveOptions { Threads = 1 }));
+            three.Add(Time(problems[peer.Count], new SolveOptions { Threads = 1, Starts = 3 }));
+            peer.Add(result);
+        }
+        Console.WriteLine($"HIFOO: {peer.Count(result => double.IsFinite(result.J))} of {peer.Count} solved, median {Timing.Text(peer.Select(result => result.Seconds).Median())}\n");
+        Console.WriteLine("| search | better | equal | worse | neither has a gain | median time | median ratio, at equal or better J | quartiles |\n| --- | --- | --- | --- | --- | --- | --- | --- |");
+        Compare("default", problems, peer, whole);
+        Compare("3 starts", problems, peer, three);
+
+        Result[] solved = [.. whole.Select(run => run.Result).Where(result => result.J is not null)];
         Console.WriteLine($"\n| source | reached the best minimum, of {solved.Length} problems | was the only one to |\n| --- | --- | --- |");
         foreach (StartSource source in new[] { StartSource.Riccati, StartSource.Lmi, StartSource.Random })
         {
@@ -45,9 +55,8 @@ internal static class SearchBenchmarks
         }
     }
 
-    private static Result[] Compare(string label, Problem[] problems, (double J, double Seconds)[] peer, SolveOptions options)
+    private static void Compare(string label, Problem[] problems, List<(double J, double Seconds)> peer, List<(Result Result, double Seconds)> ours)
     {
-        (Result Result, double Seconds)[] ours = Array.ConvertAll(problems, problem => Time(problem, options));
         int[] contested = [.. Enumerable.Range(0, problems.Length).Where(i => ours[i].Result.J is not null || double.IsFinite(peer[i].J))];
         int[] worse = [.. contested.Where(i => !(ours[i].Result.J <= peer[i].J * (1 + 1e-6)))];
         int better = contested.Count(i => ours[i].Result.J < peer[i].J * (1 - 1e-6));
@@ -57,7 +66,6 @@ internal static class SearchBenchmarks
         Console.WriteLine(
             $"| {label} | {better} | {contested.Length - better - worse.Length} | {worse.Length}{string.Concat(worse.Select(i => $", {problems[i].Name} ({peer[i].J:G3})"))} | {problems.Length - contested.Length} "
             + $"| {Timing.Text(contested.Select(i => ours[i].Seconds).Median())} | {ratios.Median():F0} | {ratios.LowerQuartile():F0} to {ratios.UpperQuartile():F0} |");
-        return Array.ConvertAll(ours, run => run.Result);
     }
 
     /// <summary>Like the peer's time, ours leaves out the start of the runtime.</summary>

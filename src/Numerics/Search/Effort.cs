@@ -17,7 +17,7 @@ internal static class Effort
     private const double Budget = 5e9;
 
     /// <summary>A few milliseconds.</summary>
-    private const double Trifle = 0.85e6;
+    private const double Trifle = 0.75e6;
 
     /// <summary>The size of the next round; 0 ends the search.</summary>
     public static int NextRound(Survey survey, SolveOptions options, Tally tally)
@@ -64,7 +64,7 @@ internal static class Effort
         if (IsSimple(tally))
         {
             double least = Math.Clamp(tally.Run * Trifle / work, Agreement, 2 * Agreement);
-            return tally.Run * (int)Math.Clamp(0.5 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
+            return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
         }
 
         // Go on for three times as long as it took to find the latest of the good minima, and while the best is rare.

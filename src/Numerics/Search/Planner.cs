@@ -6,7 +6,7 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>Decides where each start comes from, given what earlier rounds found.</summary>
 internal static class Planner
 {
-    /// <summary>Of every so many starts, one is an LMI start and one a Riccati start.</summary>
+    /// <summary>Of every so many starts, one is a Riccati start.</summary>
     private const int Period = 16;
 
     public static StartPlan Plan(int index, Survey survey, SolveOptions options, ImmutableArray<Basin> found)
@@ -42,8 +42,8 @@ internal static class Planner
         if (riccati && place % Period == 0)
             return (StartSource.Riccati, place / Period);
 
-        // An LMI costs as much as many descents, the more so the more states it has.
-        int lmiPeriod = states <= 10 ? Period : 4 * Period;
+        // An LMI costs as much as several descents, the more so the more states it has.
+        int lmiPeriod = (states <= 10 ? 2 : 4) * Period;
         return lmi && place % lmiPeriod == 5 ? (StartSource.Lmi, place / lmiPeriod) : (StartSource.Random, place);
     }
 }
