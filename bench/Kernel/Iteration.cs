@@ -52,6 +52,8 @@ internal sealed class OurIteration(Case problem) : Iteration(problem)
     private readonly Directions _directions = Directions.Of(problem.Free);
     private readonly double[] _fullGradient = new double[problem.Gains[0].Length];
 
+    public long Size => _loop.Size;
+
     protected override double Cost(double[] k) => _loop.Close(k) < 0 ? _loop.Cost(0) : throw new InvalidOperationException("The gain does not stabilize.");
 
     protected override void Differentiate()

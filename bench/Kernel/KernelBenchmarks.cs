@@ -58,16 +58,11 @@ internal static class KernelBenchmarks
         foreach ((int n, int m, int q) in Chosen(args, [.. byStates, (64, 1, 1), (64, 4, 4), (64, 8, 8), (64, 16, 16), (64, 32, 32)]))
         {
             Case problem = Case.Dense(n, m, q);
-            new OurIteration(problem).Run();
-
-            // Less the benchmark's own Hessian and its factor.
-            long before = GC.GetAllocatedBytesForCurrentThread();
             var ours = new OurIteration(problem);
             ours.Run();
-            double doubles = (GC.GetAllocatedBytesForCurrentThread() - before) / 8.0 - 2.0 * ours.Hessian.Length;
             double[] times = Best(1, ours.Trial, ours.Run);
             double[] setUp = Best(0.5, () => _ = new ClosedLoop(problem.Plant), () => Riccati.Solve(problem.Plant));
-            Console.WriteLine($"| {n} | {m * q} | {string.Join(" | ", times.Concat(setUp).Select(Text))} | {doubles / n / n:F0} |");
+            Console.WriteLine($"| {n} | {m * q} | {string.Join(" | ", times.Concat(setUp).Select(Text))} | {(double)ours.Size / n / n:F0} |");
         }
     }
 

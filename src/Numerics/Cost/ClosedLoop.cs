@@ -28,6 +28,9 @@ internal sealed class ClosedLoop
         _ => new SchurLoop<Lanes1>(plant),
     };
 
+    /// <summary>The doubles that the workspace holds so far.</summary>
+    public long Size => _loop.Size;
+
     /// <summary>The long loops poll it and throw <see cref="OperationCanceledException"/>. Start again from <see cref="Close"/> afterwards.</summary>
     public CancellationToken Stop { get; set; }
 

@@ -6,6 +6,8 @@ namespace Gainsmith.Numerics.Cost.Kernel;
 /// <summary>Hides the vector width from <see cref="ClosedLoop"/>, which documents the members.</summary>
 internal interface ISchurLoop
 {
+    long Size { get; }
+
     double Close(ReadOnlySpan<double> k, CancellationToken stop);
 
     void Poles(Span<Complex> poles);

@@ -79,6 +79,8 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         SetWeights(plant);
     }
 
+    public long Size => _arena.Size;
+
     public void SetWeights(Plant plant)
     {
         _stateWeight.Set(plant.Q);
