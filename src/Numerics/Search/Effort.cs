@@ -33,7 +33,7 @@ internal static class Effort
     public static bool IsSmall(Survey survey) => survey.States <= 32;
 
     /// <summary>Whether the starts agree so well that few more are needed.</summary>
-    public static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
+    private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
     private static int LeastStarts(Survey survey) => survey.States switch { <= 32 => 16, <= 128 => 8, _ => 4 };
 

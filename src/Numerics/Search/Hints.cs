@@ -14,10 +14,11 @@ internal sealed record Hints(IReadOnlyList<double[]> Gains, bool Trusted)
 
     public static Hints None { get; } = new([], false);
 
-    /// <summary>What a finished search has to pass on.</summary>
+    /// <summary>What a finished search has to pass on. It is trusted if that is every minimum that it saw, and the best is easy to find.</summary>
     public static Hints From(Tally tally) => new(
         [.. tally.Basins.Take(MaxGains).Select(basin => basin.K())],
-        Effort.IsSimple(tally) && tally.Basins.All(basin => basin.Best.End == StartEnd.Converged));
+        tally.Basins is [var best, ..] && tally.Basins.Length <= MaxGains && 4 * best.Count() >= tally.Stabilized
+            && tally.Basins.All(basin => basin.Best.End == StartEnd.Converged));
 
     /// <summary>The hints of several neighbours together, without near duplicates.</summary>
     public static Hints Join(IReadOnlyList<Hints> neighbours, Survey survey)
@@ -28,7 +29,10 @@ internal sealed record Hints(IReadOnlyList<double[]> Gains, bool Trusted)
             if (gain.Length == survey.Units.Length && gains.TrueForAll(known => survey.Distance(known, gain) > 0.1))
                 gains.Add(gain);
         }
-        return new Hints(gains, gains.Count > 0 && neighbours.All(hints => hints.Trusted));
+
+        // Two minima of one neighbour could pass for duplicates, or one of them draw the other's descent.
+        bool AreApart(IReadOnlyList<double[]> minima) => minima.All(a => minima.Count(b => a.Length != survey.Units.Length || survey.Distance(a, b) < 0.3) == 1);
+        return new Hints(gains, gains.Count > 0 && neighbours.All(hints => hints.Trusted && AreApart(hints.Gains)));
     }
 
     /// <summary>Whether every hint was close to a minimum of this problem too, and the probes found nothing else.</summary>

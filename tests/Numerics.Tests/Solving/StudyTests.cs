@@ -31,6 +31,16 @@ public class StudyTests
     }
 
     [Fact]
+    public void A_sweep_with_a_second_poor_minimum_follows_both_in_few_starts()
+    {
+        Job job = Sweep(TwoBasins, 0.02, 0.04, 33);
+        List<JobRow> rows = Run(job);
+        AssertNoWorseThanAlone(job, rows);
+        Assert.All(rows, row => Assert.Equal(2, row.Result.Minima.Count));
+        Assert.True(3 * rows.Sum(row => row.Result.Starts.Run) < 33 * rows[0].Result.Starts.Run);
+    }
+
+    [Fact]
     public void A_unit_unlike_its_neighbours_gets_the_full_search()
     {
         // The input of unit 5 is reversed.
