@@ -1,7 +1,7 @@
 namespace Gainsmith.Grains.Interfaces;
 
 /// <summary>Runs one start, or the survey or conclusion of one problem, and then deactivates. Its key names its node.</summary>
-[Alias("start")]
+[Alias("start"), GrainInterfaceType("start")]
 internal interface IStartGrain : IGrainWithStringKey
 {
     /// <summary>

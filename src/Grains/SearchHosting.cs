@@ -19,6 +19,9 @@ internal static class SearchHosting
             .AddSingleton<LocalNode>()
             .AddSingleton<NodeRoster>()
             .AddSingleton<IGrainDirectoryCache, PinnedDirectoryCache>();
+
+        // Orleans asks the providers in order, and its own takes every grain.
+        silo.Services.Insert(0, ServiceDescriptor.Singleton<IGrainContextActivatorProvider, StartActivation.Provider>());
         return silo
             .AddPlacementDirector<PinnedPlacement, PinnedDirector>()
             .Configure<GrainDirectoryOptions>(options => options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom);

@@ -1,52 +1,65 @@
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Placement;
-using Orleans.Concurrency;
 
 namespace Gainsmith.Grains.Compute;
 
-[GrainType(Pinned.StartType), PinnedPlacement, Reentrant]
-internal sealed class StartGrain(IGrainContext context, LocalNode node) : IGrainBase, IStartGrain, IDisposable
+/// <remarks>Its <see cref="StartActivation"/> has no scheduler, so two calls may run at once.</remarks>
+[GrainType(Pinned.StartType), PinnedPlacement]
+internal sealed class StartGrain(IGrainContext context, LocalNode node) : IStartGrain, IDisposable
 {
     private static readonly TimeSpan Wait = TimeSpan.FromSeconds(5);
 
     /// <summary>Longer than the time-out of a call, so that one lost message does not lose the work.</summary>
     private static readonly TimeSpan Lease = TimeSpan.FromSeconds(45);
 
+    private readonly Lock gate = new();
     private readonly CancellationTokenSource stop = new();
     private Task<StartReply>? running;
-    private IGrainTimer? lease;
-
-    public IGrainContext GrainContext => context;
+    private Timer? lease;
 
     public async Task<StartReply> Run(StartRequest request)
     {
-        if (running is not null)
-            node.KeepLoaded(request.JobId);
-        if (running is not null && request.Stopped)
-            node.StopJob(request.JobId);
-        running ??= node.RunAsync(request, stop);
-        await ((Task)running).WaitAsync(Wait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        if (running.IsCompleted)
+        var work = Join(request);
+        await ((Task)work).WaitAsync(Wait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        if (work.IsCompleted)
         {
-            this.DeactivateOnIdle();
-            return await running;
+            Deactivate();
+            return await work;
         }
 
-        lease?.Dispose();
-        lease = this.RegisterGrainTimer(Abandon, Lease, Timeout.InfiniteTimeSpan);
+        lock (gate)
+        {
+            lease?.Dispose();
+            lease = new Timer(_ => Deactivate(), null, Lease, Timeout.InfiniteTimeSpan);
+        }
         return new StartReply();
     }
 
     // The work may still hold the token, so the source is cancelled and left to the collector.
     public void Dispose()
     {
-        if (running is { IsCompleted: false })
-            stop.Cancel();
+        lock (gate)
+        {
+            lease?.Dispose();
+            if (running is { IsCompleted: true })
+                return;
+        }
+        stop.Cancel();
     }
 
-    private Task Abandon()
+    /// <summary>The work, which the first call begins.</summary>
+    private Task<StartReply> Join(StartRequest request)
     {
-        this.DeactivateOnIdle();
-        return Task.CompletedTask;
+        lock (gate)
+        {
+            if (running is null)
+                return running = node.RunAsync(request, stop);
+        }
+        node.KeepLoaded(request.JobId);
+        if (request.Stopped)
+            node.StopJob(request.JobId);
+        return running;
     }
+
+    private void Deactivate() => context.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "The work has ended, or nobody asks about it."));
 }

@@ -23,6 +23,9 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>While this many rows wait for a slow store or reader, nothing more is handed out.</summary>
     private const int MaxUnsavedRows = 4096;
 
+    /// <summary>A reply that is there at once must not lead back into <see cref="Advance"/>, ever deeper.</summary>
+    private const ConfigureAwaitOptions InNextTurn = ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.ForceYielding;
+
     private readonly List<Node> nodes = [];
     private readonly Queue<Work> lost = new();
     private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -122,9 +125,9 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
         var reply = new StartReply();
         try
         {
-            var grain = grains.StartOn(node.Address, jobId, work.Key);
+            var grain = grains.StartOn(node.Prefix, jobId, work.Key);
             while (reply is { Outcome: null, Failure: null } && !Ended.IsCompleted && node.InFlight.Contains(work))
-                reply = await grain.Run(new StartRequest(jobId, Parcel.Of(work), stopped));
+                reply = await grain.Run(new StartRequest(jobId, Parcel.Of(work), stopped)).ConfigureAwait(InNextTurn);
         }
         catch (Exception exception)
         {
@@ -159,6 +162,8 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     private sealed class Node(SiloAddress address, int threads)
     {
         public SiloAddress Address => address;
+
+        public string Prefix { get; } = Pinned.Prefix(address);
 
         public int Threads => threads;
 

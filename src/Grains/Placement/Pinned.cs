@@ -13,14 +13,19 @@ internal static class Pinned
     public const string StartType = "start";
     public const string NodeType = "node";
 
-    private static readonly GrainType Start = GrainType.Create(StartType);
+    public static readonly GrainType Start = GrainType.Create(StartType);
     private static readonly GrainType Node = GrainType.Create(NodeType);
+    private static readonly GrainInterfaceType StartInterface = GrainInterfaceType.Create(StartType);
 
-    public static IStartGrain StartOn(this IGrainFactory grains, SiloAddress node, string jobId, string workKey) =>
-        grains.GetGrain<IStartGrain>(GrainId.Create(Start, $"{node.ToParsableString()}|{jobId}|{workKey}"));
+    /// <summary>How the keys of the grains on a node begin.</summary>
+    public static string Prefix(SiloAddress node) => $"{node.ToParsableString()}|";
+
+    /// <remarks>The generic <c>GetGrain</c> would look up the interface by reflection each time.</remarks>
+    public static IStartGrain StartOn(this IGrainFactory grains, string prefix, string jobId, string workKey) =>
+        (IStartGrain)grains.GetGrain(GrainId.Create(Start, $"{prefix}{jobId}|{workKey}"), StartInterface);
 
     public static INodeGrain NodeAt(this IGrainFactory grains, SiloAddress node) =>
-        grains.GetGrain<INodeGrain>(GrainId.Create(Node, $"{node.ToParsableString()}|"));
+        grains.GetGrain<INodeGrain>(GrainId.Create(Node, Prefix(node)));
 
     public static bool IsPinned(this GrainId grain) => grain.Type == Start || grain.Type == Node;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
+using System.Text;
 using Orleans.Runtime.GrainDirectory;
 
 namespace Gainsmith.Grains.Placement;
@@ -8,18 +9,19 @@ namespace Gainsmith.Grains.Placement;
 /// Reads the address of a pinned grain from its key. That spares each start a look-up on another node, and keeps a million
 /// of them from filling the cache. The few other grains are cached as usual.
 /// </summary>
-internal sealed class PinnedDirectoryCache : IGrainDirectoryCache
+internal sealed class PinnedDirectoryCache(ILocalSiloDetails self) : IGrainDirectoryCache
 {
     private const int Capacity = 4096;
 
     private readonly ConcurrentDictionary<GrainId, (GrainAddress Address, int Version)> entries = new();
+    private readonly byte[] ownPrefix = Encoding.UTF8.GetBytes(Pinned.Prefix(self.SiloAddress));
 
     public IEnumerable<(GrainAddress ActivationAddress, int Version)> KeyValues => entries.Values;
 
     public bool LookUp(GrainId key, [NotNullWhen(true)] out GrainAddress? result, out int version)
     {
         (result, version) = key.IsPinned()
-            ? (new GrainAddress { GrainId = key, SiloAddress = Pinned.NodeOf(key) }, 0)
+            ? (new GrainAddress { GrainId = key, SiloAddress = key.Key.AsSpan().StartsWith(ownPrefix) ? self.SiloAddress : Pinned.NodeOf(key) }, 0)
             : entries.GetValueOrDefault(key);
         return result is not null;
     }
