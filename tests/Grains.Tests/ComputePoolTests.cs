@@ -63,6 +63,22 @@ public class ComputePoolTests
     }
 
     [Fact]
+    public async Task Result_that_is_held_for_a_burst_does_not_wait_for_a_long_start_behind_it()
+    {
+        using var pool = new ComputePool(1);
+        using var queued = new ManualResetEventSlim();
+        using var release = new ManualResetEventSlim();
+        var lane = new ComputePool.Lane(1);
+        var first = pool.RunAsync(lane, () => queued.Wait(Deadline));
+        var rest = Enumerable.Range(0, 30).Select(_ => pool.RunAsync(lane, () => release.Wait(Deadline))).ToList();
+        queued.Set();
+
+        Assert.True(await first);
+        release.Set();
+        Assert.All(await Task.WhenAll(rest), Assert.True);
+    }
+
+    [Fact]
     public async Task Fault_reaches_the_caller_and_spares_the_thread()
     {
         using var pool = new ComputePool(1);

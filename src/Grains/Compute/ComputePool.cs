@@ -10,10 +10,13 @@ namespace Gainsmith.Grains.Compute;
 /// <remarks>
 /// A start cannot be suspended and may run for minutes. So when every thread has been inside one for a while, a job that has
 /// no thread gets a guest thread beyond the limit, and the operating system shares the cores.
+/// Waking a thread of the runtime, with its caches cold, costs more than all that it then does for a small start. So while a lane has
+/// work in reserve, results are held back for a moment and handed over in bursts.
 /// </remarks>
 internal sealed class ComputePool : IDisposable
 {
     private const int MaxGuests = 32;
+    private const int MaxBurst = 32, ReservePerThread = 8;
     private const int StackBytes = 8 << 20;
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(50);
     private static readonly long PatienceTicks = (long)(Patience.TotalSeconds * Stopwatch.Frequency);
@@ -21,7 +24,8 @@ internal sealed class ComputePool : IDisposable
     private readonly object gate = new();
     private readonly List<Lane> waitingLanes = [];
     private readonly List<long> runningSince = [];
-    private readonly Timer guestTimer;
+    private readonly List<IItem> held = [];
+    private readonly Timer timer;
     private int started, waiting, busy;
     private long fairTime;
     private bool timerIsSet, disposed;
@@ -29,7 +33,7 @@ internal sealed class ComputePool : IDisposable
     public ComputePool(int threads)
     {
         Threads = threads;
-        guestTimer = new Timer(_ => LookForGuests());
+        timer = new Timer(_ => LosePatience());
     }
 
     public int Threads { get; }
@@ -54,7 +58,7 @@ internal sealed class ComputePool : IDisposable
             waiting++;
             WakeThread();
         }
-        return item.Done.Task;
+        return item.Task;
     }
 
     /// <summary>Lets the threads end once they have run what is queued.</summary>
@@ -63,7 +67,8 @@ internal sealed class ComputePool : IDisposable
         lock (gate)
         {
             disposed = true;
-            guestTimer.Dispose();
+            timer.Dispose();
+            HandOver(TakeHeld());
             Monitor.PulseAll(gate);
         }
     }
@@ -99,12 +104,19 @@ internal sealed class ComputePool : IDisposable
 
         item.Run();
 
+        IItem[] burst = [];
         lock (gate)
         {
             (busy, lane.Running) = (busy - 1, lane.Running - 1);
             lane.Used += Stopwatch.GetTimestamp() - since;
             runningSince.Remove(since);
+            held.Add(item);
+            if (held.Count < MaxBurst && lane.Waiting.Count >= ReservePerThread * Threads && !disposed)
+                SetTimer();
+            else
+                burst = TakeHeld();
         }
+        HandOver(burst);
         return true;
     }
 
@@ -132,10 +144,25 @@ internal sealed class ComputePool : IDisposable
         // Each guest slows the others, so the next one has to wait longer.
         if (Stopwatch.GetTimestamp() - runningSince[^1] > PatienceTicks * (guests + 1))
             return lane;
-        if (!timerIsSet && !disposed)
-            timerIsSet = guestTimer.Change(Patience, Timeout.InfiniteTimeSpan);
+        SetTimer();
         return null;
     }
+
+    private void SetTimer()
+    {
+        if (!timerIsSet && !disposed)
+            timerIsSet = timer.Change(Patience, Timeout.InfiniteTimeSpan);
+    }
+
+    private IItem[] TakeHeld()
+    {
+        var burst = held.ToArray();
+        held.Clear();
+        return burst;
+    }
+
+    /// <summary>Outside the lock, since the thread that this wakes may take the core.</summary>
+    private static void HandOver(IItem[] burst) => Array.ForEach(burst, item => item.Complete());
 
     private void WakeThread()
     {
@@ -150,13 +177,16 @@ internal sealed class ComputePool : IDisposable
         new Thread(Serve, StackBytes) { IsBackground = true, Name = "compute" }.UnsafeStart();
     }
 
-    private void LookForGuests()
+    private void LosePatience()
     {
+        IItem[] burst;
         lock (gate)
         {
             timerIsSet = false;
+            burst = TakeHeld();
             WakeThread();
         }
+        HandOver(burst);
     }
 
     /// <summary>The queue of one job.</summary>
@@ -174,22 +204,33 @@ internal sealed class ComputePool : IDisposable
     internal interface IItem
     {
         void Run();
+
+        void Complete();
     }
 
-    private sealed class Item<T>(Func<T> compute) : IItem
+    private sealed class Item<T>(Func<T> compute) : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IItem
     {
-        public TaskCompletionSource<T> Done { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private T? result;
+        private Exception? fault;
 
         public void Run()
         {
             try
             {
-                Done.SetResult(compute());
+                result = compute();
             }
             catch (Exception exception)
             {
-                Done.SetException(exception);
+                fault = exception;
             }
+        }
+
+        public void Complete()
+        {
+            if (fault is null)
+                SetResult(result!);
+            else
+                SetException(fault);
         }
     }
 }
