@@ -5,6 +5,7 @@ using Gainsmith.Numerics.Studies;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
+using Orleans.Statistics;
 
 namespace Gainsmith.Silo;
 
@@ -40,7 +41,7 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
             .UseLocalhostClustering(gatewayPort: 0)
             .Configure<ClusterMembershipOptions>(options => options.LivenessEnabled = false)
             .AddSearch(threads));
-        builder.Services.AddSingleton<IJobStore>(store).RemoveSockets();
+        builder.Services.AddSingleton<IJobStore>(store).AddSingleton<IEnvironmentStatisticsProvider, NoStatistics>().RemoveSockets();
         var host = builder.Build();
         await host.StartAsync();
         return new(host, store);
@@ -89,5 +90,11 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
         {
             journal.Close(exception);
         }
+    }
+
+    /// <summary>Orleans would start the runtime's event counters to learn the load, which a lone silo has no use for.</summary>
+    private sealed class NoStatistics : IEnvironmentStatisticsProvider
+    {
+        public EnvironmentStatistics GetEnvironmentStatistics() => default;
     }
 }
