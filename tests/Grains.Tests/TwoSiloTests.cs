@@ -62,6 +62,21 @@ public class TwoSiloTests
     }
 
     [Fact]
+    public async Task Cancelled_job_shows_the_share_of_its_starts_that_ran()
+    {
+        await using var silos = await TwoSilos.StartAsync();
+        string id = await silos.Jobs.SubmitAsync(TestJobs.Solve(Limits.Starts));
+        double running = 0;
+        await TestJobs.UntilAsync(async () => (running = (await silos.Jobs.StatusAsync(id)).Fraction) > 0);
+
+        await silos.Jobs.CancelAsync(id);
+        var (summary, _) = await silos.FinishAsync(id);
+
+        Assert.Equal(JobState.Cancelled, summary.State);
+        Assert.InRange(summary.Fraction, running, (double)summary.StartsDone / Limits.Starts);
+    }
+
+    [Fact]
     public async Task Short_job_ends_while_a_long_one_runs()
     {
         await using var silos = await TwoSilos.StartAsync();

@@ -136,7 +136,7 @@ internal sealed class CoordinatorGrain(
     {
         try
         {
-            var update = Snapshot(journal.Summary, run, dispatcher);
+            var update = Snapshot(journal, run, dispatcher);
             await journal.SaveAsync(update);
             dispatcher.Rows.RemoveRange(0, update.Rows.Count);
             if (update.Cancelled)
@@ -159,15 +159,15 @@ internal sealed class CoordinatorGrain(
         }
     }
 
-    private JobUpdate Snapshot(JobSummary before, JobRun run, Dispatcher dispatcher)
+    private JobUpdate Snapshot(IJobJournal journal, JobRun run, Dispatcher dispatcher)
     {
-        var progress = run.Progress;
+        var (before, progress) = (journal.Summary, run.Progress);
         var summary = before with
         {
             State = JobState.Running,
             RowsDone = before.RowsDone + dispatcher.Rows.Count,
             StartsDone = progress.StartsDone,
-            Fraction = progress.Fraction,
+            Fraction = journal.Cancelled ? before.Fraction : dispatcher.FractionAtStop ?? progress.Fraction,
             BestJ = progress.BestJ,
         };
         return dispatcher.Failure is not null || run.IsFinished

@@ -41,6 +41,9 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>The fault that ended the run.</summary>
     public string? Failure { get; private set; }
 
+    /// <summary>How far the run had come when it was stopped. Its own count goes on, over the rows that it cuts short.</summary>
+    public double? FractionAtStop { get; private set; }
+
     /// <summary>Completes when the run has finished, failed or been given up.</summary>
     public Task Ended => ended.Task;
 
@@ -71,7 +74,7 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>Ends the search early. The starts in flight return their best so far.</summary>
     public void Stop()
     {
-        stopped = true;
+        (stopped, FractionAtStop) = (true, run.Progress.Fraction);
         run.Stop();
         Refresh();
     }
