@@ -36,7 +36,19 @@ public class TwoSiloTests
         Assert.All(starts.Zip(activations), silo => Assert.InRange(silo.First, 1, silo.Second));
         Assert.Equal(2, silos.Storage.Reads[$"jobs/{id}/job/0"]);
         var management = silos.Cluster.Client!.GetGrain<IManagementGrain>(0);
-        await TestJobs.UntilAsync(async () => (await management.GetActiveGrains(GrainType.Create(Pinned.StartType))).Count == 0);
+        await TestJobs.UntilAsync(async () => (await management.GetActiveGrains(Pinned.Start)).Count == 0);
+    }
+
+    [Fact]
+    public async Task Call_that_never_reaches_a_start_grain_leaves_no_activation()
+    {
+        await using var silos = await TwoSilos.StartAsync();
+        var grains = silos.OnEach<IGrainFactory>().First();
+        var start = grains.StartOn(Pinned.Prefix(silos.OnEach<ILocalSiloDetails>().First().SiloAddress), "job", "work");
+
+        await Assert.ThrowsAnyAsync<Exception>(start.AsReference<INodeGrain>().Capacity);
+
+        await TestJobs.UntilAsync(async () => (await grains.GetGrain<IManagementGrain>(0).GetActiveGrains(Pinned.Start)).Count == 0);
     }
 
     [Fact]

@@ -39,7 +39,14 @@ internal sealed class StartActivation : IGrainContext
     {
     }
 
-    public void ReceiveMessage(object message) => _ = Provider.Invoke(provider.RuntimeClient, this, message);
+    public void ReceiveMessage(object message)
+    {
+        var call = Provider.Invoke(provider.RuntimeClient, this, message);
+
+        // No collector knows this activation, and a call that has expired or is refused never reaches the grain.
+        if (!grain.HasBegun)
+            call.ContinueWith(_ => grain.DeactivateUnlessBegun(), TaskScheduler.Default);
+    }
 
     public void Deactivate(DeactivationReason deactivationReason, CancellationToken cancellationToken = default)
     {

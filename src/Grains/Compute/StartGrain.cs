@@ -17,6 +17,8 @@ internal sealed class StartGrain(IGrainContext context, LocalNode node) : IStart
     private Task<StartReply>? running;
     private Timer? lease;
 
+    public bool HasBegun => running is not null;
+
     public async Task<StartReply> Run(StartRequest request)
     {
         var work = Join(request);
@@ -33,6 +35,12 @@ internal sealed class StartGrain(IGrainContext context, LocalNode node) : IStart
             lease = new Timer(_ => Deactivate(), null, Lease, Timeout.InfiniteTimeSpan);
         }
         return new StartReply();
+    }
+
+    public void DeactivateUnlessBegun()
+    {
+        if (!HasBegun)
+            Deactivate();
     }
 
     // The work may still hold the token, so the source is cancelled and left to the collector.
