@@ -30,7 +30,7 @@ internal sealed class ListBuilder(string key, Place place, Budget budget)
     public void Add(Value value)
     {
         budget.Spend(Budget.NodeBytes * (values is null ? numbers.Count + 1.0 : 1), place, key);
-        values ??= [.. numbers.Select(Numbers.Scalar)];
+        values ??= numbers.ConvertAll<Value>(Numbers.Scalar);
         values.Add(value);
     }
 

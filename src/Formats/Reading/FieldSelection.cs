@@ -35,7 +35,9 @@ internal static partial class FieldSelection
             return field;
         if (path.Split('.', 2) is [var outer, var inner])
             return Find(mapping, outer)?.Value is Mapping nested ? Find(nested, inner) : null;
-        return Indexed().Match(path) is { Success: true, Groups: var groups } && Find(mapping, groups[1].Value) is { Value: Items items } list
+        // Every file is searched for some plain names, and the first regular expression of a command takes longer than a small search.
+        return path.AsSpan().ContainsAny('{', '(', '[') && Indexed().Match(path) is { Success: true, Groups: var groups }
+            && Find(mapping, groups[1].Value) is { Value: Items items } list
             && items.Values.ElementAtOrDefault(int.Parse(groups[2].ValueSpan, provider: null) - 1) is { } item
             ? new(path, list.Place, item)
             : null;

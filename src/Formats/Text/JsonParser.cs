@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
@@ -11,8 +10,6 @@ namespace Gainsmith.Formats.Text;
 /// <remarks>System.Text.Json cannot read a bare NaN, which Python writes, so it only unescapes the strings.</remarks>
 internal ref struct JsonParser
 {
-    private static readonly SearchValues<byte> WordEnds = SearchValues.Create(" \t\r\n,:[]{}\"/#"u8);
-
     private readonly ReadOnlySpan<byte> text;
     private readonly Place file;
     private readonly Budget budget;
@@ -125,7 +122,9 @@ internal ref struct JsonParser
     private ReadOnlySpan<byte> ReadWord(string expected)
     {
         var rest = text[at..];
-        int length = rest.IndexOfAny(WordEnds) is >= 0 and var end ? end : rest.Length;
+        int length = 0;
+        while (length < rest.Length && (char)rest[length] is not (' ' or '\t' or '\r' or '\n' or ',' or ':' or '[' or ']' or '{' or '}' or '"' or '/' or '#'))
+            length++;
         if (length == 0)
             throw Unexpected(expected);
         if (rest.StartsWith("“"u8) || rest.StartsWith("„"u8))
