@@ -11,8 +11,16 @@ internal static class Program
 {
     private static int Main(string[] args)
     {
-        using var profile = StartupProfile.Play(args);
+        using var profile = PrepareOnSecondCore(args);
         return Run(args);
+    }
+
+    private static StartupProfile? PrepareOnSecondCore(string[] args)
+    {
+        if (Environment.ProcessorCount < 2 || args is not ["solve" or "sweep" or "fleet" or "check", ..] || Array.IndexOf(args, "--cluster") > 0)
+            return null;
+        Rehearsal.Begin();
+        return args[0] != "check" && Array.IndexOf(args, "--in-process") < 0 ? StartupProfile.Play() : null;
     }
 
     private static int Run(string[] args)

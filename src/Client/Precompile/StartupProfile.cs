@@ -3,22 +3,16 @@ using System.Runtime;
 namespace Gainsmith.Client.Precompile;
 
 /// <summary>
-/// Lets a second core compile what a job is about to need: the vector kernels and the generic code that cannot be precompiled.
-/// The lists of those methods are recorded by <c>dotnet publish</c>. Without them, nothing happens.
+/// Lets a second core load and compile what the embedded silo is about to need.
+/// The list of those methods is recorded by <c>dotnet publish</c>. Without it, nothing happens.
 /// </summary>
 internal sealed class StartupProfile : IDisposable
 {
+    private const string Name = "embedded.startup";
+
     private readonly string _folder;
 
     private StartupProfile(string folder) => _folder = folder;
-
-    public static StartupProfile? Play(string[] args) => args switch
-    {
-        ["check", ..] => Play("in-process"),
-        ["solve" or "sweep" or "fleet", ..] when Array.IndexOf(args, "--in-process") > 0 => Play("in-process"),
-        ["solve" or "sweep" or "fleet", ..] when Array.IndexOf(args, "--cluster") < 0 => Play("embedded"),
-        _ => null,
-    };
 
     public void Dispose()
     {
@@ -26,10 +20,10 @@ internal sealed class StartupProfile : IDisposable
         Try(() => Directory.Delete(_folder, recursive: true));
     }
 
-    private static StartupProfile? Play(string name)
+    public static StartupProfile? Play()
     {
-        string recorded = Path.Combine(AppContext.BaseDirectory, name + ".startup");
-        if (Environment.ProcessorCount < 2 || !File.Exists(recorded))
+        string recorded = Path.Combine(AppContext.BaseDirectory, Name);
+        if (!File.Exists(recorded))
             return null;
 
         // The runtime rewrites the list that it plays, so commands that run at once each need a copy.
@@ -37,9 +31,9 @@ internal sealed class StartupProfile : IDisposable
         Try(() =>
         {
             profile = new(Directory.CreateTempSubdirectory("gainsmith-").FullName);
-            File.Copy(recorded, Path.Combine(profile._folder, name));
+            File.Copy(recorded, Path.Combine(profile._folder, Name));
             ProfileOptimization.SetProfileRoot(profile._folder);
-            ProfileOptimization.StartProfile(name);
+            ProfileOptimization.StartProfile(Name);
         });
         return profile;
     }
