@@ -42,6 +42,8 @@ internal static class Lanes
     public static double Fma(double a, double b, double c) => X86.Fma.IsSupported || Arm.AdvSimd.IsSupported ? Math.FusedMultiplyAdd(a, b, c) : a * b + c;
 
     /// <summary>Doubles per vector for rows of this length. Short rows would leave most of 512 bits empty.</summary>
+    /// <remarks>Never precompiled, since that would fix the answer of the publishing machine until the JIT compiler gave its own.</remarks>
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public static int For(int length) =>
         Vector512.IsHardwareAccelerated && length > 12 ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
 }
