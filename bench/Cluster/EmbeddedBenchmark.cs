@@ -25,12 +25,12 @@ internal static class EmbeddedBenchmark
         foreach (int states in (int[])[4, 10, 20, 30])
         {
             var plant = Plants.Chain(states);
-            await CompareAsync(bed, states, "default", ["solve", bed.Write(plant), "--json"]);
-            await CompareAsync(bed, states, "long", ["solve", bed.Write(plant), "--json", "--starts", $"{(int)(2 / Calibration.SecondsPerStart(plant))}"]);
+            await CompareAsync(bed, states, "default", rounds: 15, ["solve", bed.Write(plant), "--json"]);
+            await CompareAsync(bed, states, "long", rounds: 5, ["solve", bed.Write(plant), "--json", "--starts", $"{(int)(2 / Calibration.SecondsPerStart(plant))}"]);
         }
     }
 
-    private static async Task CompareAsync(Testbed bed, int states, string search, string[] solve)
+    private static async Task CompareAsync(Testbed bed, int states, string search, int rounds, string[] solve)
     {
         int starts = 0;
         async Task<double> SearchAsync(params string[] flags)
@@ -40,7 +40,7 @@ internal static class EmbeddedBenchmark
             return (double)result["solveSeconds"]!;
         }
 
-        double[] seconds = await MediansAsync(rounds: 3, () => SearchAsync("--in-process"), () => SearchAsync());
+        double[] seconds = await MediansAsync(rounds, () => SearchAsync("--in-process"), () => SearchAsync());
         Console.WriteLine($"| {states} | {search} | {starts:N0} | {seconds[0]:F3} | {seconds[1]:F3} | {seconds[1] / seconds[0]:F2} |");
     }
 
