@@ -52,7 +52,7 @@ internal static unsafe class MatrixExponential
         Gemm<TV>.Multiply(x, a, odd);
         Rows<TV>.Add(even.Data, -1, x.Data, size);
         Rows<TV>.Scale(x, 2, x);
-        Elimination<TV>.Solve(even, x, CancellationToken.None);
+        GaussianElimination<TV>.Solve(even, x, CancellationToken.None);
         for (int k = 0; k < squarings; k++)
         {
             Rows<TV>.Scale(next, 2, x);

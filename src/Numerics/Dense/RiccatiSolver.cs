@@ -53,7 +53,7 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         Block a = _closed, q = _residual, g = _work;
         _pivots.CopyFrom(_r);
         Rows<TV>.Scale(_f, -1, _nt);
-        if (!Elimination<TV>.Solve(_pivots, _f, _stop))
+        if (!GaussianElimination<TV>.Solve(_pivots, _f, _stop))
             return false;
         a.CopyFrom(_a);
         q.CopyFrom(_q);
@@ -61,7 +61,7 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         Gemm<TV>.MultiplyTransposed(q, _nt, _f, add: true, _stop);
         _pivots.CopyFrom(_r);
         _thin.CopyFrom(_bt);
-        Elimination<TV>.Solve(_pivots, _thin, _stop);
+        GaussianElimination<TV>.Solve(_pivots, _thin, _stop);
         Gemm<TV>.Multiply(g, _b, _thin, stop: _stop);
 
         // P scales with Q̃ and G⁻¹; this unit makes the two alike.
@@ -88,7 +88,7 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
             }
         }
 
-        if ((_sampled && !Elimination<TV>.Solve(v, h, _stop)) || !hamiltonian.Factor(damped ? Balance.Slight : Balance.Full, _stop)
+        if ((_sampled && !GaussianElimination<TV>.Solve(v, h, _stop)) || !hamiltonian.Factor(damped ? Balance.Slight : Balance.Full, _stop)
             || hamiltonian.SortStableFirst(_stop) != n)
         {
             return false;
@@ -97,7 +97,7 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         hamiltonian.Bases(v, wt);
         _work.CopyTransposed(v.Part(0, 0, n, n));
         _p.CopyTransposed(v.Part(n, 0, n, n));
-        if (!Elimination<TV>.Solve(_work, _p, _stop))
+        if (!GaussianElimination<TV>.Solve(_work, _p, _stop))
             return false;
         _p.AddTranspose(0.5 * unit);
         return true;
@@ -158,7 +158,7 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
         }
 
         Rows<TV>.Scale(_f, -1, _f);
-        if (!Elimination<TV>.Solve(_pivots, _f, _stop))
+        if (!GaussianElimination<TV>.Solve(_pivots, _f, _stop))
             return false;
         _closed.CopyFrom(_a);
         Gemm<TV>.Multiply(_closed, _b, _f, add: true, _stop);

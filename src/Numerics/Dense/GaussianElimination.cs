@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Gainsmith.Numerics.Dense;
 
 /// <summary>Gaussian elimination with partial pivoting.</summary>
-internal static unsafe class Elimination<TV> where TV : unmanaged, ILanes<TV>
+internal static unsafe class GaussianElimination<TV> where TV : unmanaged, ILanes<TV>
 {
     /// <summary>Overwrites B with <c>A⁻¹B</c> and destroys A. False if A is singular or not finite.</summary>
     [MethodImpl(Compile.Hot)]
