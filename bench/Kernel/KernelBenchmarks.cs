@@ -42,7 +42,7 @@ internal static class KernelBenchmarks
         foreach (Case problem in args.Length == 0 ? [Case.Chain(50), .. problems] : problems)
         {
             OurIteration one = new(problem), two = new(problem);
-            double[] times = Best(6, one.Run, () =>
+            double[] times = Best(30, one.Run, () =>
             {
                 using (SpareCores.Lend(() => 1))
                     two.Run();

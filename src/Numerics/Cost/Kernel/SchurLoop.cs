@@ -15,6 +15,8 @@ namespace Gainsmith.Numerics.Cost.Kernel;
 /// </remarks>
 internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unmanaged, ILanes<TV>
 {
+    private const int SmallestSideBySide = 100;
+
     private readonly Arena _arena = new(TV.Count);
     private readonly int _n, _m, _q;
     private readonly bool _sampled;
@@ -33,7 +35,7 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     private Factorization<TV> _current, _previous;
 
     private bool _crossTerm;
-    private bool _transformed;
+    private bool _transformed, _hasGamma;
     private double _shift;
 
     public SchurLoop(Plant plant)
@@ -134,7 +136,13 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
             TransformWeights(stop);
         _primal.Set(_current.Schur.T, shift);
         Rows<TV>.Scale(_p, 1, _qcHat);
-        _primal.Solve(_p, stop);
+
+        // One solve splits poorly, so a spare core works out Γ meanwhile, in case the gradient is wanted.
+        _hasGamma = _n >= SmallestSideBySide && SpareCores.Idle > 0;
+        if (_hasGamma)
+            SpareCores.For(2, 2L * _n * _n * _n, new BothSolves(this, stop), stop);
+        else
+            _primal.Solve(_p, stop);
         double cost = Rows<TV>.Dot(_p, _x0Hat);
         _shift = shift;
         return double.IsFinite(cost) ? cost : double.PositiveInfinity;
@@ -143,10 +151,8 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
     [MethodImpl(Compile.Hot)]
     public void Gradient(Span<double> g, CancellationToken stop)
     {
-        _dual.SetDual(_primal.T);
-        Rows<TV>.Scale(_gamma, 1, _x0Hat);
-        _dual.SolveReversed(_gamma, stop);
-
+        if (!_hasGamma)
+            SolveForGamma(stop);
         Gemm<TV>.Multiply(_bHat, _bt, _wt, stop: stop);
         Gemm<TV>.Multiply(_cHat, _c, _v, stop: stop);
         Rows<TV>.Transpose(_cHatT, _cHat);
@@ -199,6 +205,14 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         GC.KeepAlive(this);
     }
 
+    [MethodImpl(Compile.Hot)]
+    private void SolveForGamma(CancellationToken stop)
+    {
+        _dual.SetDual(_primal.T);
+        Rows<TV>.Scale(_gamma, 1, _x0Hat);
+        _dual.SolveReversed(_gamma, stop);
+    }
+
     /// <summary>X̂0, and <c>Q̂c = Q̂ + (KĈ)ᵀ(RKĈ + N̂ᵀ) + N̂KĈ</c>.</summary>
     [MethodImpl(Compile.Hot)]
     private void TransformWeights(CancellationToken stop)
@@ -217,5 +231,16 @@ internal sealed unsafe partial class SchurLoop<TV> : ISchurLoop where TV : unman
         Gemm<TV>.Multiply(_inputCost, _r, _kcHat, add: _crossTerm, stop);
         Gemm<TV>.MultiplyTransposed(_qcHat, _kcHat, _inputCost, add: true, stop);
         _transformed = true;
+    }
+
+    private readonly struct BothSolves(SchurLoop<TV> loop, CancellationToken stop) : IParallelWork
+    {
+        public void Do(int item)
+        {
+            if (item == 0)
+                loop._primal.Solve(loop._p, stop);
+            else
+                loop.SolveForGamma(stop);
+        }
     }
 }
