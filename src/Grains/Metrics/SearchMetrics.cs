@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Interfaces;
+using Gainsmith.Numerics;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Starts;
 
@@ -12,29 +13,34 @@ internal sealed class SearchMetrics
 {
     public const string MeterName = "Gainsmith";
 
-    private readonly Counter<long> iterations, trials, indefinite, starts;
+    private readonly long[,] starts = new long[Enum.GetValues<StartEnd>().Length, Enum.GetValues<StartSource>().Length];
     private readonly Histogram<double> iterationSeconds, gradientNorm, stepsPerStart;
+    private long iterations, trials, indefinite;
 
     public SearchMetrics(IMeterFactory meters, ComputePool pool)
     {
         var meter = meters.Create(MeterName);
-        iterations = meter.CreateCounter<long>("gainsmith.iterations", description: "Descent steps.");
-        trials = meter.CreateCounter<long>("gainsmith.line_search.trials", description: "Gains that line searches tried.");
-        indefinite = meter.CreateCounter<long>("gainsmith.indefinite_hessians", description: "Steps whose Hessian was not positive definite.");
-        starts = meter.CreateCounter<long>("gainsmith.starts", description: "Starts that ran, by source and outcome.");
+        meter.CreateObservableCounter("gainsmith.iterations", () => Volatile.Read(ref iterations), description: "Descent steps.");
+        meter.CreateObservableCounter("gainsmith.line_search.trials", () => Volatile.Read(ref trials), description: "Gains that line searches tried.");
+        meter.CreateObservableCounter("gainsmith.indefinite_hessians", () => Volatile.Read(ref indefinite), description: "Steps whose Hessian was not positive definite.");
+        meter.CreateObservableCounter("gainsmith.starts", CountStarts, description: "Starts that ran, by source and outcome.");
         iterationSeconds = Histogram(meter, "gainsmith.iteration.duration", "s", "Duration of a descent step, sampled.", Powers(4, -9, 3));
         gradientNorm = Histogram(meter, "gainsmith.gradient.norm", null, "Gradient norm after a descent step, sampled.", Powers(100, -7, 4));
         stepsPerStart = Histogram(meter, "gainsmith.start.steps", null, "Descent steps of one start.", Powers(2, 0, 12));
         meter.CreateObservableGauge("gainsmith.queue.depth", () => pool.Waiting, description: "Starts that wait for a thread of this node.");
         meter.CreateObservableGauge("gainsmith.workers.busy", () => pool.Busy, description: "Threads that are computing.");
         meter.CreateObservableGauge("gainsmith.workers", () => pool.Threads, description: "Compute threads of this node.");
-
-        // A counter that has never been touched is not exported, and an absent series has no rate.
-        Array.ForEach([iterations, trials, indefinite], counter => counter.Add(0));
     }
 
     /// <summary>An observer for one start.</summary>
     public Observer Observe() => new(this);
+
+    private IEnumerable<Measurement<long>> CountStarts() =>
+        from end in Enum.GetValues<StartEnd>()
+        from source in Enum.GetValues<StartSource>()
+        let count = Volatile.Read(ref starts[(int)end, (int)source])
+        where count > 0
+        select new Measurement<long>(count, new("outcome", Label.Of(end)), new("source", Label.Of(source)));
 
     private static Histogram<double> Histogram(Meter meter, string name, string? unit, string description, double[] bounds) =>
         meter.CreateHistogram(name, unit, description, tags: null, new InstrumentAdvice<double> { HistogramBucketBoundaries = bounds });
@@ -45,6 +51,8 @@ internal sealed class SearchMetrics
     /// <summary>A step can take microseconds, so this counts in fields, and reports at each tick of the coarse clock and at the end.</summary>
     internal sealed class Observer(SearchMetrics metrics) : IIterationObserver
     {
+        private const int StartsPerSample = 8;
+
         private long since = Stopwatch.GetTimestamp(), tick = Environment.TickCount64;
         private int steps, trials, indefinite;
         private double norm;
@@ -56,28 +64,28 @@ internal sealed class SearchMetrics
             this.indefinite += indefinite ? 1 : 0;
             norm = gradientNorm;
             if (Environment.TickCount64 != tick)
-                Report();
+                Report(sample: true);
         }
 
         public void Finish(StartOutcome? start)
         {
             if (steps > 0)
-                Report();
+                Report(sample: start?.Index % StartsPerSample == 0);
             if (start is null)
                 return;
-            metrics.starts.Add(1, new("outcome", Label.Of(start.End)), new("source", Label.Of(start.Source)));
+            Interlocked.Increment(ref metrics.starts[(int)start.End, (int)start.Source]);
             metrics.stepsPerStart.Record(start.Iterations);
         }
 
-        private void Report()
+        private void Report(bool sample)
         {
+            Interlocked.Add(ref metrics.iterations, steps);
+            Interlocked.Add(ref metrics.trials, trials);
+            Interlocked.Add(ref metrics.indefinite, indefinite);
             long now = Stopwatch.GetTimestamp();
-            metrics.iterations.Add(steps);
-            metrics.trials.Add(trials);
-            if (indefinite > 0)
-                metrics.indefinite.Add(indefinite);
-            metrics.iterationSeconds.Record(Stopwatch.GetElapsedTime(since, now).TotalSeconds / steps);
-            if (double.IsFinite(norm))
+            if (sample)
+                metrics.iterationSeconds.Record(Stopwatch.GetElapsedTime(since, now).TotalSeconds / steps);
+            if (sample && double.IsFinite(norm))
                 metrics.gradientNorm.Record(norm);
             (since, tick, steps, trials, indefinite) = (now, Environment.TickCount64, 0, 0, 0);
         }
