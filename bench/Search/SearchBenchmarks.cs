@@ -38,20 +38,22 @@ internal static class SearchBenchmarks
         }
     }
 
-    /// <summary>Arguments: a number of starts, then problem files.</summary>
+    /// <summary>Arguments: a number of starts, then problem files. Two searches that share nothing show what the machine allows.</summary>
     public static void Threads(string[] arguments)
     {
-        Console.WriteLine("| problem | states | starts | one thread | two threads | ratio |\n| --- | --- | --- | --- | --- | --- |");
+        Console.WriteLine("| problem | states | starts | one thread | two threads | ratio | two separate searches |\n| --- | --- | --- | --- | --- | --- | --- |");
         var options = new SolveOptions { Starts = int.Parse(arguments[0], System.Globalization.CultureInfo.InvariantCulture) };
         foreach (Problem problem in Read(arguments[1..]))
         {
-            double one = double.PositiveInfinity, two = double.PositiveInfinity;
-            for (int round = 0; round < 3; round++)
+            double one = double.PositiveInfinity, two = double.PositiveInfinity, separate = double.PositiveInfinity;
+            for (int round = 0; round < 7; round++)
             {
                 one = Math.Min(one, Time(problem, options with { Threads = 1 }).Seconds);
                 two = Math.Min(two, Time(problem, options with { Threads = 2 }).Seconds);
+                Task<double> other = Task.Run(() => Time(problem, options with { Threads = 1 }).Seconds);
+                separate = Math.Min(separate, (Time(problem, options with { Threads = 1 }).Seconds + other.Result) / 2);
             }
-            Console.WriteLine($"| {problem.Name} | {problem.A?.RowCount} | {options.Starts} | {Timing.Text(one)} | {Timing.Text(two)} | {one / two:F2} |");
+            Console.WriteLine($"| {problem.Name} | {problem.A?.RowCount} | {options.Starts} | {Timing.Text(one)} | {Timing.Text(two)} | {one / two:F2} | {2 * one / separate:F2} |");
         }
     }
 
