@@ -29,7 +29,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
 
     private bool HasWall => problem.GrowthLimit < 0 || !problem.HasNaturalBarrier;
 
-    /// <summary>Whether the last descent ended early, because it was sure to reach the known minimum.</summary>
+    /// <summary>Whether the last descent ended early, in the bowl of the known minimum.</summary>
     public bool Joined { get; private set; }
 
     /// <summary>Descends with the given minimizer and tolerance, in at most the given steps.</summary>
