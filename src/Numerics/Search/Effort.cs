@@ -67,9 +67,10 @@ internal static class Effort
             return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
         }
 
-        // Go on for three times as long as it took to find the latest of the good minima, and while the best is rare.
+        // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
         int latest = tally.Basins.Take(8).Max(basin => basin.FoundAfter);
-        return Math.Max(Math.Max(Doubt, 3 * latest), tally.Run * 8 / tally.Basins[0].Count());
+        int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
+        return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
     }
 
     /// <summary>A factorization and its share of a Hessian, with a constant for what dominates on tiny plants.</summary>
