@@ -32,6 +32,7 @@ public class TwoSiloTests
         string id = await silos.Jobs.SubmitAsync(TestJobs.Solve(500));
         await silos.FinishAsync(id);
 
+        startCount.RecordObservableInstruments();
         Assert.Equal(500, starts.Sum());
         Assert.All(starts.Zip(activations), silo => Assert.InRange(silo.First, 1, silo.Second));
         Assert.Equal(2, silos.Storage.Reads[$"jobs/{id}/job/0"]);
