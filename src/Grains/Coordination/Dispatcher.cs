@@ -96,7 +96,7 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
                 run.Record(outcome.Open<WorkOutcome>());
                 Recorded++;
             }
-            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && (lost.TryDequeue(out var work) || run.TryNext(out work)))
+            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && (lost.TryDequeue(out var work) || run.TryNext(out work, queued: node.InFlight.Count >= node.Threads)))
                 _ = RunAsync(work, node);
             while (run.TryTakeRow(out var row))
                 Rows.Add(row);

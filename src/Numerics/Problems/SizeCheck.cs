@@ -44,6 +44,9 @@ internal static class SizeCheck
         return squares * (SharedSquares + SquaresPerThread * threads) * sizeof(double);
     }
 
+    /// <summary>The states of the first model.</summary>
+    public static int States(Problem problem) => (problem.A ?? (problem.Models is [{ } first, ..] ? first.A : null))?.RowCount ?? 0;
+
     public static void RequireFewParameters(long count)
     {
         if (count > Limits.FreeParameters)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Search;
 
 namespace Gainsmith.Numerics.Studies;
@@ -10,6 +11,9 @@ internal sealed class JobRun
 {
     /// <summary>How far ahead of the first missing row a problem may open.</summary>
     private const int Window = 1024;
+
+    /// <summary>Up to this many states, a start takes milliseconds.</summary>
+    private const int FewStates = 32;
 
     private readonly Job job;
     private readonly Pilots pilots;
@@ -53,16 +57,17 @@ internal sealed class JobRun
     /// <summary>After a stop, `solve` still owes a row for each problem; a sweep or a fleet keeps only what it finished.</summary>
     private bool Abandoned => stopped && job.Kind != JobKind.Solve;
 
-    public bool TryNext([NotNullWhen(true)] out Work? work)
+    /// <summary>Hands out work. What is to be <paramref name="queued"/> for a busy thread comes from no problem that would hold up the first open one.</summary>
+    public bool TryNext([NotNullWhen(true)] out Work? work, bool queued = false)
     {
         began ??= DateTimeOffset.UtcNow;
         Result? shared = pilots.SharedItem is { } item ? lessons.GetValueOrDefault(item)?.Shared : null;
         foreach (ItemRun run in open)
         {
-            if ((work = run.Next(shared)) is not null)
+            if (!(queued && DwarfsFirstOpen(run.Item)) && (work = run.Next(shared)) is not null)
                 return true;
         }
-        work = Open()?.Next(shared);
+        work = queued && DwarfsFirstOpen(FirstUnopened()) ? null : Open()?.Next(shared);
         return work is not null;
     }
 
@@ -118,6 +123,11 @@ internal sealed class JobRun
     /// <summary>The time limit is for each problem of `solve`, and for the whole of a sweep or a fleet.</summary>
     private DateTimeOffset? Deadline(DateTimeOffset itemBegan) =>
         job.Options.TimeLimit is { Days: < 40 } limit ? (job.Kind == JobKind.Solve ? itemBegan : began ?? itemBegan) + limit : null;
+
+    /// <summary>Only the problems of `solve` and of a fleet of files can differ in size.</summary>
+    private bool DwarfsFirstOpen(int item) => open.Count > 0 && item < job.Entries.Count && States(item) > Math.Max(FewStates, 2 * States(open[0].Item));
+
+    private int States(int item) => job.Entries[Math.Min(item, job.Entries.Count - 1)].Problem is { } problem ? SizeCheck.States(problem) : 0;
 
     private bool IsOpen(int item) => open.Exists(run => run.Item == item);
 

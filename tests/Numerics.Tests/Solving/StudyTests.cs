@@ -1,5 +1,6 @@
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
+using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 using static Gainsmith.Numerics.Tests.Solving.Examples;
 
@@ -138,6 +139,19 @@ public class StudyTests
         Assert.Equal(Run(job).Select(Bits), rows.Select(Bits));
 
         static object Bits(JobRow row) => (row.Index, row.Result.J, row.Result.K, row.Result.Starts);
+    }
+
+    [Theory]
+    [InlineData(20, true)]
+    [InlineData(100, false)]
+    public void Work_of_a_much_larger_problem_goes_to_a_free_thread_but_into_no_queue(int states, bool joinsQueue)
+    {
+        var later = new Problem { A = -Matrix<double>.Build.DenseIdentity(states), B = Matrix<double>.Build.Dense(states, 1, 1) };
+        var run = new JobRun(new Job(JobKind.Solve, [new("first", null, Aircraft), new("later", null, later)], new SolveOptions()));
+        Assert.True(run.TryNext(out Work? work, queued: true) && work.Item == 0);
+
+        Assert.Equal(joinsQueue, run.TryNext(out work, queued: true));
+        Assert.True((joinsQueue || run.TryNext(out work)) && work!.Item == 1);
     }
 
     [Fact]
