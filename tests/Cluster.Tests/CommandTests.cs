@@ -104,7 +104,9 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The sockets of a process are read from /proc.");
         var node = await shared.GetAsync();
-        var command = bed.Gainsmith("solve", bed.Write(Plants.Chain(4)), bed.Write(Plants.Chain(300)), "--threads", "1", "--starts", "20", "--json");
+
+        // The line of the bad file shows that the silo is up, and the search after it outlasts the test.
+        var command = bed.Gainsmith("solve", bed.Write("bad.json", "{}"), bed.Write(Plants.Chain(30)), "--threads", "1", "--starts", "1000000", "--json");
         await Wait.UntilAsync(() => command.Lines.Length > 0);
 
         Assert.Empty(Listeners(command));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
 using Gainsmith.Formats;
@@ -13,19 +14,19 @@ internal static class Calibration
         [new($"{problem["name"]}", null, ProblemFiles.FromJson(Encoding.UTF8.GetBytes(problem.ToJsonString()), ""))],
         new() { Starts = starts, Threads = threads });
 
-    /// <summary>The processor time of one start. The runs before the last two warm the code.</summary>
+    /// <summary>The least time that a start takes. A busy machine or cold code would make it look longer, and the job too short.</summary>
     public static double SecondsPerStart(JsonObject problem)
     {
         double Seconds(int starts)
         {
-            var before = Environment.CpuUsage.TotalTime;
+            var (before, wall) = (Environment.CpuUsage.TotalTime, Stopwatch.StartNew());
             LocalRunner.Run(JobOf(problem, starts, threads: 1), _ => { }, null, CancellationToken.None);
-            return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+            return Math.Min(wall.Elapsed.TotalSeconds, (Environment.CpuUsage.TotalTime - before).TotalSeconds);
         }
 
         int count = 32;
-        while (Seconds(count) < 0.5)
+        while (Seconds(count) < 0.3)
             count *= 2;
-        return Math.Min(Seconds(count), Seconds(count)) / count;
+        return Enumerable.Range(0, 6).Min(_ => Seconds(count)) / count;
     }
 }
