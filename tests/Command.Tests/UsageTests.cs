@@ -10,6 +10,11 @@ public sealed class UsageTests : Workspace
     [InlineData("fleet")]
     public void Help_has_examples(string command) => Assert.Matches($"Examples:\\s+gainsmith {command}", Run($"{command} --help").Exits(0).Output);
 
+    [Theory]
+    [InlineData("solve", "<PROBLEM>... [options]")]
+    [InlineData("sweep", "<PROBLEM> [options]")]
+    public void Help_shows_how_many_problems_a_command_takes(string command, string usage) => Assert.Contains(usage, Run($"{command} --help").Output);
+
     [Fact]
     public void The_version_is_one_line() => Assert.Matches(@"^\d+\.\d+\.\d+\S*\s*$", Run("--version").Exits(0).Output);
 
@@ -18,6 +23,7 @@ public sealed class UsageTests : Workspace
     [InlineData("solve", "solve --help")]
     [InlineData("solve aircraft.json --strats 3", "Did you mean --starts?")]
     [InlineData("sweep aircraft.json --scael R=1", "Did you mean --scale?")]
+    [InlineData("sweep --scael R=1 aircraft.json", "Did you mean --scale?")]
     [InlineData("solve aircraft.json --starts 1000001", "1,000,000")]
     [InlineData("solve aircraft.json --threads 0", "--threads")]
     [InlineData("solve aircraft.json --time-limit 0,5", "--time-limit is '0,5'")]

@@ -11,7 +11,11 @@ internal sealed class InputFlags
     private readonly Argument<string[]> _problems = new("PROBLEM")
     {
         Description = "A problem: JSON, YAML, MAT, NPZ, a .m script, a folder of matrices, or - for standard input.",
+        CustomParser = given => [.. given.Tokens.Select(token => token.Value)],
     };
+
+    /// <summary>What follows the one problem of a command, so that a misspelt option before it is reported as what it is.</summary>
+    private readonly Argument<string[]> _surplus = new("surplus") { Arity = ArgumentArity.ZeroOrMore, Hidden = true };
 
     private readonly Option<string[]> _map = Flag.Repeated("--map", "KEY=NAME,...", "Take keys from variables with other names, as in A=Asys,B=Bsys.");
     private readonly Option<string[]> _ignore = Flag.Repeated("--ignore", "KEY,...", "Drop keys, as in B1,C1.");
@@ -22,9 +26,10 @@ internal sealed class InputFlags
     public InputFlags(Command command, bool many)
     {
         _many = many;
-        // A command with one problem takes any number too, so that a misspelt option is reported as what it is.
-        _problems.Arity = ArgumentArity.OneOrMore;
+        _problems.Arity = many ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne;
         command.Add(_problems);
+        if (!many)
+            command.Add(_surplus);
         command.Add(_map);
         command.Add(_ignore);
         command.Add(_with);
@@ -33,7 +38,7 @@ internal sealed class InputFlags
 
     public string[] Paths(ParseResult parsed)
     {
-        string[] paths = parsed.GetValue(_problems) ?? [];
+        string[] paths = [.. parsed.GetValue(_problems) ?? [], .. _many ? [] : parsed.GetValue(_surplus) ?? []];
         foreach (string path in paths)
         {
             if (path is ['-', _, ..] && !Path.Exists(path))
