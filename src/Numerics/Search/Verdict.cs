@@ -76,6 +76,6 @@ internal static class Verdict
         if (!LmiStart.Fits(problem))
             yield return $"The LMI starts take at most {LmiStart.MaxStates} states and {LmiStart.MaxParameters} free parameters, so other starts took their place.";
         else if (tally.LmiInfeasible > 0)
-            yield return $"The LMI was infeasible in {tally.LmiInfeasible} of {Count(tally.LmiInfeasible + tally.LmiSolved, "LMI start")}, so random starts took their place.";
+            yield return $"Random starts took the place of {tally.LmiInfeasible} of {Count(tally.LmiInfeasible + tally.LmiSolved, "LMI start")}, whose LMI was infeasible. That is common, and no fault of the problem.";
     }
 }
