@@ -98,31 +98,15 @@ internal sealed class Feedthrough(IObjective inner, Matrix<double> feedthrough) 
         Products.Multiply(first, false, right, true, result, m, q, q);
     }
 
-    /// <summary>Gauss–Jordan elimination with row pivoting, in place so that a step allocates nothing.</summary>
-    private bool InvertLoop()
+    /// <summary>L, in place so that a step allocates nothing.</summary>
+    private unsafe bool InvertLoop()
     {
-        Array.Clear(left);
-        for (int i = 0; i < m; i++)
-            left[i * m + i] = 1;
-        for (int c = 0; c < m; c++)
+        fixed (double* loopData = loop, leftData = left)
         {
-            int pivot = c;
-            for (int r = c + 1; r < m; r++)
-                pivot = Math.Abs(loop[r * m + c]) > Math.Abs(loop[pivot * m + c]) ? r : pivot;
-            for (int j = 0; j < m; j++)
-            {
-                (loop[c * m + j], loop[pivot * m + j]) = (loop[pivot * m + j], loop[c * m + j]);
-                (left[c * m + j], left[pivot * m + j]) = (left[pivot * m + j], left[c * m + j]);
-            }
-            double inverse = 1 / loop[c * m + c];
-            Vectors.Scale(loop.AsSpan(c * m, m), inverse);
-            Vectors.Scale(left.AsSpan(c * m, m), inverse);
-            for (int r = 0; r < m; r++)
-            {
-                double factor = r == c ? 0 : -loop[r * m + c];
-                Vectors.AddScaled(loop.AsSpan(r * m, m), factor, loop.AsSpan(c * m, m));
-                Vectors.AddScaled(left.AsSpan(r * m, m), factor, left.AsSpan(c * m, m));
-            }
+            var inverse = new Block(leftData, m, m, m);
+            inverse.SetIdentity();
+            if (!GaussianElimination<Lanes1>.Solve(new Block(loopData, m, m, m), inverse, CancellationToken.None))
+                return false;
         }
         for (int i = 0; i < m; i++)
         {

@@ -5,6 +5,9 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
 internal static class Effort
 {
+    /// <summary>The starts that open a small search, and that a search with trusted hints runs in any case.</summary>
+    private const int Probes = 2;
+
     /// <summary>The least starts that must all end at one minimum; up to twice as many while their work stays below a trifle.</summary>
     private const int Agreement = 20;
 
@@ -28,6 +31,10 @@ internal static class Effort
     }
 
     public static int FirstRound(Survey survey, SolveOptions options) => NextRound(survey, options, Tally.Empty);
+
+    /// <summary>The starts of the first round that run before the rest.</summary>
+    public static int Opening(Survey survey, SolveOptions options, Hints hints) =>
+        Math.Min(FirstRound(survey, options), hints.Trusted || IsSmall(survey) ? Probes : int.MaxValue);
 
     /// <summary>Whether starts are so short that the others can wait for the first two, and then end early at the minimum that those found.</summary>
     public static bool IsSmall(Survey survey) => survey.States <= 32;

@@ -7,9 +7,6 @@ namespace Gainsmith.Numerics.Search;
 /// <param name="Trusted">Whether the full searches that found them saw a simple landscape, so that a few starts may settle this one.</param>
 internal sealed record Hints(IReadOnlyList<double[]> Gains, bool Trusted)
 {
-    /// <summary>The starts of its own that a search with trusted hints runs in any case.</summary>
-    public const int Probes = 2;
-
     private const int MaxGains = 4;
 
     public static Hints None { get; } = new([], false);

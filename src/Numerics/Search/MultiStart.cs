@@ -31,7 +31,7 @@ internal sealed class MultiStart
     private bool stopped;
 
     public MultiStart(Survey survey, SolveOptions options, Hints hints)
-        : this(new SearchState(survey, hints, Tally.Empty, Opening(survey, options, hints), [], []), options)
+        : this(new SearchState(survey, hints, Tally.Empty, Effort.Opening(survey, options, hints), [], []), options)
     {
     }
 
@@ -105,10 +105,6 @@ internal sealed class MultiStart
         .Where(outcome => outcome.End != StartEnd.Stopped || outcome.K is not null)
         .OrderBy(outcome => (uint)outcome.Index)
         .Aggregate(tally, (merged, outcome) => merged.With(outcome, survey));
-
-    /// <summary>The starts of the first round that run before the rest.</summary>
-    private static int Opening(Survey survey, SolveOptions options, Hints hints) =>
-        Math.Min(Effort.FirstRound(survey, options), hints.Trusted || Effort.IsSmall(survey) ? Hints.Probes : int.MaxValue);
 
     private bool IsIn(int index) => (index >= 0 && index < tally.Run) || waiting.ContainsKey(index);
 

@@ -36,7 +36,7 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
     }
 
     /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so.</summary>
-    public double[] Shrunk(double[] z)
+    public double[] TowardOpenLoop(double[] z)
     {
         if (!(Growth(new double[z.Length]) < problem.GrowthLimit))
             return z;
@@ -51,9 +51,9 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
         double limit = problem.GrowthLimit, least = growth;
         int steps = 0;
 
-        // A stage also ends once the poles have left σ far behind, where the cost hardly sees them.
+        // A stage counts its own steps, since a limit would cost one more Hessian. It also ends once the poles have left σ far behind.
         bool Ends(Step step) => ++steps == StepsPerStage || Growth(z) < Math.Max(limit, growth - 6 * gap);
-        var stage = new Stopping(3e-3, StepsPerStage, Ends, Polish: false, Reach);
+        var stage = new Stopping(3e-3, int.MaxValue, Ends, Polish: false, Reach);
         for (int stages = 0; stages < MaxStages; stages++)
         {
             double shift = growth + gap;

@@ -118,7 +118,7 @@ internal sealed class StartRunner
             case StartSource.Random when plan.Anchor is not null && gains.Count > 0:
                 return RandomStart.Around(gains.Nearest(plan.Anchor), plan.Partner is null ? null : gains.Nearest(plan.Partner), reference.Units, draws);
             case StartSource.Random when plan.Cautious:
-                return stabilizer.Shrunk(RandomStart.Small(reference.Units, draws));
+                return stabilizer.TowardOpenLoop(RandomStart.Small(reference.Units, draws));
             default:
                 return null;
         }
