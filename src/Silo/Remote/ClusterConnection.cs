@@ -20,6 +20,9 @@ internal sealed class ClusterConnection : IAsyncDisposable
     /// <summary>Long enough for every node to restart.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
+    /// <summary>If the gateway that Orleans first asks for the grain types is down, it tries the next after the period of refreshing them, or 5 s.</summary>
+    private static readonly TimeSpan NextGatewayPause = TimeSpan.FromMilliseconds(250);
+
     private readonly IHost host;
 
     private ClusterConnection(IHost host, string? token)
@@ -72,6 +75,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
                 .UseStaticClustering(gateways)
                 .Configure<ClusterOptions>(NodeHost.NameCluster)
                 .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(1))
+                .Configure<TypeManagementOptions>(options => options.TypeMapRefreshInterval = NextGatewayPause)
                 .Configure<ConnectionOptions>(options => (options.OpenConnectionTimeout, options.ConnectionRetryDelay) = (ConnectTime / Attempts, TimeSpan.Zero))
                 .UseConnectionRetryFilter((_, _) => Task.FromResult(++failures < Attempts));
             if (tls is not null)
