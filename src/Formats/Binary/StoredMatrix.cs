@@ -28,9 +28,11 @@ internal sealed class StoredMatrix(string name, Place place, Budget budget)
         return ((int)rows, (int)columns);
     }
 
+    /// <summary>The product of dimensions, which stops at the largest long.</summary>
+    public static long Product(IEnumerable<long> dimensions) => (long)dimensions.Aggregate(1.0, (count, size) => count * size);
+
     /// <summary>The number of entries of a cell or a struct array, which may have any number of dimensions.</summary>
-    public int Length(IReadOnlyList<long> dimensions) =>
-        Shape([dimensions.Any(size => size < 0) ? -1 : (long)dimensions.Aggregate(1.0, (count, size) => count * size)]).Rows;
+    public int Length(IReadOnlyList<long> dimensions) => Shape([dimensions.Any(size => size < 0) ? -1 : Product(dimensions)]).Rows;
 
     public double[] Dense(int rows, int columns, StoredNumbers real, StoredNumbers? imaginary, bool byRow = false)
     {

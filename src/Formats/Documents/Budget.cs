@@ -34,11 +34,17 @@ internal sealed class Budget
     /// <summary>Whether there is time to pass over one more entry that cannot be read.</summary>
     public bool ToleratesFault() => faultsLeft-- > 0;
 
-    /// <summary>The zeroed entries of a matrix.</summary>
-    public double[] Allocate(long rows, long columns, Place place, string what)
+    /// <summary>Counts a matrix whose entries are allocated later.</summary>
+    public void Reserve(long rows, long columns, Place place, string what)
     {
         CheckSize(rows, columns, place, what);
         Spend(8.0 * rows * columns, place, $"{what} ({rows}×{columns})");
+    }
+
+    /// <summary>The zeroed entries of a matrix.</summary>
+    public double[] Allocate(long rows, long columns, Place place, string what)
+    {
+        Reserve(rows, columns, place, what);
         return new double[rows * columns];
     }
 

@@ -10,7 +10,7 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="ingredients">The variables from which a script computed the matrices.</param>
 internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> used, Func<string, bool> isSettled, HashSet<string> ingredients)
 {
-    private static readonly (string Name, string Key)[] Parts = [("A", "A"), ("B", "B"), ("C", "C"), ("D", "D"), ("Ts", "sampleTime")];
+    private static readonly (string Name, string Key)[] Parts = [.. SystemParts.Names.Select(name => (name, Keys.Problem.Find(name)!))];
 
     // Octave's control package calls it tsam, and SciPy dt.
     private static readonly string[] SampleTimes = ["Ts", "tsam", "dt", "sampleTime"];
@@ -185,30 +185,37 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         }
     }
 
-    /// <summary>A struct of parameters may have numbers called a or C too. Where --map names A, a system with another A has been passed over.</summary>
+    /// <summary>A struct of parameters may have numbers called a or C too. Its A decides where it can, and otherwise its C.</summary>
     private bool IsSystem(Site site, Mapping system)
     {
         bool isIngredient = ingredients.Contains(site.Variable.Name);
+        bool Has(string name) => PartOf(system, name) is not null;
         var field = PartOf(system, "A");
-        if (field?.Peek() is Numbers a)
+        bool isCapital = field?.Name == "A";
+        return field?.Peek() switch
         {
-            bool mayBeParameter = a.Count == 1 && (field.Name != "A" || isIngredient);
-            if (a.Count == 1 && field.Name != "A" && PartOf(system, "D") is null)
-                return false;
-            if (AreEqual(a, stateMatrix))
-                return true;
-            if (a.Rows == a.Columns && a.Count > 0 && !mayBeParameter)
-                return !isSettled("A") && (PartOf(system, "B") ?? PartOf(system, "C")) is not null;
-        }
-        else if (field is { Name: "A" } && field.Peek() is null or Items && PartOf(system, "B") is not null)
-        {
-            return true;
-        }
+            // A lone number called a is a parameter, unless there is a d to complete the four.
+            Numbers { Count: 1 } when !isCapital && !Has("D") => false,
+            Numbers a when AreEqual(a, stateMatrix) => true,
+            Numbers { Count: 1 } when !isCapital || isIngredient => HasOutputs(system, isIngredient),
 
-        return PartOf(system, "C") is { } c && (!isIngredient || (c.Name == "C" && defaulted.Contains(("C", "C")))) && c.Peek() switch
+            // Where --map names A, a system with another A has been passed over.
+            Numbers { Count: > 0 } a when a.Rows == a.Columns => !isSettled("A") && (Has("B") || Has("C")),
+            null or Items when isCapital && Has("B") => true,
+            _ => HasOutputs(system, isIngredient),
+        };
+    }
+
+    /// <summary>Whether its C has a column per state, or cannot be read. Where the plant was computed from it, only a C that is missed counts.</summary>
+    private bool HasOutputs(Mapping system, bool isIngredient)
+    {
+        if (PartOf(system, "C") is not { } c)
+            return false;
+        bool isCapital = c.Name == "C";
+        return c.Peek() switch
         {
-            Numbers matrix => matrix.Count > 1 && (stateMatrix is null || matrix.Columns == stateMatrix.Rows),
-            null => c.Name == "C" && !isIngredient,
+            Numbers matrix when !isIngredient || (isCapital && defaulted.Contains(("C", "C"))) => matrix.Count > 1 && (stateMatrix is null || matrix.Columns == stateMatrix.Rows),
+            null => isCapital && !isIngredient,
             _ => false,
         };
     }

@@ -34,8 +34,6 @@ internal sealed class ScriptFunctions(ScriptMath math)
         ["sparse"] = x => x,
     };
 
-    private static readonly string[] SystemFields = ["A", "B", "C", "D", "Ts"];
-
     public Value Call(string name, List<Value> arguments) => (name, arguments) switch
     {
         (_, { Count: <= 2 }) when Constants.TryGetValue(name, out double value) => Filled(Size(arguments), value),
@@ -54,7 +52,7 @@ internal sealed class ScriptFunctions(ScriptMath math)
         ("numel", [Numbers a]) => Numbers.Scalar(a.Count),
         ("struct", _) when arguments.Count % 2 == 0 => Struct(arguments),
         ("ss", { Count: 4 or 5 }) when arguments.All(argument => argument is Numbers) =>
-            new Mapping([.. SystemFields.Zip(arguments, (key, matrix) => new Field(key, math.Place, matrix))]),
+            new Mapping([.. SystemParts.Names.Zip(arguments, (key, matrix) => new Field(key, math.Place, matrix))]),
         ("i" or "j", []) => throw math.Error($"{name} makes it complex; only real numbers are allowed."),
         (_, []) => throw math.Error($"{UserText.Quoted(name)} is neither an earlier variable nor a known constant."),
         _ => throw math.Error($"this call of {UserText.Quoted(name)} is not understood. Nothing is executed; run the script and save a MAT file instead."),

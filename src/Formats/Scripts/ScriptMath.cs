@@ -39,8 +39,7 @@ internal sealed class ScriptMath(Budget budget)
     /// <remarks><paramref name="fill"/> must not fail, nor read a matrix that may yet be changed in place.</remarks>
     public Numbers Defer(long rows, long columns, Action<double[]> fill)
     {
-        Budget.CheckSize(rows, columns, Place, Target);
-        budget.Spend(8.0 * rows * columns, Place, $"{Target} ({rows}×{columns})");
+        budget.Reserve(rows, columns, Place, Target);
         double[] Filled()
         {
             var entries = new double[rows * columns];

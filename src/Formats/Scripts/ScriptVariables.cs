@@ -15,17 +15,17 @@ internal sealed class ScriptVariables(ScriptMath math)
     // The matrices that nothing else refers to, so that setting their entries one by one needs no copies.
     private readonly HashSet<string> unshared = [];
 
-    private readonly Dictionary<string, List<Value>> traces = [];
-    private readonly Dictionary<string, Place> tracePlaces = [];
+    private readonly Dictionary<string, (Place First, List<Value> Systems)> traces = [];
 
     public bool IsEmpty => byName.Count == 0;
 
     public Mapping ToWorkspace()
     {
         var sources = uses.ToLookup(use => use.Result, use => use.Source);
-        var unnamed = traces.Keys.Where(name => !Has(name)).Select(name => new Field(name, tracePlaces[name], new Unreadable(tracePlaces[name].Say($"{name} is no variable."))));
+        var unnamed = traces.Where(trace => !Has(trace.Key))
+            .Select(trace => new Field(trace.Key, trace.Value.First, new Unreadable(trace.Value.First.Say($"{trace.Key} is no variable."))));
         return new([.. byName.Values.Concat(unnamed).Select(
-            variable => variable with { Ingredients = [.. sources[variable.Name]], Traces = traces.GetValueOrDefault(variable.Name) ?? [] })])
+            variable => variable with { Ingredients = [.. sources[variable.Name]], Traces = traces.GetValueOrDefault(variable.Name).Systems ?? [] })])
         { IsWorkspace = true };
     }
 
@@ -75,9 +75,8 @@ internal sealed class ScriptVariables(ScriptMath math)
     /// <summary>Records a system that a variable may hold. A part that is set alone joins the system before it.</summary>
     public void Trace(string name, Value trace)
     {
-        if (traces.TryAdd(name, []))
-            tracePlaces[name] = math.Place;
-        var list = traces[name];
+        traces.TryAdd(name, (math.Place, []));
+        var list = traces[name].Systems;
         if (trace is Mapping { Fields: [var part] } && list is [.., Mapping last] && last.Fields.Any(field => field.Name == "A"))
             trace = new Mapping([part, .. last.Fields.Where(field => field.Name != part.Name)]);
         math.Budget.Spend(Budget.NodeBytes + (64.0 * ((trace as Mapping)?.Fields.Count ?? 0)), math.Place, name);

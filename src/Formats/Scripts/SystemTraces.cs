@@ -9,8 +9,6 @@ namespace Gainsmith.Formats.Scripts;
 /// </summary>
 internal sealed class SystemTraces(ScriptExpressions expressions, ScriptMath math, ScriptVariables variables)
 {
-    private static readonly string[] Parts = ["A", "B", "C", "D", "Ts"];
-
     /// <summary>Notes them under the variable that the statement sets, or else under the function that makes them.</summary>
     public void Note(ScriptLexer tokens, string? variable)
     {
@@ -70,8 +68,8 @@ internal sealed class SystemTraces(ScriptExpressions expressions, ScriptMath mat
         if (function is "tf" or "zpk")
             return new StoredObject(function);
         int positional = function == "struct" ? 0 : arguments.TakeWhile(start => start.Kind != TokenKind.String).Count();
-        string[] names = function == "dss" ? [.. Parts[..^1], "E", "Ts"] : Parts;
-        var named = arguments.Skip(positional).Chunk(2).Where(pair => pair is [{ Kind: TokenKind.String } key, _] && Parts.Contains(key.Text, StringComparer.OrdinalIgnoreCase));
+        string[] names = function == "dss" ? [.. SystemParts.Names[..^1], "E", "Ts"] : SystemParts.Names;
+        var named = arguments.Skip(positional).Chunk(2).Where(pair => pair is [{ Kind: TokenKind.String } key, _] && SystemParts.Names.Contains(key.Text, StringComparer.OrdinalIgnoreCase));
         return new Mapping([.. named.Select(pair => Evaluate(pair[0].Text, pair[1])), .. names.Zip(arguments.Take(positional), Evaluate)]);
     }
 

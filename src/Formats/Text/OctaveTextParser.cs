@@ -89,7 +89,7 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
 
     private Func<Value> ReadCell(Variable cell, int depth)
     {
-        var entries = ReadMembers((long)cell.Dimensions().Aggregate(1.0, (count, size) => count * size), depth);
+        var entries = ReadMembers(StoredMatrix.Product(cell.Dimensions()), depth);
         return () => Items.OfCell(entries.Select(Func<Value> (entry) => entry.Glimpse), budget);
     }
 
