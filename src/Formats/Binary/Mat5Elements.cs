@@ -32,7 +32,9 @@ internal enum Mat5Class
     Char = 4,
     Sparse = 5,
     Double = 6,
+    UInt32 = 13,
     UInt64 = 15,
+    Function = 16,
     Opaque = 17,
 }
 

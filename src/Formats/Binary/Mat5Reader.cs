@@ -14,6 +14,9 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     private const int PeekBytes = 1024;
 
     private long searchable = Limits.DecodedBytes / 4;
+    private Func<ReadOnlyMemory<byte>>? subsystem;
+
+    private ObjectStore Objects => field ??= new(ReadObjects, file, budget);
 
     public static bool Matches(ReadOnlySpan<byte> bytes) =>
         bytes.Length >= HeaderBytes && bytes[124..HeaderBytes] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'];
@@ -56,9 +59,20 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
             // The array without a name holds the insides of objects.
             if (head.Name.Length > 0)
                 fields.Add(new(head.Name, file, Variable));
+            else
+                subsystem ??= () => Elements(Whole() is var array && array.Length >= head.Bytes ? array[head.Bytes..] : default).Next().Data;
         }
 
         return new(fields) { IsWorkspace = true };
+    }
+
+    /// <summary>The bytes of the subsystem are a file in small: a header as long as a tag, and a struct with a field per kind of object.</summary>
+    private Value? ReadObjects()
+    {
+        if (subsystem?.Invoke() is not { Length: > Mat5Elements.TagBytes } bytes)
+            return null;
+        budget.Spend(bytes.Length, file, "the objects");
+        return (Nested(Elements(bytes[Mat5Elements.TagBytes..]).NextArray(), "the objects", 0) as Mapping)?.Fields.FirstOrDefault(kind => kind.Name == "MCOS")?.Value;
     }
 
     private Mat5Elements Elements(ReadOnlyMemory<byte> bytes) => new(bytes, bigEndian, file);
@@ -139,18 +153,23 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
             return Elements(array[Math.Min(head.Bytes, array.Length)..]);
         }
 
+        Value Inside() => head.Class == Mat5Class.Object ? Structs(Body(), matrix.Length(head.Dimensions), name, depth) : Nested(Body().NextArray(), name, depth);
         if (head.ClassName is { } className)
-            return new StoredObject(className, head.Class == Mat5Class.Object ? new(name, file, () => Structs(Body(), 1, name, depth)) : null);
+            return new StoredObject(className, new(name, file, Inside));
         if (head.Class == Mat5Class.Cell)
             return Cells(Body(), matrix.Length(head.Dimensions), name, depth);
         if (head.Class == Mat5Class.Struct)
             return Structs(Body(), matrix.Length(head.Dimensions), name, depth);
         var (rows, columns) = matrix.Shape(head.Dimensions);
+        Numbers AsNumbers() => new(rows, columns, () => Entries(matrix, rows, columns, head, Body()));
+        InvalidProblemException NoMatrix() => matrix.Error("is neither a matrix, one line of text, a struct nor a cell.");
         return head.Class switch
         {
-            >= Mat5Class.Sparse and <= Mat5Class.UInt64 => new Numbers(rows, columns, () => Entries(matrix, rows, columns, head, Body())),
+            Mat5Class.UInt32 => Objects.Resolve(AsNumbers()),
+            >= Mat5Class.Sparse and <= Mat5Class.UInt64 => AsNumbers(),
             Mat5Class.Char when rows <= 1 => Text(matrix, Body()),
-            _ => throw matrix.Error("is neither a matrix, one line of text, a struct nor a cell."),
+            Mat5Class.Function => new Unreadable(NoMatrix().Message, new Field(name, file, Inside).Glimpse()),
+            _ => throw NoMatrix(),
         };
     }
 

@@ -12,6 +12,8 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
 {
     public static ReadOnlySpan<byte> Signature => [0x89, (byte)'H', (byte)'D', (byte)'F', 0x0D, 0x0A, 0x1A, 0x0A];
 
+    private ObjectStore Objects => field ??= new(() => Guard(file, () => Decode(root.Get("#subsystem#/MCOS"), "the objects", 1)), file, budget);
+
     public static bool Matches(ReadOnlySpan<byte> bytes) => bytes.Length > 512 && bytes[512..].StartsWith(Signature);
 
     // The file lies in memory and its variables are decoded on demand, so it is never closed.
@@ -51,10 +53,15 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
     private Value Decode(IH5Object item, string name, int depth)
     {
         Budget.CheckDepth(depth, file);
-        var matrix = new StoredMatrix(name, file, budget);
         string kind = ClassOf(item);
-        if (item.AttributeExists("MATLAB_object_decode") && kind != "function_handle")
-            return new StoredObject(kind);
+        return item.AttributeExists("MATLAB_object_decode") && kind != "function_handle"
+            ? new StoredObject(kind, new(name, file, () => Guard(file, () => Contents(item, "uint32", name, depth))))
+            : Contents(item, kind, name, depth);
+    }
+
+    private Value Contents(IH5Object item, string kind, string name, int depth)
+    {
+        var matrix = new StoredMatrix(name, file, budget);
         if (item.AttributeExists("MATLAB_empty"))
             return new Nothing();
         if (item is IH5Group group)
@@ -69,11 +76,12 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
         var (rows, columns) = matrix.Shape(Dimensions(dataset));
         if (kind == "char")
             return rows == 1 ? matrix.Text(Stored(dataset, matrix).Real) : throw matrix.Error("has several lines of text.");
-        return new Numbers(rows, columns, () => Guard(file, () =>
+        var numbers = new Numbers(rows, columns, () => Guard(file, () =>
         {
             var (real, imaginary) = Stored(dataset, matrix);
             return matrix.Dense(rows, columns, real, imaginary);
         }));
+        return kind == "uint32" ? Objects.Resolve(numbers) : numbers;
     }
 
     /// <summary>In a struct array each field is a list of references that has no class of its own.</summary>

@@ -25,7 +25,10 @@ internal static partial class NpyReader
     });
 
     public static Value Read(ReadOnlyMemory<byte> bytes, string name, Place file, Budget budget) =>
-        new Field(name, file, Decode(bytes.Span, () => bytes, name, file, budget)).Value;
+        new Field(name, file, Glimpse(bytes, name, file, budget)).Value;
+
+    /// <summary>The array, which may be <see cref="Unreadable"/>.</summary>
+    public static Value Glimpse(ReadOnlyMemory<byte> bytes, string name, Place file, Budget budget) => Decode(bytes.Span, () => bytes, name, file, budget);
 
     private static T Unzip<T>(Place file, Func<T> read)
     {

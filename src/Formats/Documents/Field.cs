@@ -22,7 +22,7 @@ internal sealed record Field
     /// <summary>The variables from which a script computed this one.</summary>
     public IReadOnlyCollection<string> Ingredients { get; init; } = [];
 
-    /// <summary>The systems that a script put into this variable by statements that are not understood.</summary>
+    /// <summary>What it may hold besides its value: the systems in statements that are not understood, or the insides of a function or a file.</summary>
     public IReadOnlyList<Value> Traces { get; init; } = [];
 
     /// <exception cref="InvalidProblemException">The value cannot be read.</exception>

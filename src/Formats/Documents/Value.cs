@@ -43,7 +43,7 @@ internal sealed record Mapping(IReadOnlyList<Field> Fields) : Value
     public bool IsWorkspace { get; init; }
 }
 
-/// <summary>An instance of a MATLAB or Octave class, with its fields where the file shows them.</summary>
+/// <summary>What holds values that --map cannot reach: an instance of a MATLAB or Octave class, a local function, or a file in a folder.</summary>
 internal sealed record StoredObject(string ClassName, Field? Contents = null) : Value;
 
 /// <summary>A real matrix whose size is known before its entries are decoded.</summary>

@@ -21,7 +21,7 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
     }
 
     public Value Read(string path) =>
-        Directory.Exists(path) ? MatrixFolder.Read(path, budget, options) : Parse(InputFile.Read(path), InputFile.PlaceOf(path));
+        Directory.Exists(path) ? new FolderNeighbours().Open(MatrixFolder.Read(path, budget, options)) : Parse(InputFile.Read(path), InputFile.PlaceOf(path));
 
     public Value Parse(ArraySegment<byte> bytes, Place file) => ParseBinary(bytes, file) ?? ParseText(TextDecoding.ToUtf8(bytes, file, options.Notice), file);
 

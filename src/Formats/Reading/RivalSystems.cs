@@ -20,6 +20,10 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     /// <summary>The parts that nothing gives, so that they would take their defaults.</summary>
     private readonly List<(string Name, string Key)> defaulted = [.. Parts[2..].Where(part => !IsGiven(used, part.Key))];
 
+    // Objects may hold each other, in chains of any length, so they wait in line and each is opened once.
+    private readonly Queue<(Site Site, StoredObject Stored)> unopened = [];
+    private readonly HashSet<StoredObject> met = new(ReferenceEqualityComparer.Instance);
+
     /// <summary>How a variable holds a value.</summary>
     private enum Reach
     {
@@ -39,10 +43,9 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         // Without a plant, that is the fault to report.
         if ((used.GetValueOrDefault("A") ?? used.GetValueOrDefault("models"))?.Peek() is null)
             return;
-        var site = new Site(variable, variable.Name, variable.Name, Reach.Direct);
-        Search(site, variable.Glimpse());
-        foreach (var trace in variable.Traces)
-            Search(site with { Reach = Reach.Hidden }, trace);
+        SearchField(new(variable, variable.Name, variable.Name, Reach.Direct), variable);
+        while (unopened.TryDequeue(out var next))
+            CheckObject(next.Site, next.Stored);
     }
 
     private static bool IsGiven(IReadOnlyDictionary<string, Field> used, string key)
@@ -79,10 +82,24 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     private static Field? PartOf(Mapping system, string name) =>
         (name == "Ts" ? SampleTimes : [name]).Select(spelling => FieldSelection.Find(system, spelling)).FirstOrDefault(field => field is not null);
 
+    /// <summary>Octave's text format shows the matrices of an ss object, and its sample time in the base class. MATLAB does not.</summary>
+    private static Mapping? OpenSystem(StoredObject stored) =>
+        stored.Contents?.Peek() is Mapping system && PartOf(system, "C") is not null
+        && FieldSelection.Find(system, "lti")?.Peek() is StoredObject { Contents: { } contents } && contents.Peek() is Mapping basis
+            ? new([.. system.Fields, .. basis.Fields])
+            : null;
+
     private static string Described(string name) => name == "Ts" ? "a sample time" : $"its {name}";
 
     [GeneratedRegex(@"^C(_\w+|\d+|[cdmpsy]|out|sys|mat|meas|plant)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex OutputName();
+
+    private void SearchField(Site site, Field field)
+    {
+        Search(site, field.Glimpse());
+        foreach (var trace in field.Traces)
+            Search(site with { Reach = Reach.Hidden }, trace);
+    }
 
     private void Search(Site site, Value? value)
     {
@@ -93,8 +110,8 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
             case Unreadable unreadable:
                 Search(site with { Reach = Reach.Hidden }, unreadable.Remains);
                 break;
-            case StoredObject stored:
-                CheckObject(site, stored);
+            case StoredObject stored when defaulted.Count > 0 && met.Add(stored):
+                unopened.Enqueue((site with { Reach = Reach.Hidden }, stored));
                 break;
             case Numbers matrix:
                 CheckMatrix(site, matrix);
@@ -108,7 +125,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
                 if (IsSystem(site, mapping))
                     CheckSystem(site, mapping);
                 foreach (var member in mapping.Fields)
-                    Search(site.Member(member.Name), member.Glimpse());
+                    SearchField(site.Member(member.Name), member);
                 break;
         }
     }
@@ -135,23 +152,28 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         }
     }
 
-    /// <summary>Octave's text format shows the matrices of an ss object, and its sample time in the base class. MATLAB does not.</summary>
+    /// <summary>Any object may hold a system, so it is searched like a cell, and refused where it cannot be opened.</summary>
     private void CheckObject(Site site, StoredObject stored)
     {
-        bool isStateSpace = stored.ClassName is "ss" or "idss" or "genss" or "uss" or "sparss";
-        if (isStateSpace && stored.Contents?.Peek() is Mapping system && PartOf(system, "C") is not null
-            && FieldSelection.Find(system, "lti")?.Peek() is StoredObject { Contents: { } contents } && contents.Peek() is Mapping basis)
+        string missing = string.Join(", ", defaulted.Select(part => part.Name));
+        InvalidProblemException Unread(string what, string parts) => site.Variable.Error($"holds {what}, which cannot be read, and no variable gives its {parts}. "
+            + $"Save the matrices of [A,B,C,D,Ts] = ssdata({site.Shown}), or use --ignore {site.VariableName}.");
+        switch (stored.ClassName)
         {
-            CheckSystem(site with { Reach = Reach.Hidden }, new([.. system.Fields, .. basis.Fields]));
-            return;
-        }
+            case "ss" or "idss" or "genss" or "uss" or "sparss":
+                CheckSystem(site, OpenSystem(stored) ?? throw Unread("an ss object", missing));
+                break;
 
-        // A transfer function says no more of these states than that they are not all measured.
-        string missing = string.Join(", ", defaulted.Select(part => part.Name).Where(name => isStateSpace || (name == "C" && stored.ClassName is "tf" or "zpk" or "idtf")));
-        if (missing.Length > 0)
-        {
-            throw site.Variable.Error($"holds {(isStateSpace ? "an ss object" : "a transfer function")}, which cannot be read, and no variable gives its {missing}. "
-                + $"Save the matrices of [A,B,C,D,Ts] = ssdata({site.Shown}), or use --ignore {site.VariableName}.");
+            // A transfer function says no more of these states than that they are not all measured.
+            case "tf" or "zpk" or "idtf" when defaulted.Contains(("C", "C")):
+                throw Unread("a transfer function", "C");
+            case "tf" or "zpk" or "idtf" or "frd" or "string" or "datetime" or "duration" or "calendarDuration" or "categorical":
+                break;
+            default:
+                Search(site with { IsInObject = true }, stored.Contents?.Glimpse() is { } contents and not Unreadable { Remains: null }
+                    ? contents
+                    : throw site.Unknown($"cannot be opened, and may hold a system that gives the plant its {missing}", missing));
+                break;
         }
     }
 
@@ -223,13 +245,16 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     /// <summary>Where in a variable the search stands: the path, and the last name on it.</summary>
     private readonly record struct Site(Field Variable, string Path, string Name, Reach Reach)
     {
+        /// <summary>The path ends at an object, whose insides have other names in the file than for its user.</summary>
+        public bool IsInObject { get; init; }
+
         public string VariableName => UserText.Plain(Variable.Name);
 
         public string Shown => UserText.Plain(Path, 200);
 
-        public Site Member(string name) => this with { Path = $"{Path}.{name}", Name = name };
+        public Site Member(string name) => this with { Path = IsInObject ? Path : $"{Path}.{name}", Name = name };
 
-        public Site Item(int index) => this with { Path = $"{Path}{{{index + 1}}}", Reach = Reach == Reach.Hidden ? Reach : Reach.Listed };
+        public Site Item(int index) => this with { Path = IsInObject ? Path : $"{Path}{{{index + 1}}}", Reach = Reach == Reach.Hidden ? Reach : Reach.Listed };
 
         public InvalidProblemException Conflict(string conflict, string name) =>
             Reach == Reach.Hidden ? Unknown(conflict, name) : Variable.Error($"{conflict}. Use --map {name}={Shown}, or --ignore {VariableName}.");

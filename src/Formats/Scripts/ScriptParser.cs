@@ -33,9 +33,13 @@ internal sealed class ScriptParser
     private readonly Stack<(string Keyword, int Line)> blocks = [];
     private (string Keyword, int Line)? earlyReturn;
 
-    private ScriptParser(string text, Place file, Budget budget)
+    // The text is only searched for systems, so a statement that could set anything is passed over.
+    private bool isSurvey;
+
+    private ScriptParser(string text, Place file, ScriptMath math)
     {
-        math = new(budget) { Place = file };
+        this.math = math;
+        math.Place = file;
         variables = new(math);
         expressions = new(text, file, math, variables);
         traces = new(expressions, math, variables);
@@ -47,25 +51,39 @@ internal sealed class ScriptParser
 
     private bool InFunction => blocks.Any(block => block.Keyword == "function");
 
-    public static Mapping Parse(string text, Place file, Budget budget)
+    public static Mapping Parse(string text, Place file, Budget budget) => new ScriptParser(text, file, new(budget)).ReadFile(text);
+
+    /// <summary>What a script seems to set. That is enough to find systems in it, but not to take a problem from.</summary>
+    public static Mapping Survey(string text, Place file, Budget budget) => new ScriptParser(text, file, new(budget)) { isSurvey = true }.ReadFile(text);
+
+    /// <summary>Surveys the body of a function. Its arguments are taken to be the variables of the caller that have their names.</summary>
+    public static Mapping SurveyFunction(ScriptLexer body, IEnumerable<Field> arguments, ScriptMath math)
     {
-        var parser = new ScriptParser(text, file, budget);
-        parser.ReadStatements();
+        var parser = new ScriptParser("", body.Place, math) { isSurvey = true, Tokens = body };
+        foreach (var argument in arguments)
+            parser.variables.Set(argument.Name, [], argument.Value);
+        parser.ReadStatements(isFunctionFile: true);
         return parser.variables.ToWorkspace();
     }
 
     /// <summary>Works out one expression that stands as the value of a field.</summary>
     public static Numbers Evaluate(string text, Field field, Budget budget)
     {
-        var parser = new ScriptParser(text, field.Place, budget);
+        var parser = new ScriptParser(text, field.Place, new(budget));
         parser.math.Target = field.Name;
         var value = parser.math.Matrix(parser.expressions.Read());
         return parser.Tokens.Kind == TokenKind.End ? value : throw parser.expressions.Unexpected();
     }
 
-    private void ReadStatements()
+    private Mapping ReadFile(string text)
     {
-        bool? isFunctionFile = null;
+        var start = Tokens;
+        ReadStatements(isFunctionFile: null);
+        return text.Contains("function", StringComparison.Ordinal) ? LocalFunctions.AddTo(variables.ToWorkspace(), start) : variables.ToWorkspace();
+    }
+
+    private void ReadStatements(bool? isFunctionFile)
+    {
         while (Tokens.Kind != TokenKind.End)
         {
             math.Place = Tokens.Place;
@@ -187,9 +205,13 @@ internal sealed class ScriptParser
             if (!blocks.TryPop(out _))
                 throw math.Place.Error($"this '{word}' closes nothing.");
         }
+        else if (word == "arguments" && statement.Assigned.Count == 0 && (InFunction || isSurvey))
+        {
+            blocks.Push((word, math.Place.Line));
+        }
         else if (InFunction)
         {
-            if (word == "function" && statement.Names.Except(statement.Assigned).FirstOrDefault(name => name != word) is { } function)
+            if (word == "function" && LocalFunctions.NamesIn(start) is [var function, ..])
                 Spoil([function], "it is a function of the script, and nothing is executed.");
         }
         else if (word is "clear" or "clearvars" && condition is null && (statement.IsPlainWords || variables.IsEmpty) && statement.Assigned.Count == 0)
@@ -214,7 +236,7 @@ internal sealed class ScriptParser
     private void RefuseIfUnbounded(string word, Statement statement)
     {
         bool mayBeScript = word is not ("" or "return") && !statement.HasArguments && !variables.Has(word) && !Harmless.Contains(word);
-        if (mayBeScript || (word != "pkg" && CouldSetAnything(statement)))
+        if (!isSurvey && (mayBeScript || (word != "pkg" && CouldSetAnything(statement))))
         {
             throw math.Place.Error($"{UserText.Quoted(statement.Names.Find(SetAnything.Contains) ?? word)} could change any variable, and nothing is executed. "
                 + "Remove it, or run the script and save a MAT file.");

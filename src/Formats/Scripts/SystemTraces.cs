@@ -9,6 +9,9 @@ namespace Gainsmith.Formats.Scripts;
 /// </summary>
 internal sealed class SystemTraces(ScriptExpressions expressions, ScriptMath math, ScriptVariables variables)
 {
+    // The functions that label values with texts, as containers.Map({'A', 'B', 'C'}, parts) does.
+    private static readonly HashSet<string> Containers = ["Map", "dictionary", "table", "cell2table", "cell2struct", "setfield"];
+
     /// <summary>Notes them under the variable that the statement sets, or else under the function that makes them.</summary>
     public void Note(ScriptLexer tokens, string? variable)
     {
@@ -16,21 +19,28 @@ internal sealed class SystemTraces(ScriptExpressions expressions, ScriptMath mat
 
         // What is worked out here goes into no variable.
         math.Target = "a system";
-        bool isField = false;
+        var (isField, labels) = (false, (List<Field>?)null);
         for (int depth = 0; depth is >= 0 and <= Limits.NestingDepth && tokens.Kind != TokenKind.End && (depth > 0 || !tokens.EndsStatement);)
         {
             string name = tokens.Kind == TokenKind.Name ? tokens.Text : "";
+            string? label = tokens.Kind == TokenKind.String && SystemParts.Names.Contains(tokens.Text) ? tokens.Text : null;
             bool isDot = tokens.Is(".");
             depth += tokens.Nesting;
             tokens.Next();
-            var trace = isField ? (name is "C" or "D" or "Ts" && tokens.Is("=") ? new Mapping([Evaluate(name, After(tokens))]) : null)
+            labels ??= Containers.Contains(name) ? [] : null;
+            if (label is not null && labels?.Exists(field => field.Name == label) == false)
+                labels.Add(new(label, math.Place, new Unreadable(math.Place.Say($"{label} lies in a container."))));
+            var trace = label is not null ? (tokens.Is(")") && After(tokens) is var sign && sign.Is("=") ? new Mapping([Evaluate(label, After(sign))]) : null)
+                : isField ? (name is "C" or "D" or "Ts" && tokens.Is("=") ? new Mapping([Evaluate(name, After(tokens))]) : null)
                 : name is "ss" or "dss" or "struct" or "tf" or "zpk" && tokens.Is("(") && !variables.Has(name) ? Call(name, Arguments(tokens))
                 : null;
             if (trace is not null)
-                variables.Trace(variable ?? name, trace);
+                variables.Trace(variable ?? label ?? name, trace);
             isField = isDot;
         }
 
+        if (variable is not null && labels is [_, ..])
+            variables.Trace(variable, new Mapping(labels));
         expressions.Tokens = resume;
     }
 

@@ -102,6 +102,10 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
             "scalar struct" => new Mapping(members),
             "struct" => StructArray(members, variable),
             "class" => new StoredObject(variable.Keywords.GetValueOrDefault("classname", "class"), new(variable.Name, variable.Place, () => StructArray(members, variable))),
+            "function handle" => new Unreadable(variable.Matrix.Error("is a function handle, not a matrix.").Message, new Mapping(members)),
+
+            // Octave gives up at an instance of a classdef, and leaves the file cut short.
+            "object" => new StoredObject("classdef", new(variable.Name, variable.Place, () => throw variable.Matrix.Damaged("Octave did not save it"))),
             _ => ReadMatrix(variable),
         });
     }

@@ -10,7 +10,7 @@ public sealed class RivalSystemTests : Inputs
     [MemberData(nameof(Named), "rival-*")]
     public void A_stored_system_with_other_outputs_is_refused_until_it_is_ignored(string sample)
     {
-        Assert.Matches(@"sys (gives|holds) .* its C.* --ignore sys\.$", Refusal(Path.Combine(Samples, sample)));
+        Assert.Matches(@"sys (gives|holds|cannot be opened,) .* its C.* --ignore sys\.$", Refusal(Path.Combine(Samples, sample)));
         Assert.Null(Read(Path.Combine(Samples, sample), new() { Ignore = ["sys"] }).C);
     }
 
@@ -67,6 +67,16 @@ public sealed class RivalSystemTests : Inputs
     [InlineData("G = tf(1, [1 3 2]);", "G holds a transfer function")]
     [InlineData("p.A = A; p.B = B; p.sys = ss(A, B, rand(1, 2), 0); clear A B", "sys gives the plant its C")]
     [InlineData("models(1).A = A; models(1).B = B; sys = {ss(A, B, [1 0], 0)}; clear A B", "--map C=sys{1}.C")]
+    [InlineData("sys = containers.Map(); sys('plant') = ss(A, B, [1 0], 0);", "sys gives the plant its C")]
+    [InlineData("sys = containers.Map(); sys('C') = [1 0];", "sys gives the plant its C")]
+    [InlineData("C = [1 0]; sys = containers.Map(); sys('A') = A; sys('B') = B; sys('Ts') = 0.1;", "sys gives the plant a sample time")]
+    [InlineData("sys = containers.Map({'A', 'B', 'C'}, {A, B, [1 0]});", "sys gives the plant its C")]
+    [InlineData("sys = table({A}, {B}, {[1 0]}, 'VariableNames', {'A', 'B', 'C'});", "sys gives the plant its C")]
+    [InlineData("sys = plant(A, B);\nfunction s = plant(F, G)\n  s = ss(F, G, [1 0], 0);\nend", "line 3: plant gives the plant its C")]
+    [InlineData("return\nfunction s = plant(A, B)\n  load gains\n  H = [1 0]; s = ss(A, B, H, 0);\nend", "@plant gives the plant its C")]
+    [InlineData("function s = plant(A, B)\n  arguments\n    A double\n  end\n  s.C = [1 0];\nend", "plant gives the plant its C")]
+    [InlineData("function [A, B, C] = plant()\n  A = [0 1; -2 -3]; B = [0; 1]; C = [1 0];\nend", "plant gives the plant its C")]
+    [InlineData("C = [1 0];\nfunction s = plant(A, B, C)\n  T = 0.1; s = ss(A, B, C, 0, T);\nend", "plant gives the plant a sample time")]
     public void A_system_in_a_script_is_refused_until_it_is_ignored(string rest, string expected)
     {
         string path = Save("p.m", Start + rest);
@@ -84,7 +94,55 @@ public sealed class RivalSystemTests : Inputs
     [InlineData("Cy = [1 0]; Q = Cy' * Cy; Cm = [B, A * B]; Cost = [1 2];", "none")]
     [InlineData("sys = ss(A, B, rand(1, 2), 0); clear sys", "none")]
     [InlineData("models(1).C = [1 0]; models(2).C = [0 1]; Cy = [1 0];", "none")]
+    [InlineData("log = table(t, y, 'VariableNames', {'t', 'y'}); m = containers.Map({'k'}, {2}); h = legend('A', 'B', 'C');", "none")]
+    [InlineData("function show(A, B, K)\n  step(ss(A - B * K, B, eye(size(A)), 0));\nend", "none")]
+    [InlineData("function dx = arm(A, B, x)\n  dt = 0.01; C = [sin(x(1)) 0]; D = [1 2]; dx = A * x;\nend", "none")]
+    [InlineData("C = [1 0];\nfunction s = plant(A, B, C)\n  D = 0; s = ss(A, B, C, D);\nend", "1 0")]
     public void What_leaves_no_part_to_a_wrong_default_is_passed_over(string rest, string outputs) => Assert.Equal(outputs, Show(Read(Save("p.m", Start + rest)).C));
+
+    [Theory]
+    [InlineData("end\n")]
+    [InlineData("")]
+    public void A_system_in_the_second_function_of_a_function_file_is_refused_until_it_is_ignored(string end)
+    {
+        string path = Save("p.m", $"function p()\n{Start}sys = plant(A, B);\n{end}function s = plant(A, B)\ns = ss(A, B, [1 0], 0);\n{end}");
+        Assert.Matches(@"@plant gives the plant its C.* --ignore @plant\.$", Refusal(path));
+        Assert.Null(Read(path, new() { Ignore = ["@plant"] }).C);
+    }
+
+    [Theory]
+    [MemberData(nameof(Named), "ordinary-*")]
+    public void Objects_that_hold_no_system_are_passed_over_even_beside_one_that_does(string sample)
+    {
+        string path = Path.Combine(Samples, sample);
+        Assert.Contains("sys holds an ss object", Refusal(path));
+        Assert.Null(Read(path, new() { Ignore = ["sys"] }).C);
+    }
+
+    [Theory]
+    [InlineData("rival-cell-v7.mat", "sys.mat", "sys gives the plant its C")]
+    [InlineData("rival-map-v73.mat", "A.mat", "A.mat gives the plant its C")]
+    [InlineData("rival-opaque.mat", "sys.mat", "sys holds an ss object")]
+    [InlineData("rival-cell-text.mat", "sys.txt", "sys gives the plant its C")]
+    [InlineData("rival-scipy.npz", "sys.npz", "sys.npz gives the plant its C")]
+    [InlineData("pickled-system.npy", "sys.npy", "sys gives the plant its C")]
+    [InlineData("Octave-1-L", "sys.mat", "sys cannot be opened, and may hold a system")]
+    [InlineData("load old\nsys = ss(-eye(3), ones(3, 2), [1 0 2], 0);", "make.m", "make.m gives the plant its C")]
+    [InlineData("C: [1, 0, 2]", "outputs.yaml", "outputs.yaml gives the plant its C")]
+    public void A_system_in_another_file_of_a_folder_is_refused_until_it_is_ignored(string sampleOrText, string name, string expected)
+    {
+        string refusal = Refusal(FolderWith(sampleOrText, name));
+        Assert.Contains(expected, refusal);
+        Assert.Null(Read(Folder, new() { Ignore = [refusal.Split("--ignore ")[1].TrimEnd('.')] }).C);
+    }
+
+    [Theory]
+    [InlineData("plant-v7.mat", "source.mat")]
+    [InlineData("plant.npz", "source.npz")]
+    [InlineData("", "result.json")]
+    [InlineData("The plant: see [1.", "notes.txt")]
+    [InlineData("A = csvread('A.csv'); B = load('B.csv'); C = eye(size(A)); step(ss(A, B, C, 0 * B))", "run.m")]
+    public void Other_files_of_a_folder_that_leave_the_defaults_right_are_passed_over(string sampleOrText, string name) => Assert.Null(Read(FolderWith(sampleOrText, name)).C);
 
     [Fact]
     public void Map_does_not_leave_the_outputs_of_a_renamed_plant_behind()
@@ -107,4 +165,13 @@ public sealed class RivalSystemTests : Inputs
     }
 
     private static ReadOptions Mapping(params string[] pairs) => new() { Map = pairs.Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]) };
+
+    private string FolderWith(string sampleOrText, string name)
+    {
+        Save("A.csv", "-1,2.5,0\n0,-3,4\n5,0,-6.25");
+        Save("B.csv", "1,0\n-2,3\n0,1");
+        string sample = Path.Combine(Samples, sampleOrText);
+        Save(name, File.Exists(sample) ? File.ReadAllBytes(sample) : System.Text.Encoding.UTF8.GetBytes(sampleOrText));
+        return Folder;
+    }
 }

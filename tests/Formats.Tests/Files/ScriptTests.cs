@@ -74,6 +74,7 @@ public sealed class ScriptTests : Inputs
     [InlineData("R = 5; clear R")]
     [InlineData("return\nQ = 3;")]
     [InlineData("function y = f(x)\n  Q = 3;\nend")]
+    [InlineData("function [Q, R] = f(x)\n  arguments\n    x double\n  end\n  Q = 3;\nend")]
     public void What_cannot_change_a_key_is_passed_over(string rest)
     {
         var problem = Read(Save("p.m", $"A = -1; B = 1; Q = 2;\n{rest}"));

@@ -147,3 +147,121 @@ def struct73(refs):
 version73("rival-cell-v73.mat", rival73(struct73))
 version73("rival-object-v73.mat", rival73(lambda refs: [
     dataset(refs, "a", np.ones((2, 2, 2))), labelled(refs.create_dataset("b", (1, 6), "u4"), "ss", MATLAB_object_decode=np.int32(3))]))
+
+
+# Systems inside objects. Octave cannot write those of MATLAB, so Store lays them out as the matio package for Python describes.
+subprocess.run(["octave", "--quiet", "--eval", """
+    warning off; save_header_format_string('# Written by Octave');
+    A = [-1 2.5 0; 0 -3 4; 5 0 -6.25]; B = [1 0; -2 3; 0 1]; plant = struct('A', A, 'B', B, 'C', [1 0 2]);
+    sys = containers.Map({'plant'}, {plant}); save -v7 rival-map-octave.mat A B sys;
+    sys = @(x) plant.C * x; save -text rival-handle-text.mat A B sys;
+"""], check=True)
+np.save("pickled-system.npy", dict(A=A, B=B, C=C))
+
+
+class Object:
+    def __init__(self, kind, **properties):
+        self.kind, self.properties, self.number = kind, properties, None
+
+
+class Store:
+    """Numbers the objects of one file, and gathers their properties in one cell behind an index."""
+
+    def __init__(self):
+        self.names, self.classes, self.objects, self.values = [], [], [], []
+
+    @staticmethod
+    def position(items, item):
+        items += [] if item in items else [item]
+        return items.index(item) + 1
+
+    def reference(self, item):
+        kind = self.position(self.classes, self.position(self.names, item.kind.split(".")[-1]))
+        if item.number is None:
+            block = [len(item.properties)]
+            self.objects.append((kind, block))
+            item.number = len(self.objects)
+            for name, value in item.properties.items():
+                value = self.inside(value)
+                block += [self.position(self.names, name), 1, len(self.values)]
+                self.values.append(value)
+        return np.array([[0xDD000000, 2, 1, 1, item.number, kind]], "u4").T
+
+    def inside(self, value):
+        if isinstance(value, dict):
+            return {name: self.inside(member) for name, member in value.items()}
+        return self.reference(value) if isinstance(value, Object) else [*map(self.inside, value)] if isinstance(value, list) else value
+
+    def cell(self, order):
+        names = "".join(name + "\0" for name in self.names).encode()
+        names += bytes(-len(names) % 8)
+        regions = [[0] * 4 + [word for name in self.classes for word in (0, name, 0, 0)], [],
+                   [0] * 6 + [word for k, (kind, _) in enumerate(self.objects, 1) for word in (kind, 0, 0, 0, k, k)],
+                   [0, 0] + [word for _, block in self.objects for word in block + [0] * (len(block) % 2)], [0, 0] * (len(self.objects) + 1), [], []]
+        starts = np.cumsum([40 + len(names)] + [4 * len(region) for region in regions])
+        index = np.array([4, len(self.names), *starts], order + "u4").tobytes() + names + np.array(sum(regions, []), order + "u4").tobytes()
+        return [np.frombuffer(index, "u1")[:, None], 0.0, *self.values, [{}] * (len(self.classes) + 1)]
+
+
+def opaque(name, kind, contents):
+    return element(14, element(6, struct.pack(">II", 17, 0)) + element(1, name.encode()) + element(1, b"MCOS") + element(1, kind.encode()) + nested("", contents))
+
+
+def nested(name, value):
+    def head(kind, *shape):
+        return element(6, struct.pack(">II", kind, 0)) + element(5, struct.pack(">ii", *shape)) + element(1, name.encode())
+    if isinstance(value, (bytes, str)):
+        return value if isinstance(value, bytes) else array(name, value)
+    if isinstance(value, list):
+        return element(14, head(1, len(value), 1) + b"".join(nested("", item) for item in value))
+    if isinstance(value, dict):
+        fields = element(5, struct.pack(">i", 32)) + element(1, b"".join(field.encode().ljust(32, b"\0") for field in value))
+        return element(14, head(2, 1, 1) + fields + b"".join(nested("", member) for member in value.values()))
+    value = np.atleast_2d(value)
+    kinds = {"uint8": (9, 2, "u1"), "uint32": (13, 6, ">u4")}.get(value.dtype.name)
+    return element(14, head(kinds[0], *value.shape) + element(kinds[1], value.astype(kinds[2]).tobytes())) if kinds else array(name, value)
+
+
+def objects5(path, **variables):
+    store = Store()
+    arrays = [opaque(name, item.kind, store.reference(item)) for name, item in variables.items()]
+    subsystem = b"\1\0MI\0\0\0\0" + nested("", dict(MCOS=opaque("", "FileWrapper__", store.cell(">"))))
+    level5(path, [array("A", A), array("B", B), *arrays, nested("", np.frombuffer(subsystem, "u1"))])
+
+
+def objects73(path, **variables):
+    def write(out):
+        def put(group, name, value):
+            if isinstance(value, list):
+                group[name] = np.array([[put(refs, str(next(counter)), item).ref for item in value]], h5py.ref_dtype)
+                return labelled(group[name], "cell")
+            if isinstance(value, dict):
+                members = labelled(group.create_group(name), "struct")
+                for field, member in value.items():
+                    put(members, field, member)
+                return members
+            item = dataset(group, name, value)
+            return labelled(item, "uint32") if item.dtype == "u4" else item
+        store, refs, counter = Store(), out.create_group("#refs#"), iter(range(1000))
+        dataset(out, "A", A), dataset(out, "B", B)
+        for name, item in variables.items():
+            labelled(put(out, name, store.reference(item)), item.kind, MATLAB_object_decode=np.int32(3))
+        labelled(put(out.create_group("#subsystem#"), "MCOS", store.cell("<")), "FileWrapper__", MATLAB_object_decode=np.int32(3))
+    version73(path, write)
+
+
+def mapped(**entries):
+    return Object("containers.Map", serialization=dict(keys=[*entries], values=[*entries.values()]))
+
+
+def table(**columns):
+    return Object("table", data=[*columns.values()], varnames=[*columns])
+
+
+objects73("rival-map-v73.mat", sys=mapped(C=C))
+objects5("rival-table-v7.mat", sys=table(A=[A], B=[B], C=[C]))
+objects5("rival-class-v7.mat", sys=Object("Rig", motor=Object("Motor", A=A, B=B, C=C)))
+level5("rival-closed-v7.mat", [array("A", A), array("B", B), opaque("sys", "Rig", np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4").T)])
+ring = Object("Node")
+ring.properties["next"] = Object("Node", next=ring)
+objects5("ordinary-objects-v7.mat", log=table(A=np.ones((5, 1)), B=np.ones((5, 1)), C=np.ones((5, 1))), gains=mapped(k=2.0), ring=ring, sys=mapped(plant=Object("ss")))

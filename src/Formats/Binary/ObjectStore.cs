@@ -1,0 +1,76 @@
+using Gainsmith.Formats.Documents;
+
+namespace Gainsmith.Formats.Binary;
+
+/// <summary>The properties of the MATLAB objects of one MAT file, such as tables and maps. A variable holds only the numbers of its objects.</summary>
+/// <remarks>
+/// The store is one cell: an <see cref="ObjectIndex"/>, an empty entry, the values of the properties and, last, the defaults of each class.
+/// </remarks>
+internal sealed class ObjectStore
+{
+    private const uint ReferenceMark = 0xDD000000;
+    private const int FirstValue = 2;
+
+    // Where a containers.Map and a table keep their labels, and what these label.
+    private static readonly (string Labels, string Values)[] LabelledLists = [("keys", "values"), ("varnames", "data"), ("varNames", "data")];
+
+    private readonly Place file;
+    private readonly Budget budget;
+    private readonly Lazy<IReadOnlyList<Value>> entries;
+    private readonly Lazy<ObjectIndex> index;
+    private readonly Dictionary<int, StoredObject> objects = [];
+    private readonly Dictionary<int, StoredObject> defaults = [];
+    private readonly HashSet<int> takenEntries = [];
+
+    /// <summary>A store that is decoded once an object is opened. <paramref name="read"/> yields the object whose contents are the cell.</summary>
+    public ObjectStore(Func<Value?> read, Place file, Budget budget)
+    {
+        (this.file, this.budget) = (file, budget);
+        entries = new(() => ListOf((read() as StoredObject)?.Contents?.Glimpse()) ?? throw ObjectIndex.Damaged(file));
+        index = new(() => new(entries.Value is [Numbers bytes, ..] ? bytes.Entries : [], file, budget));
+    }
+
+    /// <summary>The objects that a matrix of the class uint32 stands for, or else the matrix: the mark, the rank, the size, their numbers and their class.</summary>
+    public Value Resolve(Numbers words) =>
+        words is { Columns: 1, Rows: >= 5, Entries: [ReferenceMark, >= 2 and <= 64 and var rank, .., _] all } && all.Length >= rank + 3
+            ? new StoredObject("object", new("object", file, () => new Items([.. all[((int)rank + 2)..^1].Select(number => Object((int)number))])))
+            : words;
+
+    private static IReadOnlyList<Value>? ListOf(Value? cell) => ((cell is Unreadable unreadable ? unreadable.Remains : cell) as Items)?.Values;
+
+    /// <summary>One instance per number, since objects may hold each other.</summary>
+    private Value Object(int number)
+    {
+        budget.Spend(Budget.NodeBytes, file, "an object");
+        if (number == 0)
+            return new Nothing();
+        if (!objects.TryGetValue(number, out var stored))
+            objects[number] = stored = new(index.Value.ClassName(number), new("object", file, () => Properties(number)));
+        return stored;
+    }
+
+    private Mapping Properties(int number)
+    {
+        // An entry that served many properties would be searched many times.
+        Value Take(int at) => at >= 0 && at < entries.Value.Count - FirstValue && takenEntries.Add(at) ? entries.Value[FirstValue + at] : throw ObjectIndex.Damaged(file);
+        var properties = new Mapping([.. index.Value.Properties(number).Select(property => new Field(property.Name, file, Take(property.Entry)))]);
+        var labelled = properties.Fields.Select(field => field.Peek()).Append(properties).OfType<Mapping>().SelectMany(ByLabel);
+        List<Value> others = [.. labelled, .. index.Value.DynamicProperties(number).Select(Object), Defaults(index.Value.ClassOf(number))];
+        return new([.. properties.Fields, new("", file, new Items(others))]);
+    }
+
+    private StoredObject Defaults(int classNumber)
+    {
+        if (!defaults.TryGetValue(classNumber, out var stored))
+            defaults[classNumber] = stored = new("defaults", new("defaults", file, ListOf(entries.Value[^1])?.ElementAtOrDefault(classNumber) ?? new Nothing()));
+        return stored;
+    }
+
+    /// <summary>A map as a struct of its keys, and a table as one of its columns.</summary>
+    private IEnumerable<Mapping> ByLabel(Mapping parts)
+    {
+        IReadOnlyList<Value> List(string name) => ListOf(parts.Fields.FirstOrDefault(field => field.Name == name)?.Glimpse()) ?? [];
+        return LabelledLists.Select(names => new Mapping(
+            [.. List(names.Labels).Zip(List(names.Values), (label, value) => new Field((label as Words)?.Text ?? "", file, value))]));
+    }
+}
