@@ -18,15 +18,17 @@ internal sealed class ScriptFunctions(ScriptMath math)
         ["nan"] = double.NaN,
     };
 
-    private static readonly Dictionary<string, Func<double, double>> Entrywise = new()
+    private static readonly Dictionary<string, Func<double, double>> Transcendental = new()
     {
-        ["sqrt"] = Math.Sqrt,
-        ["abs"] = Math.Abs,
         ["exp"] = Math.Exp,
-        ["log"] = Math.Log,
         ["sin"] = Math.Sin,
         ["cos"] = Math.Cos,
         ["tan"] = Math.Tan,
+    };
+
+    private static readonly Dictionary<string, Func<double, double>> Entrywise = new()
+    {
+        ["abs"] = Math.Abs,
         ["deg2rad"] = double.DegreesToRadians,
         ["logical"] = x => x == 0 ? 0 : 1,
         ["double"] = x => x,
@@ -38,6 +40,9 @@ internal sealed class ScriptFunctions(ScriptMath math)
     {
         (_, { Count: <= 2 }) when Constants.TryGetValue(name, out double value) => Filled(Size(arguments), value),
         (_, [Numbers a]) when Entrywise.TryGetValue(name, out var function) => math.Map(a, function),
+        (_, [Numbers a]) when Transcendental.TryGetValue(name, out var function) => math.Map(a, function, ScriptMath.TranscendentalCost),
+        ("sqrt", [Numbers a]) => math.MapNow(a, Math.Sqrt),
+        ("log", [Numbers a]) => math.MapNow(a, Math.Log, ScriptMath.TranscendentalCost),
         ("eye", { Count: <= 2 }) when Size(arguments) is var (rows, columns) => math.Identity(rows, columns),
         ("diag", [Numbers a]) => Diagonal(a, 0),
         ("diag", [Numbers a, Numbers { Entries: [var offset] }]) when double.IsInteger(offset) && Math.Abs(offset) < 1e9 => Diagonal(a, (int)offset),

@@ -10,6 +10,9 @@ internal sealed class ScriptMath(Budget budget)
     /// <summary>About how many multiplications of a matrix product take as long as setting one entry.</summary>
     public const double EntryCost = 8;
 
+    /// <summary>The same for an entry of exp, log, sin, cos, tan or a power, with the arguments that take longest.</summary>
+    public const double TranscendentalCost = 40;
+
     private const double MaxMultiplications = 5e8;
     private const int LeastDeferred = 1 << 20;
 
@@ -51,9 +54,9 @@ internal sealed class ScriptMath(Budget budget)
     }
 
     /// <summary>Builds on the terms of <see cref="Defer"/>.</summary>
-    public Numbers BuildLater(long rows, long columns, Func<int, int, double> entry)
+    public Numbers BuildLater(long rows, long columns, Func<int, int, double> entry, double cost = EntryCost)
     {
-        Work(EntryCost * rows * columns, rows, columns);
+        Work(cost * rows * columns, rows, columns);
         return Defer(rows, columns, entries =>
         {
             for (int at = 0; at < entries.Length; at++)
@@ -63,7 +66,11 @@ internal sealed class ScriptMath(Budget budget)
 
     public Numbers Build(long rows, long columns, Func<int, int, double> entry) => Now(BuildLater(rows, columns, entry));
 
-    public Numbers Map(Numbers a, Func<double, double> function) => Build(a.Rows, a.Columns, (i, j) => Real(function(a[i, j]), a[i, j]));
+    /// <summary>Applies a function that has a real value everywhere.</summary>
+    public Numbers Map(Numbers a, Func<double, double> function, double cost = EntryCost) => BuildLater(a.Rows, a.Columns, (i, j) => function(a[i, j]), cost);
+
+    /// <summary>Applies a function whose value may be complex. That fails this statement, so the work cannot wait.</summary>
+    public Numbers MapNow(Numbers a, Func<double, double> function, double cost = EntryCost) => Now(Map(a, x => Real(function(x), x), cost));
 
     public Numbers Transpose(Numbers a) => BuildLater(a.Columns, a.Rows, (i, j) => a[j, i]);
 
@@ -77,7 +84,7 @@ internal sealed class ScriptMath(Budget budget)
         "/" or "./" => Entrywise(a, b, (x, y) => x / y),
         "\\" => a.Count == 1 ? Apply("./", b, a) : Solve(a, b),
         "^" when a.Count != 1 || b.Count != 1 => Power(a, Scalar(b)),
-        _ => Now(Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y))),
+        _ => Now(Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y), TranscendentalCost)),
     };
 
     public Numbers Range(double from, double step, double to)
@@ -153,10 +160,10 @@ internal sealed class ScriptMath(Budget budget)
     private double Real(double result, double argument) =>
         double.IsNaN(result) && double.IsFinite(argument) ? throw Error("a value in it is complex; only real numbers are allowed.") : result;
 
-    private Numbers Entrywise(Numbers a, Numbers b, Func<double, double, double> combine)
+    private Numbers Entrywise(Numbers a, Numbers b, Func<double, double, double> combine, double cost = EntryCost)
     {
         int Size(int one, int other) => one == other || other == 1 ? one : one == 1 ? other : throw Mismatch(a, b);
-        return BuildLater(Size(a.Rows, b.Rows), Size(a.Columns, b.Columns), (i, j) => combine(a[i % a.Rows, j % a.Columns], b[i % b.Rows, j % b.Columns]));
+        return BuildLater(Size(a.Rows, b.Rows), Size(a.Columns, b.Columns), (i, j) => combine(a[i % a.Rows, j % a.Columns], b[i % b.Rows, j % b.Columns]), cost);
     }
 
     private Numbers Multiply(Numbers a, Numbers b)
