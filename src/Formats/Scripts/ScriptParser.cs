@@ -98,6 +98,8 @@ internal sealed class ScriptParser
             }
             else if (blocks.Count == 0 && (Word == "return" || (isFunctionFile == true && Word is "function" or "end" or "endfunction")))
             {
+                if (isFunctionFile == true && !isSurvey)
+                    RefuseNestedFunction(Tokens);
                 return;
             }
             else if (blocks.Count > 0 || earlyReturn is not null || !TryAssign())
@@ -108,6 +110,24 @@ internal sealed class ScriptParser
 
         if (blocks.Count > 0 && !InFunction)
             throw math.Place.At(blocks.Peek().Line).Error($"this '{blocks.Peek().Keyword}' has no 'end'.");
+    }
+
+    /// <summary>A function that starts before the end of the file's first function shares its variables.</summary>
+    private static void RefuseNestedFunction(ScriptLexer rest)
+    {
+        Place? nested = null;
+        var (open, brackets, startsStatement) = (1, 0, true);
+        for (; open > 0 && rest.Kind != TokenKind.End; rest.Next())
+        {
+            string word = startsStatement && rest.Kind == TokenKind.Name ? rest.Text : "";
+            nested ??= word == "function" ? rest.Place : null;
+            open += BlockStarts.Contains(word) || word == "arguments" ? 1 : BlockEnds.Contains(word) ? -1 : 0;
+            brackets += rest.Nesting;
+            startsStatement = brackets == 0 && (rest.EndsStatement || Branches.Contains(word));
+        }
+
+        if (open == 0 && nested is { } place)
+            throw place.Error("a nested function could change any variable, and nothing is executed. Move it below the last 'end', or run the file and save a MAT file.");
     }
 
     private bool TryAssign()

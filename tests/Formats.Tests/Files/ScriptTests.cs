@@ -127,6 +127,18 @@ public sealed class ScriptTests : Inputs
         Assert.Equal(("0.5", "2", "3", 0.1), (Show(problem.A), Show(problem.B), Show(problem.C), problem.SampleTime));
     }
 
+    [Theory]
+    [InlineData("function f()\nend\nC = 2;\nend")]
+    [InlineData("f(); return\nfunction f()\n  if true, Q = 5; end\nend\nend")]
+    public void A_nested_function_is_refused(string rest) =>
+        Assert.Contains("a nested function could change any variable", Refusal(Save("p.m", $"function p()\nA = -1; B = 1; Q = 2;\n{rest}")));
+
+    [Theory]
+    [InlineData("end\nfunction f()\n  Q = 5;\nend")]
+    [InlineData("function f(x)\n  if x(1, end), Q = 5; else if x, Q = 6; end, end\nfunction g()")]
+    public void A_later_function_of_a_function_file_changes_no_variable(string rest) =>
+        Assert.Equal("2", Show(Read(Save("p.m", $"function p()\nA = -1; B = 1; Q = 2;\n{rest}")).Q));
+
     [Fact]
     public void Models_may_be_set_field_by_field()
     {
