@@ -35,6 +35,7 @@ public sealed class FolderTests : Inputs
     [InlineData("1.500;2\n0;1", "may mark decimals or thousands")]
     [InlineData("0,1\n1.0,0.0", "may be column numbers or the first row of C")]
     [InlineData("\"1,2\n3,4", "quote")]
+    [InlineData("%%MatrixMarket matrix coordinate real general\n%\n1 2 1\n1 1 1.0", "C.csv: the Matrix Market format is not read")]
     public void What_can_be_read_two_ways_or_not_at_all_is_refused(string text, string expected) =>
         Assert.Contains(expected, Refusal(Holding(Plain, "0\n1", "C", text)));
 
