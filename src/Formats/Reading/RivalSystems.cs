@@ -172,7 +172,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
             default:
                 Search(site with { IsInObject = true }, stored.Contents?.Glimpse() is { } contents and not Unreadable { Remains: null }
                     ? contents
-                    : throw site.Unknown($"cannot be opened, and may hold a system that gives the plant its {missing}", missing));
+                    : throw site.Unknown($"cannot be opened, and may hold a system that gives the plant its {missing}", defaulted.Count > 1 ? $"each of {missing}" : missing));
                 break;
         }
     }
