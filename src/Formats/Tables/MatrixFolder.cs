@@ -1,6 +1,7 @@
 using Gainsmith.Formats.Binary;
 using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Reading;
+using Gainsmith.Formats.Text;
 using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Tables;
@@ -9,7 +10,7 @@ namespace Gainsmith.Formats.Tables;
 internal sealed class MatrixFolder
 {
     private static readonly string[] TextExtensions = [".csv", ".tsv", ".txt", ".dat", ".prn", ""];
-    private static readonly string[] SheetExtensions = [".xlsx", ".xls", ".ods", ".mat", ".json"];
+    private static readonly string[] SheetExtensions = [".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".mat", ".json", ".npz", ".mtx"];
 
     private readonly Budget budget;
     private readonly ReadOptions options;
@@ -56,6 +57,10 @@ internal sealed class MatrixFolder
             return NpyReader.Read(InputFile.Read(file), Stem(file), place, budget);
         var folderStyle = style.Value;
         string text = InputFile.ReadText(file, options.Notice);
+
+        // Octave saves only the diagonal of eye(2), and a sparse matrix as positions.
+        if (OctaveTextParser.Matches(text))
+            return new OctaveTextParser(text, place, budget).Parse().Fields is [var only] && only.Value is Numbers or Words ? only.Value : throw place.Error("in a folder, a file holds one matrix.");
         string key = KeyOf(file);
         string word = text.Trim().Trim('"', ',', ';');
         if (key is "name" or "feedback" or "objective" || word.StartsWith('[') || (word.Length > 0 && word.All(char.IsLetter)))

@@ -54,6 +54,21 @@ public sealed class FolderTests : Inputs
         Assert.Equal("2 0; 0 2", Show(Read(Holding(Plain, "0\n1", "Q", "2")).Q));
     }
 
+    [Theory]
+    [InlineData("diagonal matrix\n# rows: 2\n# columns: 2\n1\n3", "1 0; 0 3")]
+    [InlineData("sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 2\n1 1 5\n2 2 7", "5 0; 0 7")]
+    public void A_matrix_that_Octave_saved_keeps_its_shape(string text, string expected) => Assert.Equal(expected, Show(Read(Holding(Plain, $"# name: B\n# type: {text}\n")).B));
+
+    [Theory]
+    [InlineData("C.mtx")]
+    [InlineData("C.xlsm")]
+    [InlineData("C.npz")]
+    public void Outputs_in_a_format_that_is_not_read_are_not_passed_over(string name)
+    {
+        Save(name, "1,0");
+        Assert.Contains($"{name}: in a folder, a matrix must be saved as CSV", Refusal(Holding(Plain, "0\n1")));
+    }
+
     private string Holding(string a, string b, string key = "feedback", string text = "positive\n")
     {
         Save("A.csv", a);

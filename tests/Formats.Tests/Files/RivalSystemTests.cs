@@ -124,7 +124,7 @@ public sealed class RivalSystemTests : Inputs
     [InlineData("rival-map-v73.mat", "A.mat", "A.mat gives the plant its C")]
     [InlineData("rival-opaque.mat", "sys.mat", "sys holds an ss object")]
     [InlineData("rival-cell-text.mat", "sys.txt", "sys gives the plant its C")]
-    [InlineData("rival-scipy.npz", "sys.npz", "sys.npz gives the plant its C")]
+    [InlineData("rival-scipy.npz", "sys.npz", "sys gives the plant its C")]
     [InlineData("pickled-system.npy", "sys.npy", "sys gives the plant its C")]
     [InlineData("Octave-1-L", "sys.mat", "sys cannot be opened, and may hold a system")]
     [InlineData("load old\nsys = ss(-eye(3), ones(3, 2), [1 0 2], 0);", "make.m", "make.m gives the plant its C")]
