@@ -39,6 +39,13 @@ public class SchurTests
             Check(Matrix<double>.Build.Dense(n, n, (i, j) => Awkward[name](n, i, j)), Lanes.For(n));
     }
 
+    [Theory, InlineData(1), InlineData(2), InlineData(4), InlineData(8)]
+    public void Schur_form_with_several_chains_and_spare_cores_restores_the_matrix(int lanes)
+    {
+        using (SpareCores.Lend(() => 2))
+            Check(Uniform(new Random(lanes), 203, 203), lanes);
+    }
+
     [Fact]
     public void Iteration_converges_on_sparse_matrices_of_small_integers() => ForAll(3, 8, 1500, (n, lanes, random) =>
         Check(Matrix<double>.Build.Dense(n, n, (_, _) => random.Next(3) == 0 ? random.Next(-1, 2) : 0), lanes));
