@@ -92,22 +92,7 @@ internal sealed unsafe class RealSchur<TV> where TV : unmanaged, ILanes<TV>
     }
 
     /// <summary>Moves the eigenvalues with Re λ &lt; 0 to the top, and counts them; −1 if they cannot be separated.</summary>
-    public int SortStableFirst(CancellationToken stop)
-    {
-        int sorted = 0;
-        for (int k = 0, size; k < T.Rows; k += size)
-        {
-            stop.ThrowIfCancellationRequested();
-            size = SchurBlocks<TV>.SizeAt(T, k);
-            if (T[k][k] >= 0)
-                continue;
-            if (!SchurBlocks<TV>.MoveUp(T, _ut, k, sorted))
-                return -1;
-            sorted += size;
-        }
-
-        return sorted;
-    }
+    public int SortStableFirst(CancellationToken stop) => StableFirst<TV>.Sort(T, _ut, stop);
 
     /// <summary>Writes V and Wᵀ.</summary>
     [MethodImpl(Compile.Hot)]

@@ -13,11 +13,17 @@ internal readonly unsafe struct WindowChange<TV>(int start, int size, Block q, R
     {
         for (int first = 0; first < start; first += StripWidth)
             ApplyThroughCopy(h.Part(first, start, Math.Min(StripWidth, start - first), size), transposed: true);
-        for (int first = right; first < h.Columns; first += StripWidth)
-            ApplyToStrip(h, first);
+        ApplyToColumns(h, right);
     }
 
-    /// <summary>Changes the window's rows of X, in the strip of columns from <paramref name="first"/> on.</summary>
+    /// <summary>Changes the window's rows of X, in the columns from <paramref name="first"/> on.</summary>
+    public void ApplyToColumns(in Block x, int first)
+    {
+        for (; first < x.Columns; first += StripWidth)
+            ApplyToStrip(x, first);
+    }
+
+    /// <summary>The same for one strip of columns.</summary>
     public void ApplyToStrip(in Block x, int first)
     {
         Block part = x.Part(start, first, size, Math.Min(StripWidth, x.Columns - first));

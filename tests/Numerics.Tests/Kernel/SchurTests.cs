@@ -51,7 +51,11 @@ public class SchurTests
         Check(Matrix<double>.Build.Dense(n, n, (_, _) => random.Next(3) == 0 ? random.Next(-1, 2) : 0), lanes));
 
     [Fact]
-    public void Sorting_puts_the_stable_eigenvalues_first() => ForAll(1, 24, 40, (n, lanes, random) => Check(Uniform(random, n, n), lanes, sort: true));
+    public void Sorting_puts_the_stable_eigenvalues_first()
+    {
+        ForAll(1, 24, 40, (n, lanes, random) => Check(Uniform(random, n, n), lanes, sort: true));
+        ForAll(90, 170, 8, (n, lanes, random) => Check(Uniform(random, n, n), lanes, sort: true));
+    }
 
     [Fact]
     public void Eigenvalues_do_not_depend_on_the_units_of_the_states() => ForAll(2, 20, 20, (n, _, random) =>
