@@ -75,7 +75,7 @@ internal static partial class CHeader
     [GeneratedRegex("[^A-Za-z0-9]+")]
     private static partial Regex NotAlphanumeric();
 
-    [GeneratedRegex("""^#define GAINSMITH\w*_NAME "([^"\n]*)"$""", RegexOptions.Multiline)]
+    [GeneratedRegex("""^#define GAINSMITH\w*_NAME "([^"\n]*)"[ \t]*$""", RegexOptions.Multiline)]
     private static partial Regex NameLine();
 
     [GeneratedRegex(@"^#define GAINSMITH\w*_SIGN \(([-+])1\)", RegexOptions.Multiline)]

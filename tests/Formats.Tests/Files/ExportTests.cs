@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using CsCheck;
 using Gainsmith.Formats.Results;
@@ -139,6 +140,14 @@ public sealed class ExportTests : Inputs
             assert several["name"][1] == "line\nbreak" and several["J"].shape == (3,) and several["point"].tolist() == [[1, 2]] * 3
             print("loaded")
             """));
+    }
+
+    [Fact]
+    public void A_header_is_read_back_with_blanks_at_the_ends_of_its_lines()
+    {
+        string file = Save("gains.h", Encoding.UTF8.GetString(Written(".h", Several)).Replace("\n", " \t\r\n"));
+        var third = FromJson("""{"name": "third", "A": 1, "B": 1, "feedback": "negative"}""");
+        Assert.Equal(7, GainFiles.Read(file, third, new())[0, 0]);
     }
 
     [Fact]
