@@ -8,19 +8,19 @@ namespace Gainsmith.Grains.Interfaces;
 internal sealed class Parcel
 {
     [NonSerialized]
-    private object? content;
+    private object? _content;
 
     [NonSerialized]
-    private byte[]? bytes;
+    private byte[]? _bytes;
 
     [Id(0)]
     public byte[] Bytes
     {
-        get => bytes ??= WireFormat.Write(content!);
-        set => bytes = value;
+        get => _bytes ??= WireFormat.Write(_content!);
+        set => _bytes = value;
     }
 
-    public static Parcel Of(object content) => new() { content = content };
+    public static Parcel Of(object content) => new() { _content = content };
 
-    public T Open<T>() where T : class => (T)(content ??= WireFormat.Read<T>(Bytes));
+    public T Open<T>() where T : class => (T)(_content ??= WireFormat.Read<T>(Bytes));
 }

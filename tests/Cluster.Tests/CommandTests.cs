@@ -11,28 +11,28 @@ namespace Gainsmith.Cluster.Tests;
 
 public sealed class CommandTests(SharedNode shared) : IDisposable
 {
-    private readonly Testbed bed = new();
+    private readonly Testbed _bed = new();
 
-    public void Dispose() => bed.Dispose();
+    public void Dispose() => _bed.Dispose();
 
     [Fact]
     public async Task Detached_job_is_waited_for_listed_shown_and_deleted()
     {
         string[] cluster = ["--cluster", $"127.0.0.1:{Testbed.FreePorts(1)},{(await shared.GetAsync()).Gateway}"];
-        string[] solve = ["solve", bed.Write(Plants.Chain(4)), bed.Write("bad.json", """{"A": 1}"""), "--json"];
-        var local = await bed.Gainsmith([.. solve, "--in-process"]).EndAsync();
+        string[] solve = ["solve", _bed.Write(Plants.Chain(4)), _bed.Write("bad.json", """{"A": 1}"""), "--json"];
+        var local = await _bed.Gainsmith([.. solve, "--in-process"]).EndAsync();
 
-        string id = Assert.Single((await bed.Gainsmith([.. solve, .. cluster, "--detach"]).SucceedAsync()).Lines);
-        var waited = await bed.Gainsmith(["jobs", "wait", id, "--json", .. cluster]).EndAsync();
-        var (list, show) = (bed.Gainsmith(["jobs", "list", .. cluster]), bed.Gainsmith(["jobs", "show", id, "--json", .. cluster]));
+        string id = Assert.Single((await _bed.Gainsmith([.. solve, .. cluster, "--detach"]).SucceedAsync()).Lines);
+        var waited = await _bed.Gainsmith(["jobs", "wait", id, "--json", .. cluster]).EndAsync();
+        var (list, show) = (_bed.Gainsmith(["jobs", "list", .. cluster]), _bed.Gainsmith(["jobs", "show", id, "--json", .. cluster]));
 
         Assert.Equal((2, local.Errors), (waited.ExitCode, waited.Errors));
         Assert.Equal(Workload.Comparable(local), Workload.Comparable(waited));
         Assert.Matches($@"{id} +solve +chain4 and 1 more +done +100 % +2 of 2", (await list.SucceedAsync()).Output);
         Assert.Equal("done", (string?)JsonNode.Parse((await show.SucceedAsync()).Output)!["state"]);
 
-        await bed.Gainsmith(["jobs", "delete", id, .. cluster]).SucceedAsync();
-        var gone = await bed.Gainsmith(["jobs", "cancel", id, .. cluster]).EndAsync();
+        await _bed.Gainsmith(["jobs", "delete", id, .. cluster]).SucceedAsync();
+        var gone = await _bed.Gainsmith(["jobs", "cancel", id, .. cluster]).EndAsync();
         Assert.Equal((4, $"There is no job {id}.\n"), (gone.ExitCode, gone.Errors));
     }
 
@@ -41,7 +41,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     {
         Needs.Programs("sh");
         var node = await shared.GetAsync();
-        var command = bed.Gainsmith("solve", bed.Write(Plants.Chain(20)), "--starts", "1000000", "--json", "--cluster", node.Gateway);
+        var command = _bed.Gainsmith("solve", _bed.Write(Plants.Chain(20)), "--starts", "1000000", "--json", "--cluster", node.Gateway);
         JsonNode? job = null;
         await Wait.UntilAsync(async () => (job = (await node.GetAsync("/v1/jobs"))["jobs"]!.AsArray().FirstOrDefault(job => (string?)job!["name"] == "chain20"))?["progress"]!["bestJ"] is not null);
 
@@ -63,7 +63,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
             silent.Start();
 
         var began = Stopwatch.StartNew();
-        var command = await bed.Gainsmith("solve", bed.Write(Plants.Chain(4)), "--cluster", $"127.0.0.1:{port}").EndAsync();
+        var command = await _bed.Gainsmith("solve", _bed.Write(Plants.Chain(4)), "--cluster", $"127.0.0.1:{port}").EndAsync();
 
         Assert.Matches($@"\A[^\n]*{cause}[^\n]*\n\z", command.Errors);
         Assert.Equal((4, ""), (command.ExitCode, command.Output));
@@ -82,7 +82,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     [InlineData("serve --http-port 11111", "--http-port and --silo-port")]
     public async Task Contradictory_flags_are_refused_with_the_cause(string line, string cause)
     {
-        var command = await bed.Gainsmith(line.Split(' ').Select(word => word == "PLANT" ? bed.Write(Plants.Chain(4)) : word)).EndAsync();
+        var command = await _bed.Gainsmith(line.Split(' ').Select(word => word == "PLANT" ? _bed.Write(Plants.Chain(4)) : word)).EndAsync();
         Assert.Contains(cause, command.Errors, StringComparison.Ordinal);
         Assert.Equal(2, command.ExitCode);
     }
@@ -91,8 +91,8 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     public async Task Second_node_on_the_same_folder_or_port_is_refused()
     {
         var node = await shared.GetAsync();
-        var sameFolder = await new Node(bed, ["--data", shared.Bed.PathOf("data")]).Launch().EndAsync();
-        var samePort = await new Node(bed, ["--data", bed.PathOf("data")], node.HttpPort - 2).Launch().EndAsync();
+        var sameFolder = await new Node(_bed, ["--data", shared.Bed.PathOf("data")]).Launch().EndAsync();
+        var samePort = await new Node(_bed, ["--data", _bed.PathOf("data")], node.HttpPort - 2).Launch().EndAsync();
 
         Assert.Equal((2, 2), (sameFolder.ExitCode, samePort.ExitCode));
         Assert.StartsWith("Another node is using", sameFolder.Errors, StringComparison.Ordinal);
@@ -106,7 +106,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
         var node = await shared.GetAsync();
 
         // The line of the bad file shows that the silo is up, and the search after it outlasts the test.
-        var command = bed.Gainsmith("solve", bed.Write("bad.json", "{}"), bed.Write(Plants.Chain(30)), "--threads", "1", "--starts", "1000000", "--json");
+        var command = _bed.Gainsmith("solve", _bed.Write("bad.json", "{}"), _bed.Write(Plants.Chain(30)), "--threads", "1", "--starts", "1000000", "--json");
         await Wait.UntilAsync(() => command.Lines.Length > 0);
 
         Assert.Empty(Listeners(command));
@@ -116,7 +116,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     [Fact]
     public async Task Job_larger_than_a_message_is_stored_run_and_fetched_again()
     {
-        var node = await bed.SingleNodeAsync();
+        var node = await _bed.SingleNodeAsync();
         await using var connection = await ClusterConnection.OpenAsync([new("127.0.0.1", node.HttpPort + 1)], null, null);
         var job = Calibration.JobOf(Plants.Chain(4), starts: 2, threads: 1);
         var large = Matrix<double>.Build.Dense(3200, 3200, (i, j) => i - (0.5 * j));

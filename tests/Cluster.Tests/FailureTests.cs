@@ -5,9 +5,9 @@ namespace Gainsmith.Cluster.Tests;
 
 public sealed class FailureTests(ITestOutputHelper output) : IDisposable
 {
-    private readonly Testbed bed = new();
+    private readonly Testbed _bed = new();
 
-    public void Dispose() => bed.Dispose();
+    public void Dispose() => _bed.Dispose();
 
     [Theory]
     [InlineData("solve", "worker")]
@@ -16,7 +16,7 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [InlineData("fleet", "coordinator")]
     public async Task Killed_node_changes_no_result(string kind, string role)
     {
-        var (redis, work) = (await bed.RedisAsync(), new Workload(bed, kind));
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, kind));
         var nodes = await redis.TwoNodesAsync();
         var (client, id) = await work.BeginAsync(nodes);
         var victim = nodes.Single(node => node.Coordinates(id) == (role == "coordinator"));
@@ -30,8 +30,8 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Single_node_resumes_from_SQLite_after_it_and_the_client_were_killed()
     {
-        var work = new Workload(bed, "solve");
-        var node = await bed.SingleNodeAsync();
+        var work = new Workload(_bed, "solve");
+        var node = await _bed.SingleNodeAsync();
         var (client, id) = await work.BeginAsync(node);
         client.Kill();
         long stored = await node.StartsDoneAsync(id);
@@ -42,14 +42,14 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
         await node.StartAsync();
 
         await AssertResumesAsync(node, id, work, dead);
-        await work.AssertUndisturbedAsync(Workload.Comparable(await bed.Gainsmith("jobs", "wait", id, "--cluster", node.Gateway, "--json").SucceedAsync()));
+        await work.AssertUndisturbedAsync(Workload.Comparable(await _bed.Gainsmith("jobs", "wait", id, "--cluster", node.Gateway, "--json").SucceedAsync()));
         Assert.InRange(await node.MetricAsync("gainsmith_starts_total"), 1, work.Starts - stored);
     }
 
     [Fact]
     public async Task New_node_resumes_from_Redis_after_every_node_was_killed()
     {
-        var (redis, work) = (await bed.RedisAsync(), new Workload(bed, "solve"));
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "solve"));
         var nodes = await redis.TwoNodesAsync();
         var (client, id) = await work.BeginAsync(nodes);
 
@@ -65,7 +65,7 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Restart_of_Redis_changes_no_result_and_costs_no_member()
     {
-        var (redis, work) = (await bed.RedisAsync(), new Workload(bed, "fleet"));
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "fleet"));
         var nodes = await redis.TwoNodesAsync();
         var (client, id) = await work.BeginAsync(nodes);
 
@@ -81,7 +81,7 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Terminated_coordinator_hands_its_job_over()
     {
-        var (redis, work) = (await bed.RedisAsync(), new Workload(bed, "solve"));
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "solve"));
         var nodes = await redis.TwoNodesAsync();
         var (client, id) = await work.BeginAsync(nodes);
         var leaver = nodes.Single(node => node.Coordinates(id));
@@ -99,7 +99,7 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Joining_node_takes_starts_and_changes_no_result()
     {
-        var (redis, work) = (await bed.RedisAsync(), new Workload(bed, "solve"));
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "solve"));
         var first = await redis.Node().StartAsync();
         var (client, _) = await work.BeginAsync(first);
 

@@ -9,11 +9,11 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
 {
     private const string Scalar = """{"A": 1, "B": 1}""";
 
-    private Node node = null!;
+    private Node _node = null!;
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
-    public async ValueTask InitializeAsync() => node = await shared.GetAsync();
+    public async ValueTask InitializeAsync() => _node = await shared.GetAsync();
 
     public ValueTask DisposeAsync() => default;
 
@@ -25,19 +25,19 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
         Assert.Equal((HttpStatusCode.Accepted, $"/v1/jobs/{id}"), (accepted.StatusCode, $"{accepted.Headers.Location}"));
 
         // The Riccati equation 2P − P² + 1 = 0 gives J = P = 1 + √2.
-        var job = await node.FinishAsync(id);
+        var job = await _node.FinishAsync(id);
         Assert.Equal(("done", 1.0, 4), ((string?)job["state"], (double)job["progress"]!["fraction"]!, (int)job["progress"]!["startsDone"]!));
         Assert.Equal(1 + Math.Sqrt(2), (double)job["results"]![0]!["J"]!, 1e-10);
-        Assert.Equal(id, (string?)(await node.GetAsync("/v1/jobs?limit=1"))["jobs"]![0]!["id"]);
+        Assert.Equal(id, (string?)(await _node.GetAsync("/v1/jobs?limit=1"))["jobs"]![0]!["id"]);
         foreach (string page in (string[])["/", $"/v1/jobs/{id}/report"])
         {
-            string html = await node.Http.GetStringAsync(page, Token);
+            string html = await _node.Http.GetStringAsync(page, Token);
             Assert.Contains("&lt;b&gt;", html, StringComparison.Ordinal);
             Assert.DoesNotContain("<b>é", html, StringComparison.Ordinal);
         }
 
-        Assert.Equal(HttpStatusCode.NoContent, (await node.Http.DeleteAsync($"/v1/jobs/{id}", Token)).StatusCode);
-        await AssertProblemAsync(404, id, await node.Http.GetAsync($"/v1/jobs/{id}", Token));
+        Assert.Equal(HttpStatusCode.NoContent, (await _node.Http.DeleteAsync($"/v1/jobs/{id}", Token)).StatusCode);
+        await AssertProblemAsync(404, id, await _node.Http.GetAsync($"/v1/jobs/{id}", Token));
     }
 
     [Theory]
@@ -49,19 +49,19 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
         string[] table = kind == "fleet" ? [shared.Bed.Write("units.csv", "name;A[3,1]\na;-3\nb;4\n")] : [];
         var command = shared.Bed.Gainsmith([kind, shared.Bed.Write(plant), "--starts", "5", "--json", "--in-process", .. flags.Split(' '), .. table]);
 
-        string id = await node.SubmitAsync(JsonNode.Parse($$$"""{"kind": "{{{kind}}}", "problem": {{{plant}}}, {{{keys}}}, "options": {"starts": 5}}""")!.AsObject());
+        string id = await _node.SubmitAsync(JsonNode.Parse($$$"""{"kind": "{{{kind}}}", "problem": {{{plant}}}, {{{keys}}}, "options": {"starts": 5}}""")!.AsObject());
 
         string[] expected = Workload.Comparable(await command.SucceedAsync());
-        Assert.Equal(expected, Workload.Comparable((await node.FinishAsync(id))["results"]!.AsArray()));
-        Assert.Equal(expected.Skip(1).Take(33), Workload.Comparable((await node.GetAsync($"/v1/jobs/{id}?offset=1&limit=33"))["results"]!.AsArray()));
-        Assert.Equal("text/html", (await node.Http.GetAsync($"/v1/jobs/{id}/report", Token)).Content.Headers.ContentType?.MediaType);
+        Assert.Equal(expected, Workload.Comparable((await _node.FinishAsync(id))["results"]!.AsArray()));
+        Assert.Equal(expected.Skip(1).Take(33), Workload.Comparable((await _node.GetAsync($"/v1/jobs/{id}?offset=1&limit=33"))["results"]!.AsArray()));
+        Assert.Equal("text/html", (await _node.Http.GetAsync($"/v1/jobs/{id}/report", Token)).Content.Headers.ContentType?.MediaType);
     }
 
     [Fact]
     public async Task Ended_job_of_several_rows_has_no_best_J()
     {
-        string id = await node.SubmitAsync(JsonNode.Parse($$"""{"problems": [{{Scalar}}, {{Scalar}}]}""")!.AsObject());
-        Assert.Null((await node.FinishAsync(id))["progress"]!["bestJ"]);
+        string id = await _node.SubmitAsync(JsonNode.Parse($$"""{"problems": [{{Scalar}}, {{Scalar}}]}""")!.AsObject());
+        Assert.Null((await _node.FinishAsync(id))["progress"]!["bestJ"]);
     }
 
     [Fact]
@@ -79,14 +79,14 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     public async Task Health_routes_answer_HEAD(string path)
     {
         using var request = new HttpRequestMessage(HttpMethod.Head, path);
-        Assert.Equal(HttpStatusCode.OK, (await node.Http.SendAsync(request, Token)).StatusCode);
+        Assert.Equal(HttpStatusCode.OK, (await _node.Http.SendAsync(request, Token)).StatusCode);
     }
 
     [Fact]
     public async Task Bad_problem_in_a_list_gets_its_row_and_the_rest_go_on()
     {
-        string id = await node.SubmitAsync(JsonNode.Parse($$"""{"problems": [{"A": 1}, {{Scalar}}]}""")!.AsObject());
-        Assert.Equal(["invalid", "converged"], (await node.FinishAsync(id))["results"]!.AsArray().Select(result => (string?)result!["status"]));
+        string id = await _node.SubmitAsync(JsonNode.Parse($$"""{"problems": [{"A": 1}, {{Scalar}}]}""")!.AsObject());
+        Assert.Equal(["invalid", "converged"], (await _node.FinishAsync(id))["results"]!.AsArray().Select(result => (string?)result!["status"]));
     }
 
     [Fact]
@@ -95,7 +95,7 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
         async Task<HttpResponseMessage> SendAsync(int seed) => await PostAsync($$$"""{"problem": {{{Scalar}}}, "options": {"seed": {{{seed}}}}}""", ("Idempotency-Key", "order 17"));
 
         string id = (string)(await BodyAsync(await SendAsync(1)))["id"]!;
-        await node.FinishAsync(id);
+        await _node.FinishAsync(id);
 
         Assert.Equal(id, (string?)(await BodyAsync(await SendAsync(1)))["id"]);
         await AssertProblemAsync(422, "different job", await SendAsync(2));
@@ -139,7 +139,7 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     [InlineData("PUT", "/v1/jobs", 405)]
     [InlineData("POST", "/v1/jobs", 415)]
     public async Task Every_error_is_a_problem_document(string method, string path, int status) =>
-        await AssertProblemAsync(status, "", await node.Http.SendAsync(new(new(method), path), Token));
+        await AssertProblemAsync(status, "", await _node.Http.SendAsync(new(new(method), path), Token));
 
     [Fact]
     public async Task Oversized_body_is_refused_before_it_is_sent() =>
@@ -149,14 +149,14 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     public async Task Full_queue_is_refused_until_a_job_ends()
     {
         var endless = Plants.Solve(Plants.Chain(30), starts: 1_000_000);
-        string[] ids = await Task.WhenAll(Enumerable.Range(0, SharedNode.MaxJobs).Select(_ => node.SubmitAsync(endless)));
+        string[] ids = await Task.WhenAll(Enumerable.Range(0, SharedNode.MaxJobs).Select(_ => _node.SubmitAsync(endless)));
 
         var refused = await PostAsync(endless.ToJsonString());
-        await Task.WhenAll(ids.Select(id => node.Http.DeleteAsync($"/v1/jobs/{id}", Token)));
+        await Task.WhenAll(ids.Select(id => _node.Http.DeleteAsync($"/v1/jobs/{id}", Token)));
 
         await AssertProblemAsync(429, "queue is full", refused);
         Assert.NotNull(refused.Headers.RetryAfter);
-        await node.FinishAsync(await node.SubmitAsync(Plants.Solve(Plants.Chain(4), starts: 1)));
+        await _node.FinishAsync(await _node.SubmitAsync(Plants.Solve(Plants.Chain(4), starts: 1)));
     }
 
     [Theory]
@@ -168,15 +168,15 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     public async Task Page_of_another_site_can_neither_submit_nor_read(string header, string value)
     {
         await AssertProblemAsync(403, "", await PostAsync($$"""{"problem": {{Scalar}}}""", (header, value)));
-        await AssertProblemAsync(403, "", await node.Http.SendAsync(new(HttpMethod.Get, "/v1/jobs") { Headers = { { header, value } } }, Token));
+        await AssertProblemAsync(403, "", await _node.Http.SendAsync(new(HttpMethod.Get, "/v1/jobs") { Headers = { { header, value } } }, Token));
     }
 
     [Fact]
     public async Task Every_operation_and_field_of_the_OpenAPI_document_is_served()
     {
-        var document = await node.GetAsync("/openapi/v1.json");
-        string id = await node.SubmitAsync(Plants.Solve(Plants.Chain(4), starts: 1));
-        var job = (await node.FinishAsync(id)).AsObject();
+        var document = await _node.GetAsync("/openapi/v1.json");
+        string id = await _node.SubmitAsync(Plants.Solve(Plants.Chain(4), starts: 1));
+        var job = (await _node.FinishAsync(id)).AsObject();
         IEnumerable<string> Keys(JsonNode? of) => of!.AsObject().Select(field => field.Key);
         var schemas = document["components"]!["schemas"]!;
 
@@ -185,7 +185,7 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
         var operations = document["paths"]!.AsObject().SelectMany(path => Keys(path.Value).Where(key => key != "parameters").Select(method => (path, method)));
         foreach (var (path, method) in operations.OrderBy(operation => operation.method == "delete"))
         {
-            var response = await node.Http.SendAsync(new(new(method), path.Key.Replace("{id}", id, StringComparison.Ordinal)), Token);
+            var response = await _node.Http.SendAsync(new(new(method), path.Key.Replace("{id}", id, StringComparison.Ordinal)), Token);
             Assert.NotEqual(HttpStatusCode.NotFound, response.StatusCode);
             Assert.Contains($"{(int)response.StatusCode}", Keys(path.Value![method]!["responses"]));
         }
@@ -205,6 +205,6 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
         var request = new HttpRequestMessage(HttpMethod.Post, "/v1/jobs") { Content = new StringContent(body, Encoding.UTF8, "application/json") };
         foreach (var (name, value) in headers)
             request.Headers.Add(name, value);
-        return node.Http.SendAsync(request, Token);
+        return _node.Http.SendAsync(request, Token);
     }
 }

@@ -8,14 +8,14 @@ public sealed class LongStartTests(ITestOutputHelper output) : IDisposable
 {
     private const int Seconds = 62;
 
-    private readonly Testbed bed = new();
+    private readonly Testbed _bed = new();
 
-    public void Dispose() => bed.Dispose();
+    public void Dispose() => _bed.Dispose();
 
     [Fact]
     public async Task Starts_of_over_a_minute_on_every_thread_finish_once_and_hold_up_neither_members_nor_other_jobs()
     {
-        var nodes = await (await bed.RedisAsync()).TwoNodesAsync();
+        var nodes = await (await _bed.RedisAsync()).TwoNodesAsync();
         async Task<double[]> EachAsync(string metric) => await Task.WhenAll(nodes.Select(node => node.MetricAsync(metric)));
 
         // The second start goes to the node that is idle, wherever its coordinator is.

@@ -7,21 +7,21 @@ public sealed class MonitoringTests : IDisposable
 {
     private static readonly string Deploy = Path.Join(Testbed.Repository, "deploy");
 
-    private readonly Testbed bed = new();
+    private readonly Testbed _bed = new();
 
-    public void Dispose() => bed.Dispose();
+    public void Dispose() => _bed.Dispose();
 
     [Fact]
     public async Task Prometheus_scrapes_the_local_cluster_and_answers_every_query_of_the_dashboard()
     {
         Needs.Programs("bash", "redis-server", "prometheus", "promtool");
         int port = Testbed.FreePorts(8);
-        (bed.Variables["GAINSMITH"], bed.Variables["GAINSMITH_TOKEN"]) = (bed.Command, "secret");
-        var script = bed.Start("bash", [Path.Join(Deploy, "local-cluster.sh"), bed.PathOf("cluster"), $"{port}"]);
+        (_bed.Variables["GAINSMITH"], _bed.Variables["GAINSMITH_TOKEN"]) = (_bed.Command, "secret");
+        var script = _bed.Start("bash", [Path.Join(Deploy, "local-cluster.sh"), _bed.PathOf("cluster"), $"{port}"]);
         await Wait.UntilAsync(() => script.HasExited ? throw new InvalidOperationException(script.Errors) : script.Lines.Length == 3);
-        Node[] nodes = [new(bed, [], port), new(bed, [], port + 1)];
+        Node[] nodes = [new(_bed, [], port), new(_bed, [], port + 1)];
         Array.ForEach(nodes, node => node.Http.DefaultRequestHeaders.Authorization = new("Bearer", "secret"));
-        var prometheus = new Node(bed, [], port + 7);
+        var prometheus = new Node(_bed, [], port + 7);
         async Task<JsonArray> QueryAsync(string query) =>
             (await prometheus.GetAsync($"/api/v1/query?query={Uri.EscapeDataString(query)}"))["data"]!["result"]!.AsArray();
 
@@ -38,9 +38,9 @@ public sealed class MonitoringTests : IDisposable
                 query);
         }
 
-        await bed.Start("promtool", ["check", "config", bed.PathOf("cluster/prometheus.yml")]).SucceedAsync();
+        await _bed.Start("promtool", ["check", "config", _bed.PathOf("cluster/prometheus.yml")]).SucceedAsync();
         foreach (var node in nodes)
-            await bed.Start("promtool", ["check", "metrics"], await node.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken)).SucceedAsync();
+            await _bed.Start("promtool", ["check", "metrics"], await node.Http.GetStringAsync("/metrics", TestContext.Current.CancellationToken)).SucceedAsync();
 
         // A job that has ended leaves no series behind.
         await nodes[0].Http.DeleteAsync($"/v1/jobs/{id}", TestContext.Current.CancellationToken);
@@ -58,7 +58,7 @@ public sealed class MonitoringTests : IDisposable
     public async Task Promtool_accepts_the_configuration_the_alerts_and_their_tests(string command, string file)
     {
         Needs.Programs("promtool");
-        var promtool = await bed.Start("promtool", [.. command.Split(' '), Path.Join(Deploy, "prometheus", file)]).SucceedAsync();
+        var promtool = await _bed.Start("promtool", [.. command.Split(' '), Path.Join(Deploy, "prometheus", file)]).SucceedAsync();
         Assert.Contains("SUCCESS", promtool.Output, StringComparison.Ordinal);
     }
 }

@@ -13,27 +13,27 @@ public sealed class SecurityTests : IDisposable
 {
     private const string Token = "the-token-7f3a", Password = "the-password-91c4";
 
-    private readonly Testbed bed = new();
+    private readonly Testbed _bed = new();
 
-    public void Dispose() => bed.Dispose();
+    public void Dispose() => _bed.Dispose();
 
     [Fact]
     public async Task Cluster_with_TLS_and_a_token_serves_its_own_and_refuses_all_others()
     {
-        var redis = await bed.RedisAsync(Password);
+        var redis = await _bed.RedisAsync(Password);
         await Task.WhenAll(MakeAuthorityAsync("ours"), MakeAuthorityAsync("theirs"));
-        bed.Variables[AccessToken.Variable] = Token;
+        _bed.Variables[AccessToken.Variable] = Token;
         var nodes = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => Secure(redis.Node([.. Tls("ours", "node"), "--log-level", "debug"])).StartAsync()));
         await Task.WhenAll(nodes.Select(AssertHttpNeedsTokenAsync));
-        string[] solve = ["solve", bed.Write(Plants.Chain(4)), "--starts", "2000", "--cluster", nodes[0].Gateway];
+        string[] solve = ["solve", _bed.Write(Plants.Chain(4)), "--starts", "2000", "--cluster", nodes[0].Gateway];
 
-        await bed.Gainsmith([.. solve, .. Tls("ours", "client")]).SucceedAsync();
+        await _bed.Gainsmith([.. solve, .. Tls("ours", "client")]).SucceedAsync();
         string[][] strangers = [[], Tls("theirs", "client", trusts: "ours"), Tls("ours", "client", trusts: "theirs")];
         await Task.WhenAll(strangers.Select(tls => AssertRefusedAsync("did not accept", [.. solve, .. tls])));
         await AssertSiloPortTakesOnlyOurCertificatesAsync(nodes[0]);
-        bed.Variables[AccessToken.Variable] = "wrong";
+        _bed.Variables[AccessToken.Variable] = "wrong";
         await AssertRefusedAsync("does not accept the token", [.. solve, .. Tls("ours", "client")]);
-        bed.Variables.Remove(AccessToken.Variable);
+        _bed.Variables.Remove(AccessToken.Variable);
         await AssertRefusedAsync("needs a token", [.. solve, .. Tls("ours", "client")]);
 
         Assert.Single((await nodes[1].GetAsync("/v1/jobs"))["jobs"]!.AsArray());
@@ -44,8 +44,8 @@ public sealed class SecurityTests : IDisposable
     [Fact]
     public async Task Wrong_Redis_password_is_one_line_that_does_not_repeat_it()
     {
-        var redis = await bed.RedisAsync(Password);
-        var node = await new Node(bed, ["--redis", $"redis://:not-{Password}@127.0.0.1:{redis.Port}"]).Launch().EndAsync();
+        var redis = await _bed.RedisAsync(Password);
+        var node = await new Node(_bed, ["--redis", $"redis://:not-{Password}@127.0.0.1:{redis.Port}"]).Launch().EndAsync();
         Assert.Equal((4, $"Cannot use Redis at 127.0.0.1:{redis.Port}. Is it running, and is the password right?\n", ""), (node.ExitCode, node.Errors, node.Output));
     }
 
@@ -62,7 +62,7 @@ public sealed class SecurityTests : IDisposable
         {
             Address = address,
             Insecure = insecure,
-            Tls = tls ? ClusterTls.Load(bed.PathOf("ours/node.pem"), bed.PathOf("ours/node.key"), bed.PathOf("ours/ca.pem")) : null,
+            Tls = tls ? ClusterTls.Load(_bed.PathOf("ours/node.pem"), _bed.PathOf("ours/node.key"), _bed.PathOf("ours/ca.pem")) : null,
             Token = token ? new(Token) : null,
         };
 
@@ -103,7 +103,7 @@ public sealed class SecurityTests : IDisposable
             var options = Trusting();
             options.TargetHost = "localhost";
             if (authority is not null)
-                options.ClientCertificates = [ClusterTls.Load(bed.PathOf($"{authority}/node.pem"), bed.PathOf($"{authority}/node.key"), bed.PathOf("ours/ca.pem"))!.Certificate];
+                options.ClientCertificates = [ClusterTls.Load(_bed.PathOf($"{authority}/node.pem"), _bed.PathOf($"{authority}/node.key"), _bed.PathOf("ours/ca.pem"))!.Certificate];
             try
             {
                 await tls.AuthenticateAsClientAsync(options);
@@ -120,7 +120,7 @@ public sealed class SecurityTests : IDisposable
 
     private async Task AssertRefusedAsync(string cause, string[] arguments)
     {
-        var command = await bed.Gainsmith(arguments).EndAsync();
+        var command = await _bed.Gainsmith(arguments).EndAsync();
         Assert.Equal(4, command.ExitCode);
         Assert.Contains(cause, Assert.Single(command.Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
     }
@@ -128,11 +128,11 @@ public sealed class SecurityTests : IDisposable
     private Task<Child> MakeAuthorityAsync(string name)
     {
         Needs.Programs("bash", "openssl");
-        return bed.Start("bash", [Path.Join(Testbed.Repository, "deploy/certificates.sh"), bed.PathOf(name)]).SucceedAsync();
+        return _bed.Start("bash", [Path.Join(Testbed.Repository, "deploy/certificates.sh"), _bed.PathOf(name)]).SucceedAsync();
     }
 
     private string[] Tls(string authority, string role, string? trusts = null) =>
-        ["--tls-cert", bed.PathOf($"{authority}/{role}.pem"), "--tls-key", bed.PathOf($"{authority}/{role}.key"), "--tls-ca", bed.PathOf($"{trusts ?? authority}/ca.pem")];
+        ["--tls-cert", _bed.PathOf($"{authority}/{role}.pem"), "--tls-key", _bed.PathOf($"{authority}/{role}.key"), "--tls-ca", _bed.PathOf($"{trusts ?? authority}/ca.pem")];
 
     private SslClientAuthenticationOptions Trusting() => new()
     {
@@ -140,7 +140,7 @@ public sealed class SecurityTests : IDisposable
         {
             TrustMode = X509ChainTrustMode.CustomRootTrust,
             RevocationMode = X509RevocationMode.NoCheck,
-            CustomTrustStore = { X509CertificateLoader.LoadCertificateFromFile(bed.PathOf("ours/ca.pem")) },
+            CustomTrustStore = { X509CertificateLoader.LoadCertificateFromFile(_bed.PathOf("ours/ca.pem")) },
         },
     };
 

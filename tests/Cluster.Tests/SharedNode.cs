@@ -9,13 +9,13 @@ public sealed class SharedNode : IDisposable
 {
     public const int MaxJobs = 3;
 
-    private readonly Lazy<Task<Node>> node;
+    private readonly Lazy<Task<Node>> _node;
 
-    public SharedNode() => node = new(() => Bed.SingleNodeAsync("--max-jobs", $"{MaxJobs}", "--max-job-size", "1"));
+    public SharedNode() => _node = new(() => Bed.SingleNodeAsync("--max-jobs", $"{MaxJobs}", "--max-job-size", "1"));
 
     internal Testbed Bed { get; } = new();
 
     public void Dispose() => Bed.Dispose();
 
-    internal Task<Node> GetAsync() => node.Value;
+    internal Task<Node> GetAsync() => _node.Value;
 }

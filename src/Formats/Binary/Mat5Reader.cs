@@ -13,8 +13,8 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     // Enough of a compressed array for its class, its size and its name.
     private const int PeekBytes = 1024;
 
-    private long searchable = Limits.DecodedBytes / 4;
-    private Func<ReadOnlyMemory<byte>>? subsystem;
+    private long _searchable = Limits.DecodedBytes / 4;
+    private Func<ReadOnlyMemory<byte>>? _subsystem;
 
     private ObjectStore Objects => field ??= new(ReadObjects, file, budget);
 
@@ -60,7 +60,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
             if (head.Name.Length > 0)
                 fields.Add(new(head.Name, file, Variable));
             else
-                subsystem ??= () => Elements(Whole() is var array && array.Length >= head.Bytes ? array[head.Bytes..] : default).Next().Data;
+                _subsystem ??= () => Elements(Whole() is var array && array.Length >= head.Bytes ? array[head.Bytes..] : default).Next().Data;
         }
 
         return new(fields) { IsWorkspace = true };
@@ -69,7 +69,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     /// <summary>The bytes of the subsystem are a file in small: a header as long as a tag, and a struct with a field per kind of object.</summary>
     private Value? ReadObjects()
     {
-        if (subsystem?.Invoke() is not { Length: > Mat5Elements.TagBytes } bytes)
+        if (_subsystem?.Invoke() is not { Length: > Mat5Elements.TagBytes } bytes)
             return null;
         budget.Spend(bytes.Length, file, "the objects");
         return (Nested(Elements(bytes[Mat5Elements.TagBytes..]).NextArray(), "the objects", 0) as Mapping)?.Fields.FirstOrDefault(kind => kind.Name == "MCOS")?.Value;
@@ -86,7 +86,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
         try
         {
             using var stream = Unpack(data);
-            for (int count; (count = stream.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0 && (searchable -= count) > 0;)
+            for (int count; (count = stream.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0 && (_searchable -= count) > 0;)
             {
                 // An element lies at a multiple of 8 bytes, so none of these spans two blocks.
                 if (block.AsSpan(0, count).IndexOf("\u0001\0\u0002\0ss\0\0"u8) >= 0)

@@ -164,12 +164,12 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
     /// <summary>Ends the reading of a damaged file whose links run in a circle.</summary>
     private sealed class BoundedStream(ArraySegment<byte> bytes) : MemoryStream(bytes.Array!, bytes.Offset, bytes.Count, writable: false)
     {
-        private long readsLeft = 100_000 + (20L * bytes.Count);
+        private long _readsLeft = 100_000 + (20L * bytes.Count);
 
         public override int Read(byte[] buffer, int offset, int count)
         {
             RuntimeHelpers.EnsureSufficientExecutionStack();
-            return readsLeft-- > 0 ? base.Read(buffer, offset, count) : throw new InvalidDataException("its links run in a circle");
+            return _readsLeft-- > 0 ? base.Read(buffer, offset, count) : throw new InvalidDataException("its links run in a circle");
         }
     }
 }

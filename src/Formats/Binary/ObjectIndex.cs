@@ -16,25 +16,25 @@ internal sealed class ObjectIndex
     private const int PropertyWords = 3;
     private const int HeldInEntry = 1;
 
-    private readonly Place file;
-    private readonly Budget budget;
-    private readonly int[] words;
-    private readonly string[] names;
-    private readonly List<ArraySegment<int>> saved;
-    private readonly List<ArraySegment<int>> plain;
-    private readonly List<ArraySegment<int>> dynamic;
+    private readonly Place _file;
+    private readonly Budget _budget;
+    private readonly int[] _words;
+    private readonly string[] _names;
+    private readonly List<ArraySegment<int>> _saved;
+    private readonly List<ArraySegment<int>> _plain;
+    private readonly List<ArraySegment<int>> _dynamic;
 
     public ObjectIndex(double[] stored, Place file, Budget budget)
     {
-        (this.file, this.budget) = (file, budget);
+        (_file, _budget) = (file, budget);
         budget.Spend(40.0 * stored.Length, file, "the index of objects");
         byte[] bytes = Array.ConvertAll(stored, entry => (byte)entry);
 
         // The version is a small number, which shows the byte order.
         var all = new StoredNumbers(bytes, new('i', 4, bytes is [0, ..]));
-        words = [.. Enumerable.Range(0, all.Count).Select(k => (int)all[k])];
-        names = System.Text.Encoding.UTF8.GetString(bytes.AsSpan((4 * HeaderWords)..(4 * Words(Region.Classes).Offset))).Split('\0');
-        (saved, plain, dynamic) = (Blocks(Region.SavedProperties, PropertyWords), Blocks(Region.Properties, PropertyWords), Blocks(Region.DynamicProperties, 1));
+        _words = [.. Enumerable.Range(0, all.Count).Select(k => (int)all[k])];
+        _names = System.Text.Encoding.UTF8.GetString(bytes.AsSpan((4 * HeaderWords)..(4 * Words(Region.Classes).Offset))).Split('\0');
+        (_saved, _plain, _dynamic) = (Blocks(Region.SavedProperties, PropertyWords), Blocks(Region.Properties, PropertyWords), Blocks(Region.DynamicProperties, 1));
     }
 
     private enum Region
@@ -64,26 +64,26 @@ internal sealed class ObjectIndex
     public IEnumerable<(string Name, int Entry)> Properties(int number)
     {
         var row = Row(Region.Objects, ObjectWords, number);
-        var block = row[3] != 0 ? At(saved, row[3]) : At(plain, row[4]);
-        budget.Spend((double)Budget.NodeBytes * block.Count, file, "an object");
+        var block = row[3] != 0 ? At(_saved, row[3]) : At(_plain, row[4]);
+        _budget.Spend((double)Budget.NodeBytes * block.Count, _file, "an object");
         return block.Chunk(PropertyWords).Where(property => property[1] == HeldInEntry).Select(property => (Name(property[0]), property[2]));
     }
 
     public IEnumerable<int> DynamicProperties(int number) =>
-        Row(Region.Objects, ObjectWords, number)[5] is >= 0 and var at && at < dynamic.Count ? dynamic[at] : ArraySegment<int>.Empty;
+        Row(Region.Objects, ObjectWords, number)[5] is >= 0 and var at && at < _dynamic.Count ? _dynamic[at] : ArraySegment<int>.Empty;
 
-    private T At<T>(IReadOnlyList<T> list, int at) => at >= 0 && at < list.Count ? list[at] : throw Damaged(file);
+    private T At<T>(IReadOnlyList<T> list, int at) => at >= 0 && at < list.Count ? list[at] : throw Damaged(_file);
 
-    private string Name(int number) => At(names, number - 1);
+    private string Name(int number) => At(_names, number - 1);
 
     private ArraySegment<int> Words(Region region)
     {
-        var (from, to) = (At(words, 2 + (int)region) / 4, At(words, 3 + (int)region) / 4);
-        return from >= HeaderWords && from <= to && to <= words.Length ? new(words, from, to - from) : throw Damaged(file);
+        var (from, to) = (At(_words, 2 + (int)region) / 4, At(_words, 3 + (int)region) / 4);
+        return from >= HeaderWords && from <= to && to <= _words.Length ? new(_words, from, to - from) : throw Damaged(_file);
     }
 
     private ArraySegment<int> Row(Region region, int width, int number) =>
-        Words(region) is var rows && number > 0 && number < rows.Count / width ? rows.Slice(number * width, width) : throw Damaged(file);
+        Words(region) is var rows && number > 0 && number < rows.Count / width ? rows.Slice(number * width, width) : throw Damaged(_file);
 
     /// <summary>A block is a count and as many items, padded to 8 bytes.</summary>
     private List<ArraySegment<int>> Blocks(Region region, int itemWords)
@@ -91,7 +91,7 @@ internal sealed class ObjectIndex
         var blocks = new List<ArraySegment<int>>();
         for (var rest = Words(region); rest.Count > 0;)
         {
-            int length = rest[0] >= 0 && rest[0] <= (rest.Count - 1) / itemWords ? rest[0] * itemWords : throw Damaged(file);
+            int length = rest[0] >= 0 && rest[0] <= (rest.Count - 1) / itemWords ? rest[0] * itemWords : throw Damaged(_file);
             blocks.Add(rest.Slice(1, length));
             rest = rest[Math.Min(rest.Count, (length + 2) & ~1)..];
         }

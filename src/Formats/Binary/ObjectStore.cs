@@ -14,26 +14,26 @@ internal sealed class ObjectStore
     // Where a containers.Map and a table keep their labels, and what these label.
     private static readonly (string Labels, string Values)[] LabelledLists = [("keys", "values"), ("varnames", "data"), ("varNames", "data")];
 
-    private readonly Place file;
-    private readonly Budget budget;
-    private readonly Lazy<IReadOnlyList<Value>> entries;
-    private readonly Lazy<ObjectIndex> index;
-    private readonly Dictionary<int, StoredObject> objects = [];
-    private readonly Dictionary<int, StoredObject> defaults = [];
-    private readonly HashSet<int> takenEntries = [];
+    private readonly Place _file;
+    private readonly Budget _budget;
+    private readonly Lazy<IReadOnlyList<Value>> _entries;
+    private readonly Lazy<ObjectIndex> _index;
+    private readonly Dictionary<int, StoredObject> _objects = [];
+    private readonly Dictionary<int, StoredObject> _defaults = [];
+    private readonly HashSet<int> _takenEntries = [];
 
     /// <summary>A store that is decoded once an object is opened. <paramref name="read"/> yields the object whose contents are the cell.</summary>
     public ObjectStore(Func<Value?> read, Place file, Budget budget)
     {
-        (this.file, this.budget) = (file, budget);
-        entries = new(() => ListOf((read() as StoredObject)?.Contents?.Glimpse()) ?? throw ObjectIndex.Damaged(file));
-        index = new(() => new(entries.Value is [Numbers bytes, ..] ? bytes.Entries : [], file, budget));
+        (_file, _budget) = (file, budget);
+        _entries = new(() => ListOf((read() as StoredObject)?.Contents?.Glimpse()) ?? throw ObjectIndex.Damaged(file));
+        _index = new(() => new(_entries.Value is [Numbers bytes, ..] ? bytes.Entries : [], file, budget));
     }
 
     /// <summary>The objects that a matrix of the class uint32 stands for, or else the matrix: the mark, the rank, the size, their numbers and their class.</summary>
     public Value Resolve(Numbers words) =>
         words is { Columns: 1, Rows: >= 5, Entries: [ReferenceMark, >= 2 and <= 64 and var rank, .., _] all } && all.Length >= rank + 3
-            ? new StoredObject("object", new("object", file, () => new Items([.. all[((int)rank + 2)..^1].Select(number => Object((int)number))])))
+            ? new StoredObject("object", new("object", _file, () => new Items([.. all[((int)rank + 2)..^1].Select(number => Object((int)number))])))
             : words;
 
     private static IReadOnlyList<Value>? ListOf(Value? cell) => ((cell is Unreadable unreadable ? unreadable.Remains : cell) as Items)?.Values;
@@ -41,28 +41,28 @@ internal sealed class ObjectStore
     /// <summary>One instance per number, since objects may hold each other.</summary>
     private Value Object(int number)
     {
-        budget.Spend(Budget.NodeBytes, file, "an object");
+        _budget.Spend(Budget.NodeBytes, _file, "an object");
         if (number == 0)
             return new Nothing();
-        if (!objects.TryGetValue(number, out var stored))
-            objects[number] = stored = new(index.Value.ClassName(number), new("object", file, () => Properties(number)));
+        if (!_objects.TryGetValue(number, out var stored))
+            _objects[number] = stored = new(_index.Value.ClassName(number), new("object", _file, () => Properties(number)));
         return stored;
     }
 
     private Mapping Properties(int number)
     {
         // An entry that served many properties would be searched many times.
-        Value Take(int at) => at >= 0 && at < entries.Value.Count - FirstValue && takenEntries.Add(at) ? entries.Value[FirstValue + at] : throw ObjectIndex.Damaged(file);
-        var properties = new Mapping([.. index.Value.Properties(number).Select(property => new Field(property.Name, file, Take(property.Entry)))]);
+        Value Take(int at) => at >= 0 && at < _entries.Value.Count - FirstValue && _takenEntries.Add(at) ? _entries.Value[FirstValue + at] : throw ObjectIndex.Damaged(_file);
+        var properties = new Mapping([.. _index.Value.Properties(number).Select(property => new Field(property.Name, _file, Take(property.Entry)))]);
         var labelled = properties.Fields.Select(field => field.Peek()).Append(properties).OfType<Mapping>().SelectMany(ByLabel);
-        List<Value> others = [.. labelled, .. index.Value.DynamicProperties(number).Select(Object), Defaults(index.Value.ClassOf(number))];
-        return new([.. properties.Fields, new("", file, new Items(others))]);
+        List<Value> others = [.. labelled, .. _index.Value.DynamicProperties(number).Select(Object), Defaults(_index.Value.ClassOf(number))];
+        return new([.. properties.Fields, new("", _file, new Items(others))]);
     }
 
     private StoredObject Defaults(int classNumber)
     {
-        if (!defaults.TryGetValue(classNumber, out var stored))
-            defaults[classNumber] = stored = new("defaults", new("defaults", file, ListOf(entries.Value[^1])?.ElementAtOrDefault(classNumber) ?? new Nothing()));
+        if (!_defaults.TryGetValue(classNumber, out var stored))
+            _defaults[classNumber] = stored = new("defaults", new("defaults", _file, ListOf(_entries.Value[^1])?.ElementAtOrDefault(classNumber) ?? new Nothing()));
         return stored;
     }
 
@@ -71,6 +71,6 @@ internal sealed class ObjectStore
     {
         IReadOnlyList<Value> List(string name) => ListOf(parts.Fields.FirstOrDefault(field => field.Name == name)?.Glimpse()) ?? [];
         return LabelledLists.Select(names => new Mapping(
-            [.. List(names.Labels).Zip(List(names.Values), (label, value) => new Field((label as Words)?.Text ?? "", file, value))]));
+            [.. List(names.Labels).Zip(List(names.Values), (label, value) => new Field((label as Words)?.Text ?? "", _file, value))]));
     }
 }

@@ -10,7 +10,7 @@ internal sealed class Budget
 
     private static readonly long Allowed = Math.Min(Limits.DecodedBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
 
-    private int faultsLeft = 10_000;
+    private int _faultsLeft = 10_000;
 
     public double Spent { get; private set; }
 
@@ -32,7 +32,7 @@ internal sealed class Budget
     }
 
     /// <summary>Whether there is time to pass over one more entry that cannot be read.</summary>
-    public bool ToleratesFault() => faultsLeft-- > 0;
+    public bool ToleratesFault() => _faultsLeft-- > 0;
 
     /// <summary>Counts a matrix whose entries are allocated later.</summary>
     public void Reserve(long rows, long columns, Place place, string what)

@@ -5,10 +5,10 @@ namespace Gainsmith.Formats.Documents;
 /// <summary>A named value. It is decoded when it is first needed, so a variable that nobody needs can do no harm.</summary>
 internal sealed record Field
 {
-    private readonly Lazy<Value> value;
+    private readonly Lazy<Value> _value;
 
     public Field(string name, Place place, Func<Value> decode) =>
-        (Name, Place, value) = (name, place, new(decode, LazyThreadSafetyMode.None));
+        (Name, Place, _value) = (name, place, new(decode, LazyThreadSafetyMode.None));
 
     public Field(string name, Place place, Value value)
         : this(name, place, () => value)
@@ -26,7 +26,7 @@ internal sealed record Field
     public IReadOnlyList<Value> Traces { get; init; } = [];
 
     /// <exception cref="InvalidProblemException">The value cannot be read.</exception>
-    public Value Value => value.Value is Unreadable unreadable ? throw new InvalidProblemException(unreadable.Reason) : value.Value;
+    public Value Value => _value.Value is Unreadable unreadable ? throw new InvalidProblemException(unreadable.Reason) : _value.Value;
 
     /// <summary>The value, or null where it cannot be read.</summary>
     public Value? Peek() => Glimpse() is not Unreadable and var readable ? readable : null;
@@ -36,7 +36,7 @@ internal sealed record Field
     {
         try
         {
-            return value.Value;
+            return _value.Value;
         }
         catch (InvalidProblemException error)
         {

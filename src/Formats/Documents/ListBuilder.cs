@@ -8,31 +8,31 @@ namespace Gainsmith.Formats.Documents;
 /// <param name="budget">What pays for it.</param>
 internal sealed class ListBuilder(string key, Place place, Budget budget)
 {
-    private readonly List<double> numbers = [];
-    private readonly bool isStateMatrix = key is "A" or "a";
-    private List<Value>? values;
+    private readonly List<double> _numbers = [];
+    private readonly bool _isStateMatrix = key is "A" or "a";
+    private List<Value>? _values;
 
     public void Add(double number)
     {
-        if (values is not null)
+        if (_values is not null)
         {
             Add(Numbers.Scalar(number));
             return;
         }
 
         // The first row tells, so a huge plant is refused without reading the rest.
-        if (isStateMatrix && numbers.Count == Limits.States)
+        if (_isStateMatrix && _numbers.Count == Limits.States)
             throw place.Error($"{key} {Budget.TooManyStates}");
         budget.Spend(sizeof(double), place, key);
-        numbers.Add(number);
+        _numbers.Add(number);
     }
 
     public void Add(Value value)
     {
-        budget.Spend(Budget.NodeBytes * (values is null ? numbers.Count + 1.0 : 1), place, key);
-        values ??= numbers.ConvertAll<Value>(Numbers.Scalar);
-        values.Add(value);
+        budget.Spend(Budget.NodeBytes * (_values is null ? _numbers.Count + 1.0 : 1), place, key);
+        _values ??= _numbers.ConvertAll<Value>(Numbers.Scalar);
+        _values.Add(value);
     }
 
-    public Value Build() => values is null ? Numbers.List([.. numbers]) : new Items(values);
+    public Value Build() => _values is null ? Numbers.List([.. _numbers]) : new Items(_values);
 }

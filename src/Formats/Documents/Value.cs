@@ -49,7 +49,7 @@ internal sealed record StoredObject(string ClassName, Field? Contents = null) : 
 /// <summary>A real matrix whose size is known before its entries are decoded.</summary>
 internal sealed record Numbers : Value
 {
-    private readonly Lazy<double[]> entries;
+    private readonly Lazy<double[]> _entries;
 
     public Numbers(int rows, int columns, Func<double[]> decode)
         : this(rows, columns, new Lazy<double[]>(decode, LazyThreadSafetyMode.None))
@@ -62,7 +62,7 @@ internal sealed record Numbers : Value
     }
 
     private Numbers(int rows, int columns, Lazy<double[]> entries) =>
-        (Rows, Columns, Rank, this.entries) = (rows, columns, rows == 1 && columns == 1 ? 0 : 2, entries);
+        (Rows, Columns, Rank, _entries) = (rows, columns, rows == 1 && columns == 1 ? 0 : 2, entries);
 
     public int Rows { get; private init; }
 
@@ -72,9 +72,9 @@ internal sealed record Numbers : Value
     public int Rank { get; init; }
 
     /// <summary>The entries, column by column.</summary>
-    public double[] Entries => entries.Value;
+    public double[] Entries => _entries.Value;
 
-    public bool IsDecoded => entries.IsValueCreated;
+    public bool IsDecoded => _entries.IsValueCreated;
 
     /// <summary>Whether the budget has counted its entries ahead of their decoding.</summary>
     public bool IsPrepaid { get; init; }

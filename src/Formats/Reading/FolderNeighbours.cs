@@ -10,7 +10,7 @@ namespace Gainsmith.Formats.Reading;
 internal sealed class FolderNeighbours
 {
     // What they decode to must not crowd out the problem.
-    private readonly Budget budget = new();
+    private readonly Budget _budget = new();
 
     public Mapping Open(Mapping folder) => folder with
     {
@@ -25,8 +25,8 @@ internal sealed class FolderNeighbours
             return new Nothing();
         var bytes = InputFile.Read(path);
         if (bytes.AsSpan().StartsWith(NpyReader.Signature))
-            return new Items([NpyReader.Glimpse(bytes, file.Name, file.Place, budget)]);
-        var reader = new DocumentReader(budget, new());
+            return new Items([NpyReader.Glimpse(bytes, file.Name, file.Place, _budget)]);
+        var reader = new DocumentReader(_budget, new());
         if (reader.ParseBinary(bytes, file.Place) is { } binary)
             return binary;
         try
@@ -36,7 +36,7 @@ internal sealed class FolderNeighbours
                 return reader.ParseText(utf8, file.Place);
 
             // A script often loads the matrices beside it, so what it leaves unknown says nothing against them.
-            return new Mapping([.. ScriptParser.Survey(TextDecoding.ToLines(utf8), file.Place, budget).Fields.Where(variable => variable.Peek() is not null)]);
+            return new Mapping([.. ScriptParser.Survey(TextDecoding.ToLines(utf8), file.Place, _budget).Fields.Where(variable => variable.Peek() is not null)]);
         }
         catch (InvalidProblemException) when (extension != ".MAT" || bytes.Count == 0)
         {

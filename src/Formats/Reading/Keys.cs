@@ -16,18 +16,18 @@ internal sealed class Keys
 
     public static readonly Keys Term = new(["left", "right"]);
 
-    private readonly Dictionary<string, string> bySpelling;
+    private readonly Dictionary<string, string> _bySpelling;
 
     private Keys(string[] keys)
     {
-        bySpelling = keys.ToDictionary(key => key, StringComparer.OrdinalIgnoreCase);
-        if (bySpelling.ContainsKey("D1"))
-            bySpelling["D12"] = "D1";
-        if (bySpelling.ContainsKey("sampleTime"))
-            bySpelling["Ts"] = bySpelling["dt"] = "sampleTime";
+        _bySpelling = keys.ToDictionary(key => key, StringComparer.OrdinalIgnoreCase);
+        if (_bySpelling.ContainsKey("D1"))
+            _bySpelling["D12"] = "D1";
+        if (_bySpelling.ContainsKey("sampleTime"))
+            _bySpelling["Ts"] = _bySpelling["dt"] = "sampleTime";
     }
 
-    public IEnumerable<string> Spellings => bySpelling.Keys;
+    public IEnumerable<string> Spellings => _bySpelling.Keys;
 
     public static bool IsNote(string name) =>
         name.StartsWith('_') || name.Trim().ToUpperInvariant() is "DESCRIPTION" or "$SCHEMA";
@@ -43,7 +43,7 @@ internal sealed class Keys
     };
 
     /// <summary>The key that a name stands for, if any.</summary>
-    public string? Find(string name) => bySpelling.GetValueOrDefault(name.Trim());
+    public string? Find(string name) => _bySpelling.GetValueOrDefault(name.Trim());
 
     public string Nearest(string name) => Spellings.MinBy(key => Distance(name, key))!;
 

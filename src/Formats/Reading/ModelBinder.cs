@@ -11,38 +11,38 @@ internal readonly record struct Sizes(int States, int Inputs, int Outputs, int P
 /// <summary>Makes the matrices of one plant, its weights and its initial states.</summary>
 internal sealed class ModelBinder
 {
-    private readonly Dictionary<string, MatrixField> matrices;
+    private readonly Dictionary<string, MatrixField> _matrices;
 
-    private ModelBinder(Dictionary<string, MatrixField> matrices) => this.matrices = matrices;
+    private ModelBinder(Dictionary<string, MatrixField> matrices) => _matrices = matrices;
 
     public static ModelBinder Of(IReadOnlyDictionary<string, Field> fields, Budget budget) =>
         new(Keys.Matrices.Where(fields.ContainsKey).ToDictionary(key => key, key => new MatrixField(fields[key], budget)));
 
-    public bool Has(string key) => matrices.ContainsKey(key);
+    public bool Has(string key) => _matrices.ContainsKey(key);
 
     /// <summary>This model with the chosen matrices of the base that it does not replace.</summary>
-    public ModelBinder Over(ModelBinder basis, Func<Numbers, bool> take) => new(matrices
-        .Concat(basis.matrices.Where(pair => !Has(pair.Key) && !Keys.OtherForm(pair.Key).Any(Has) && take(pair.Value.Written)))
+    public ModelBinder Over(ModelBinder basis, Func<Numbers, bool> take) => new(_matrices
+        .Concat(basis._matrices.Where(pair => !Has(pair.Key) && !Keys.OtherForm(pair.Key).Any(Has) && take(pair.Value.Written)))
         .ToDictionary());
 
     /// <summary>The sizes, from the declared shapes alone.</summary>
     public Sizes Measure()
     {
-        var a = matrices["A"];
+        var a = _matrices["A"];
         if (Math.Max(a.Written.Rows, a.Written.Columns) > Limits.States)
             throw a.Source.Error($"is {a.Written.Rows}×{a.Written.Columns}, which {Budget.TooManyStates}");
         if (a.Written.Rows != a.Written.Columns)
             throw a.Source.Error($"is {a.Written.Rows}×{a.Written.Columns}, but must be square: one row and one column per state.");
         int n = a.Written.Rows;
-        int RowsOf(string key, int otherwise) => matrices.TryGetValue(key, out var matrix) ? matrix.WithColumns(n).Rows : otherwise;
-        return new(n, matrices["B"].WithRows(n).Columns, RowsOf("C", n), RowsOf("C1", 0));
+        int RowsOf(string key, int otherwise) => _matrices.TryGetValue(key, out var matrix) ? matrix.WithColumns(n).Rows : otherwise;
+        return new(n, _matrices["B"].WithRows(n).Columns, RowsOf("C", n), RowsOf("C1", 0));
     }
 
     /// <summary>What the matrices take at their full size, not counting those that are decoded already.</summary>
     public double Bytes(Sizes sizes)
     {
         double count = 0;
-        foreach (var (key, matrix) in matrices)
+        foreach (var (key, matrix) in _matrices)
         {
             int side = key switch { "Q" or "X0" => sizes.States, "R" => sizes.Inputs, _ => 0 };
             count += side > 0 && matrix.Written.IsVector ? (long)side * side : matrix.Written.IsDecoded || matrix.Written.IsPrepaid ? 0 : matrix.Written.Count;
@@ -74,11 +74,11 @@ internal sealed class ModelBinder
     }
 
     private Matrix<double>? Take(string key, Func<MatrixField, Matrix<double>> expand) =>
-        matrices.TryGetValue(key, out var matrix) ? expand(matrix.Finite()) : null;
+        _matrices.TryGetValue(key, out var matrix) ? expand(matrix.Finite()) : null;
 
     private void RefuseNonZero(string key, string reason)
     {
-        if (matrices.TryGetValue(key, out var matrix) && matrix.Written.Entries.Any(entry => entry != 0))
+        if (_matrices.TryGetValue(key, out var matrix) && matrix.Written.Entries.Any(entry => entry != 0))
             throw matrix.Source.Error($"is not zero, which is not supported: {reason}. Use --ignore {key} to solve without it.");
     }
 }

@@ -15,14 +15,14 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     // Octave's control package calls it tsam, and SciPy dt.
     private static readonly string[] SampleTimes = ["Ts", "tsam", "dt", "sampleTime"];
 
-    private readonly Numbers? stateMatrix = used.GetValueOrDefault("A")?.Peek() as Numbers;
+    private readonly Numbers? _stateMatrix = used.GetValueOrDefault("A")?.Peek() as Numbers;
 
     /// <summary>The parts that nothing gives, so that they would take their defaults.</summary>
-    private readonly List<(string Name, string Key)> defaulted = [.. Parts[2..].Where(part => !IsGiven(used, part.Key))];
+    private readonly List<(string Name, string Key)> _defaulted = [.. Parts[2..].Where(part => !IsGiven(used, part.Key))];
 
     // Objects may hold each other, in chains of any length, so they wait in line and each is opened once.
-    private readonly Queue<(Site Site, StoredObject Stored)> unopened = [];
-    private readonly HashSet<StoredObject> met = new(ReferenceEqualityComparer.Instance);
+    private readonly Queue<(Site Site, StoredObject Stored)> _unopened = [];
+    private readonly HashSet<StoredObject> _met = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>How a variable holds a value.</summary>
     private enum Reach
@@ -44,7 +44,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         if ((used.GetValueOrDefault("A") ?? used.GetValueOrDefault("models"))?.Peek() is null)
             return;
         SearchField(new(variable, variable.Name, variable.Name, Reach.Direct), variable);
-        while (unopened.TryDequeue(out var next))
+        while (_unopened.TryDequeue(out var next))
             CheckObject(next.Site, next.Stored);
     }
 
@@ -103,15 +103,15 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
 
     private void Search(Site site, Value? value)
     {
-        if (site.Reach != Reach.Direct && defaulted.Count == 0)
+        if (site.Reach != Reach.Direct && _defaulted.Count == 0)
             return;
         switch (value)
         {
             case Unreadable unreadable:
                 Search(site with { Reach = Reach.Hidden }, unreadable.Remains);
                 break;
-            case StoredObject stored when defaulted.Count > 0 && met.Add(stored):
-                unopened.Enqueue((site with { Reach = Reach.Hidden }, stored));
+            case StoredObject stored when _defaulted.Count > 0 && _met.Add(stored):
+                _unopened.Enqueue((site with { Reach = Reach.Hidden }, stored));
                 break;
             case Numbers matrix:
                 CheckMatrix(site, matrix);
@@ -137,7 +137,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
             if (PartOf(system, name) is not { } part)
                 continue;
             var held = part.Peek();
-            if (defaulted.Contains((name, key)))
+            if (_defaulted.Contains((name, key)))
             {
                 if (held is null or Items { Values.Count: > 0 })
                     throw site.Unknown($"gives the plant {Described(name)}, which cannot be read as a matrix", name);
@@ -155,7 +155,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     /// <summary>Any object may hold a system, so it is searched like a cell, and refused where it cannot be opened.</summary>
     private void CheckObject(Site site, StoredObject stored)
     {
-        string missing = string.Join(", ", defaulted.Select(part => part.Name));
+        string missing = string.Join(", ", _defaulted.Select(part => part.Name));
         InvalidProblemException Unread(string what, string parts) => site.Variable.Error($"holds {what}, which cannot be read, and no variable gives its {parts}. "
             + $"Save the matrices of [A,B,C,D,Ts] = ssdata({site.Shown}), or use --ignore {site.VariableName}.");
         switch (stored.ClassName)
@@ -165,14 +165,14 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
                 break;
 
             // A transfer function says no more of these states than that they are not all measured.
-            case "tf" or "zpk" or "idtf" when defaulted.Contains(("C", "C")):
+            case "tf" or "zpk" or "idtf" when _defaulted.Contains(("C", "C")):
                 throw Unread("a transfer function", "C");
             case "tf" or "zpk" or "idtf" or "frd" or "string" or "datetime" or "duration" or "calendarDuration" or "categorical":
                 break;
             default:
                 Search(site with { IsInObject = true }, stored.Contents?.Glimpse() is { } contents and not Unreadable { Remains: null }
                     ? contents
-                    : throw site.Unknown($"cannot be opened, and may hold a system that gives the plant its {missing}", defaulted.Count > 1 ? $"each of {missing}" : missing));
+                    : throw site.Unknown($"cannot be opened, and may hold a system that gives the plant its {missing}", _defaulted.Count > 1 ? $"each of {missing}" : missing));
                 break;
         }
     }
@@ -180,14 +180,14 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     /// <summary>Csys beside --map A=Asys, or a wide matrix with a name such as Cy.</summary>
     private void CheckMatrix(Site site, Numbers matrix)
     {
-        if (stateMatrix is null)
+        if (_stateMatrix is null)
             return;
         string source = used["A"].Name;
-        foreach (var (name, key) in defaulted)
+        foreach (var (name, key) in _defaulted)
         {
             bool Is(string sibling) => site.Name.Equals(sibling, StringComparison.OrdinalIgnoreCase);
             bool isSibling = source.Length > 1 && ((source[0] is 'A' or 'a' && Is(name + source[1..])) || (source[^1] is 'A' or 'a' && Is(source[..^1] + name)));
-            bool isOutput = name == "C" && matrix.Columns == stateMatrix.Rows && matrix.Rows < matrix.Columns
+            bool isOutput = name == "C" && matrix.Columns == _stateMatrix.Rows && matrix.Rows < matrix.Columns
                 && site.Name.StartsWith('C') && OutputName().IsMatch(site.Name) && !ingredients.Contains(site.Variable.Name);
             if ((isSibling || isOutput) && !IsDefault(key, matrix))
                 throw site.Conflict($"may give the plant {Described(name)}, but no variable {name} does", name);
@@ -198,11 +198,11 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     private void CheckTuple(Site site, IReadOnlyList<Value> values)
     {
         if (values is not [Numbers a, Numbers b, Numbers c, ..] || values.Count > Parts.Length || b.Rows != a.Rows || c.Columns != a.Rows
-            || !AreEqual(a, stateMatrix) || !AreEqual(b, used.GetValueOrDefault("B")?.Peek() as Numbers))
+            || !AreEqual(a, _stateMatrix) || !AreEqual(b, used.GetValueOrDefault("B")?.Peek() as Numbers))
             return;
         foreach (var (k, (name, key)) in Parts.Take(values.Count).Index())
         {
-            if (defaulted.Contains((name, key)) && values[k] is Numbers matrix && !IsDefault(key, matrix))
+            if (_defaulted.Contains((name, key)) && values[k] is Numbers matrix && !IsDefault(key, matrix))
                 throw site.Item(k).Conflict($"gives the plant {Described(name)}, but no variable {name} does", name);
         }
     }
@@ -218,7 +218,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         {
             // A lone number called a is a parameter, unless there is a d to complete the four.
             Numbers { Count: 1 } when !isCapital && !Has("D") => false,
-            Numbers a when AreEqual(a, stateMatrix) => true,
+            Numbers a when AreEqual(a, _stateMatrix) => true,
             Numbers { Count: 1 } when !isCapital || isIngredient => HasOutputs(system, isIngredient),
 
             // Where --map names A, a system with another A has been passed over.
@@ -236,7 +236,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         bool isCapital = c.Name == "C";
         return c.Peek() switch
         {
-            Numbers matrix when !isIngredient || (isCapital && defaulted.Contains(("C", "C"))) => matrix.Count > 1 && (stateMatrix is null || matrix.Columns == stateMatrix.Rows),
+            Numbers matrix when !isIngredient || (isCapital && _defaulted.Contains(("C", "C"))) => matrix.Count > 1 && (_stateMatrix is null || matrix.Columns == _stateMatrix.Rows),
             null => isCapital && !isIngredient,
             _ => false,
         };

@@ -10,8 +10,8 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="options">What to ignore, and where notices go.</param>
 internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Field> mapped, Place file, ReadOptions options)
 {
-    private List<Field> unused = [];
-    private HashSet<string> inMatrices = [];
+    private List<Field> _unused = [];
+    private HashSet<string> _inMatrices = [];
 
     /// <summary>Those of the variables that are keys. The others are listed in a notice.</summary>
     public List<Field> Choose(List<Field> variables, bool needsPlant)
@@ -27,14 +27,14 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         var context = new Context(Holding("A").FirstOrDefault(), Ingredients(Holding("A", "B")), Ingredients(Holding(Keys.Matrices)));
         List<Field> keys = [.. byKey.Where(named => named.Key is { } key && !mapped.ContainsKey(key)).SelectMany(named => named).Where(variable => IsKey(variable, context))];
 
-        (unused, inMatrices) = ([.. variables.Except(keys)], context.InMatrices);
-        Report(keys, unused);
+        (_unused, _inMatrices) = ([.. variables.Except(keys)], context.InMatrices);
+        Report(keys, _unused);
         return keys;
     }
 
     /// <summary>Refuses a variable that was not chosen, but describes another plant than these fields do.</summary>
     public void RefuseRivals(IReadOnlyDictionary<string, Field> fields, Func<string, bool> isFromOtherFile) =>
-        unused.ForEach(new RivalSystems(fields, key => mapped.ContainsKey(key) || isFromOtherFile(key), inMatrices).Refuse);
+        _unused.ForEach(new RivalSystems(fields, key => mapped.ContainsKey(key) || isFromOtherFile(key), _inMatrices).Refuse);
 
     private static bool IsPlantKey(Field variable) => Keys.Problem.Find(variable.Name) is "A" or "models";
 

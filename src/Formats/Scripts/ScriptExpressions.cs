@@ -6,11 +6,11 @@ namespace Gainsmith.Formats.Scripts;
 /// <summary>Works out expressions as they are parsed, with the precedence and the blank rules of MATLAB.</summary>
 internal sealed class ScriptExpressions(string text, Place file, ScriptMath math, ScriptVariables variables)
 {
-    private readonly ScriptFunctions functions = new(math);
-    private readonly ScriptIndexing indexing = new(math);
-    private ScriptLexer tokens = new(text, file);
+    private readonly ScriptFunctions _functions = new(math);
+    private readonly ScriptIndexing _indexing = new(math);
+    private ScriptLexer _tokens = new(text, file);
 
-    public ref ScriptLexer Tokens => ref tokens;
+    public ref ScriptLexer Tokens => ref _tokens;
 
     public Value Read() => Range(default);
 
@@ -24,25 +24,25 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
             if (subscripts.Count == 2)
                 throw math.Error("it has more than two dimensions.");
             int end = subscripts.Count == 1 ? columns : IsLastSubscript() ? rows * columns : rows;
-            subscripts.Add(tokens.Take(":") ? null : math.Matrix(Range(new(depth + 1, false, end))));
+            subscripts.Add(_tokens.Take(":") ? null : math.Matrix(Range(new(depth + 1, false, end))));
         }
-        while (tokens.Take(","));
+        while (_tokens.Take(","));
         Expect(close);
         return subscripts;
     }
 
     public string FieldName()
     {
-        string name = tokens.Kind == TokenKind.Name ? tokens.Text : throw Unexpected();
-        tokens.Next();
+        string name = _tokens.Kind == TokenKind.Name ? _tokens.Text : throw Unexpected();
+        _tokens.Next();
         return name;
     }
 
-    public InvalidProblemException Unexpected() => math.Error($"{tokens.Shown} is not understood here.", tokens.Place);
+    public InvalidProblemException Unexpected() => math.Error($"{_tokens.Shown} is not understood here.", _tokens.Place);
 
     private bool IsLastSubscript()
     {
-        var ahead = tokens;
+        var ahead = _tokens;
         for (int depth = 0; depth > 0 || !ahead.EndsStatement; ahead.Next())
         {
             depth += ahead.Nesting;
@@ -55,18 +55,18 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
 
     private void Expect(string symbol)
     {
-        if (!tokens.Take(symbol))
+        if (!_tokens.Take(symbol))
             throw Unexpected();
     }
 
     private Value Range(Context context)
     {
-        Budget.CheckDepth(context.Depth, tokens.Place);
+        Budget.CheckDepth(context.Depth, _tokens.Place);
         var first = Sum(context);
-        if (!tokens.Take(":"))
+        if (!_tokens.Take(":"))
             return first;
         double second = math.Scalar(Sum(context));
-        return tokens.Take(":") ? math.Range(math.Scalar(first), second, math.Scalar(Sum(context))) : math.Range(math.Scalar(first), 1, second);
+        return _tokens.Take(":") ? math.Range(math.Scalar(first), second, math.Scalar(Sum(context))) : math.Range(math.Scalar(first), 1, second);
     }
 
     private Value Sum(Context context)
@@ -74,7 +74,7 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
         var value = Product(context);
 
         // Between brackets, [a -b] is two entries and [a - b] is one.
-        while ((tokens.Is("+") || tokens.Is("-")) && !(context.InBrackets && tokens.SpaceBefore && !tokens.SpaceAfter))
+        while ((_tokens.Is("+") || _tokens.Is("-")) && !(context.InBrackets && _tokens.SpaceBefore && !_tokens.SpaceAfter))
             value = math.Apply(TakeSymbol(), math.Matrix(value), math.Matrix(Product(context)));
         return value;
     }
@@ -82,16 +82,16 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
     private Value Product(Context context)
     {
         var value = Signed(context, isExponent: false);
-        while (tokens is { Kind: TokenKind.Symbol, Text: "*" or "/" or "\\" or ".*" or "./" })
+        while (_tokens is { Kind: TokenKind.Symbol, Text: "*" or "/" or "\\" or ".*" or "./" })
             value = math.Apply(TakeSymbol(), math.Matrix(value), math.Matrix(Signed(context, isExponent: false)));
         return value;
     }
 
     private Value Signed(Context context, bool isExponent)
     {
-        bool negative = tokens.Is("-");
-        if (negative || tokens.Is("+"))
-            tokens.Next();
+        bool negative = _tokens.Is("-");
+        if (negative || _tokens.Is("+"))
+            _tokens.Next();
         var value = isExponent ? Indexed(context) : Power(context);
         return negative ? math.Map(math.Matrix(value), x => -x) : value;
     }
@@ -99,7 +99,7 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
     private Value Power(Context context)
     {
         var value = Indexed(context);
-        while (tokens is { Kind: TokenKind.Symbol, Text: "^" or ".^" or "'" or ".'" })
+        while (_tokens is { Kind: TokenKind.Symbol, Text: "^" or ".^" or "'" or ".'" })
         {
             string symbol = TakeSymbol();
             value = symbol.EndsWith('^') ? math.Apply(symbol, math.Matrix(value), math.Matrix(Signed(context, isExponent: true)))
@@ -111,19 +111,19 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
 
     private Value Indexed(Context context)
     {
-        if (tokens.Kind != TokenKind.Name)
+        if (_tokens.Kind != TokenKind.Name)
             return Primary(context);
-        bool Opens(string symbol) => !(context.InBrackets && tokens.SpaceBefore) && tokens.Take(symbol);
+        bool Opens(string symbol) => !(context.InBrackets && _tokens.SpaceBefore) && _tokens.Take(symbol);
         string name = FieldName();
         if (name == "end" && context.End is { } end)
             return Numbers.Scalar(end);
-        var value = variables.Use(name, whole: !tokens.Is("(") || tokens.SpaceBefore) ?? functions.Call(name, Opens("(") ? Arguments(context) : []);
+        var value = variables.Use(name, whole: !_tokens.Is("(") || _tokens.SpaceBefore) ?? _functions.Call(name, Opens("(") ? Arguments(context) : []);
         while (true)
         {
             if (Opens("."))
                 value = Member(value, FieldName());
             else if (value is Numbers matrix && Opens("("))
-                value = indexing.Get(matrix, Subscripts(matrix, ")", context.Depth));
+                value = _indexing.Get(matrix, Subscripts(matrix, ")", context.Depth));
             else if (value is Items items && (Opens("(") ? ")" : Opens("{") ? "}" : null) is { } close)
                 value = items.Values.ElementAtOrDefault(Position(Subscripts(items, close, context.Depth))) ?? throw math.Error("an index lies outside the list.");
             else
@@ -142,39 +142,39 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
     private List<Value> Arguments(Context context)
     {
         var arguments = new List<Value>();
-        if (tokens.Take(")"))
+        if (_tokens.Take(")"))
             return arguments;
         do
         {
             math.Budget.Spend(Budget.NodeBytes, math.Place, math.Target);
             arguments.Add(Range(context.Inside(brackets: false)));
         }
-        while (tokens.Take(","));
+        while (_tokens.Take(","));
         Expect(")");
         return arguments;
     }
 
     private Value Primary(Context context)
     {
-        if (tokens.Take("["))
+        if (_tokens.Take("["))
             return Concatenation(context);
-        if (tokens.Take("{"))
+        if (_tokens.Take("{"))
             return new Items([.. Rows("}", context).SelectMany(row => row)]);
-        if (tokens.Take("("))
+        if (_tokens.Take("("))
         {
             var inner = Range(context.Inside(brackets: false));
             Expect(")");
             return inner;
         }
 
-        Value value = tokens.Kind switch
+        Value value = _tokens.Kind switch
         {
-            TokenKind.Number => Numbers.Scalar(tokens.Number),
-            TokenKind.String => new Words(tokens.Text),
-            TokenKind.Imaginary => throw math.Error($"{tokens.Shown} is complex; only real numbers are allowed.", tokens.Place),
+            TokenKind.Number => Numbers.Scalar(_tokens.Number),
+            TokenKind.String => new Words(_tokens.Text),
+            TokenKind.Imaginary => throw math.Error($"{_tokens.Shown} is complex; only real numbers are allowed.", _tokens.Place),
             _ => throw Unexpected(),
         };
-        tokens.Next();
+        _tokens.Next();
         return value;
     }
 
@@ -198,8 +198,8 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
         var row = new List<Value>();
         for (bool isClosed = false; !isClosed;)
         {
-            isClosed = tokens.Take(close);
-            if (isClosed || tokens.Take(";") || tokens.Take("\n"))
+            isClosed = _tokens.Take(close);
+            if (isClosed || _tokens.Take(";") || _tokens.Take("\n"))
             {
                 math.Budget.Spend(Budget.NodeBytes * (close == "}" ? row.Count + 1.0 : 1), math.Place, math.Target);
                 if (row.Count > 0)
@@ -210,15 +210,15 @@ internal sealed class ScriptExpressions(string text, Place file, ScriptMath math
 
             row.Add(Range(context.Inside(brackets: true)));
             math.Budget.Check((double)Budget.NodeBytes * row.Count, math.Place, math.Target);
-            if (!tokens.Take(",") && !tokens.SpaceBefore && !tokens.EndsStatement && !tokens.Is(close))
+            if (!_tokens.Take(",") && !_tokens.SpaceBefore && !_tokens.EndsStatement && !_tokens.Is(close))
                 throw Unexpected();
         }
     }
 
     private string TakeSymbol()
     {
-        string symbol = tokens.Text;
-        tokens.Next();
+        string symbol = _tokens.Text;
+        _tokens.Next();
         return symbol;
     }
 

@@ -17,17 +17,17 @@ internal enum TokenKind
 /// <summary>Splits MATLAB or Octave text into tokens. A copy of the struct is a bookmark.</summary>
 internal partial struct ScriptLexer
 {
-    private readonly string text;
-    private readonly Place file;
-    private int at;
-    private int line;
-    private int start;
-    private int openLists;
-    private bool isRightSide;
+    private readonly string _text;
+    private readonly Place _file;
+    private int _at;
+    private int _line;
+    private int _start;
+    private int _openLists;
+    private bool _isRightSide;
 
     public ScriptLexer(string text, Place file)
     {
-        (this.text, this.file, line, Text) = (text, file, Math.Max(file.Line, 1), "\n");
+        (_text, _file, _line, Text) = (text, file, Math.Max(file.Line, 1), "\n");
         Next();
     }
 
@@ -42,14 +42,14 @@ internal partial struct ScriptLexer
 
     public Place Place { get; private set; }
 
-    public readonly bool SpaceAfter => char.IsWhiteSpace(CharAt(at)) || text.AsSpan(at).StartsWith("...");
+    public readonly bool SpaceAfter => char.IsWhiteSpace(CharAt(_at)) || _text.AsSpan(_at).StartsWith("...");
 
     public readonly bool EndsStatement => Kind == TokenKind.End || Is("\n") || Is(";") || Is(",");
 
     /// <summary>1 for an opening bracket, −1 for a closing one.</summary>
     public readonly int Nesting => Kind != TokenKind.Symbol ? 0 : Text switch { "(" or "[" or "{" => 1, ")" or "]" or "}" => -1, _ => 0 };
 
-    public readonly string Shown => Kind == TokenKind.End || Is("\n") ? "the end of the line" : UserText.Quoted(text[start..at]);
+    public readonly string Shown => Kind == TokenKind.End || Is("\n") ? "the end of the line" : UserText.Quoted(_text[_start.._at]);
 
     public readonly bool Is(string symbol) => Kind == TokenKind.Symbol && Text == symbol;
 
@@ -64,18 +64,18 @@ internal partial struct ScriptLexer
     public void Next()
     {
         bool afterValue = Kind is not (TokenKind.Symbol or TokenKind.End) || Text is ")" or "]" or "}" or "'" or ".'";
-        openLists += Is("(") || Is(")") ? 0 : Nesting;
-        isRightSide = Is("=") || (isRightSide && !(openLists == 0 && (Is(";") || Is("\n") || Is(","))));
+        _openLists += Is("(") || Is(")") ? 0 : Nesting;
+        _isRightSide = Is("=") || (_isRightSide && !(_openLists == 0 && (Is(";") || Is("\n") || Is(","))));
 
         // After a value and a blank, a quote starts text in a list or a command, and transposes elsewhere.
-        bool blankSeparates = openLists > 0 || !isRightSide;
-        int before = at;
+        bool blankSeparates = _openLists > 0 || !_isRightSide;
+        int before = _at;
         PassBlanks();
-        (start, SpaceBefore, Place) = (at, at > before, file.At(line));
-        char first = CharAt(at);
-        if (at >= text.Length)
+        (_start, SpaceBefore, Place) = (_at, _at > before, _file.At(_line));
+        char first = CharAt(_at);
+        if (_at >= _text.Length)
             (Kind, Text) = (TokenKind.End, "");
-        else if (char.IsAsciiDigit(first) || (first == '.' && char.IsAsciiDigit(CharAt(at + 1))))
+        else if (char.IsAsciiDigit(first) || (first == '.' && char.IsAsciiDigit(CharAt(_at + 1))))
             ReadNumber();
         else if (char.IsLetter(first) || first == '_')
             ReadName();
@@ -83,20 +83,20 @@ internal partial struct ScriptLexer
             ReadSymbol(first);
     }
 
-    private readonly char CharAt(int index) => index < text.Length ? text[index] : '\0';
+    private readonly char CharAt(int index) => index < _text.Length ? _text[index] : '\0';
 
-    private readonly int LineEnd => text.IndexOf('\n', at) is >= 0 and var end ? end : text.Length;
+    private readonly int LineEnd => _text.IndexOf('\n', _at) is >= 0 and var end ? end : _text.Length;
 
     private void PassBlanks()
     {
-        while (at < text.Length && text[at] != '\n')
+        while (_at < _text.Length && _text[_at] != '\n')
         {
-            if (char.IsWhiteSpace(text[at]))
-                at++;
-            else if (text[at] is '%' or '#')
+            if (char.IsWhiteSpace(_text[_at]))
+                _at++;
+            else if (_text[_at] is '%' or '#')
                 PassComment();
-            else if (text.AsSpan(at).StartsWith("..."))
-                (at, line) = (Math.Min(text.Length, LineEnd + 1), line + 1);
+            else if (_text.AsSpan(_at).StartsWith("..."))
+                (_at, _line) = (Math.Min(_text.Length, LineEnd + 1), _line + 1);
             else
                 return;
         }
@@ -106,41 +106,41 @@ internal partial struct ScriptLexer
     private void PassComment()
     {
         int depth = 0;
-        for (int lineStart = text.LastIndexOf('\n', at) + 1; ; lineStart = ++at, line++)
+        for (int lineStart = _text.LastIndexOf('\n', _at) + 1; ; lineStart = ++_at, _line++)
         {
-            at = LineEnd;
-            depth += text.AsSpan(lineStart, at - lineStart).Trim() switch { "%{" or "#{" => 1, "%}" or "#}" => -1, _ => 0 };
-            if (depth <= 0 || at == text.Length)
+            _at = LineEnd;
+            depth += _text.AsSpan(lineStart, _at - lineStart).Trim() switch { "%{" or "#{" => 1, "%}" or "#}" => -1, _ => 0 };
+            if (depth <= 0 || _at == _text.Length)
                 return;
         }
     }
 
     private void ReadNumber()
     {
-        var match = NumberPattern().EnumerateMatches(text, at);
+        var match = NumberPattern().EnumerateMatches(_text, _at);
         match.MoveNext();
-        var digits = text.AsSpan(at, match.Current.Length);
-        at += digits.Length;
+        var digits = _text.AsSpan(_at, match.Current.Length);
+        _at += digits.Length;
         Number = double.Parse(digits.ContainsAny('d', 'D') ? digits.ToString().ToUpperInvariant().Replace('D', 'E') : digits, CultureInfo.InvariantCulture);
         (Kind, Text) = (TokenKind.Number, "");
-        if (CharAt(at) is 'i' or 'j' or 'I' or 'J')
-            (Kind, at) = (TokenKind.Imaginary, at + 1);
+        if (CharAt(_at) is 'i' or 'j' or 'I' or 'J')
+            (Kind, _at) = (TokenKind.Imaginary, _at + 1);
     }
 
     private void ReadName()
     {
-        while (char.IsLetterOrDigit(CharAt(at)) || CharAt(at) == '_')
-            at++;
-        (Kind, Text) = (TokenKind.Name, text[start..at]);
+        while (char.IsLetterOrDigit(CharAt(_at)) || CharAt(_at) == '_')
+            _at++;
+        (Kind, Text) = (TokenKind.Name, _text[_start.._at]);
     }
 
     private bool TryReadString(char quote)
     {
-        for (int end = at + 1; end < text.Length && text[end] != '\n'; end++)
+        for (int end = _at + 1; end < _text.Length && _text[end] != '\n'; end++)
         {
-            if (text[end] != quote || CharAt(++end) == quote)
+            if (_text[end] != quote || CharAt(++end) == quote)
                 continue;
-            (Kind, Text, at) = (TokenKind.String, text[(start + 1)..(end - 1)].Replace($"{quote}{quote}", $"{quote}", StringComparison.Ordinal), end);
+            (Kind, Text, _at) = (TokenKind.String, _text[(_start + 1)..(end - 1)].Replace($"{quote}{quote}", $"{quote}", StringComparison.Ordinal), end);
             return true;
         }
 
@@ -149,10 +149,10 @@ internal partial struct ScriptLexer
 
     private void ReadSymbol(char first)
     {
-        bool isPair = (first, CharAt(at + 1)) is ('.', '*' or '/' or '^' or '\'') or ('=' or '~' or '!' or '<' or '>', '=');
-        at += isPair ? 2 : 1;
-        line += first == '\n' ? 1 : 0;
-        (Kind, Text) = (TokenKind.Symbol, first is '\u2212' or '\u2013' ? "-" : text[start..at]);
+        bool isPair = (first, CharAt(_at + 1)) is ('.', '*' or '/' or '^' or '\'') or ('=' or '~' or '!' or '<' or '>', '=');
+        _at += isPair ? 2 : 1;
+        _line += first == '\n' ? 1 : 0;
+        (Kind, Text) = (TokenKind.Symbol, first is '\u2212' or '\u2013' ? "-" : _text[_start.._at]);
     }
 
     // The point of 1./x or 1... belongs to what follows.

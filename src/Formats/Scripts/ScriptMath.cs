@@ -16,7 +16,7 @@ internal sealed class ScriptMath(Budget budget)
     private const double MaxMultiplications = 5e8;
     private const int LeastDeferred = 1 << 20;
 
-    private double multiplications;
+    private double _multiplications;
 
     /// <summary>Where the current statement starts.</summary>
     public Place Place { get; set; }
@@ -148,9 +148,9 @@ internal sealed class ScriptMath(Budget budget)
     public void Work(double count, long rows, long columns)
     {
         Budget.CheckSize(rows, columns, Place, Target);
-        if (multiplications + count > MaxMultiplications)
+        if (_multiplications + count > MaxMultiplications)
             throw Error("the script computes too much. Run it, and save its matrices as a MAT file.");
-        multiplications += count;
+        _multiplications += count;
     }
 
     private static Numbers Now(Numbers a) => new(a.Rows, a.Columns, a.Entries);

@@ -26,67 +26,67 @@ internal sealed class ScriptParser
     private static readonly HashSet<string> Harmless =
         ["clc", "clf", "cla", "close", "figure", "format", "grid", "hold", "legend", "drawnow", "pause", "tic", "toc", "who", "whos", "more", "shg", "save", "break", "continue", "catch"];
 
-    private readonly ScriptMath math;
-    private readonly ScriptVariables variables;
-    private readonly ScriptExpressions expressions;
-    private readonly SystemTraces traces;
-    private readonly Stack<(string Keyword, int Line)> blocks = [];
-    private (string Keyword, int Line)? earlyReturn;
+    private readonly ScriptMath _math;
+    private readonly ScriptVariables _variables;
+    private readonly ScriptExpressions _expressions;
+    private readonly SystemTraces _traces;
+    private readonly Stack<(string Keyword, int Line)> _blocks = [];
+    private (string Keyword, int Line)? _earlyReturn;
 
     // The text is only searched for systems, so a statement that could set anything is passed over.
-    private bool isSurvey;
+    private bool _isSurvey;
 
     private ScriptParser(string text, Place file, ScriptMath math)
     {
-        this.math = math;
+        _math = math;
         math.Place = file;
-        variables = new(math);
-        expressions = new(text, file, math, variables);
-        traces = new(expressions, math, variables);
+        _variables = new(math);
+        _expressions = new(text, file, math, _variables);
+        _traces = new(_expressions, math, _variables);
     }
 
-    private ref ScriptLexer Tokens => ref expressions.Tokens;
+    private ref ScriptLexer Tokens => ref _expressions.Tokens;
 
     private string? Word => Tokens.Kind == TokenKind.Name ? Tokens.Text : null;
 
-    private bool InFunction => blocks.Any(block => block.Keyword == "function");
+    private bool InFunction => _blocks.Any(block => block.Keyword == "function");
 
     public static Mapping Parse(string text, Place file, Budget budget) => new ScriptParser(text, file, new(budget)).ReadFile(text);
 
     /// <summary>What a script seems to set. That is enough to find systems in it, but not to take a problem from.</summary>
-    public static Mapping Survey(string text, Place file, Budget budget) => new ScriptParser(text, file, new(budget)) { isSurvey = true }.ReadFile(text);
+    public static Mapping Survey(string text, Place file, Budget budget) => new ScriptParser(text, file, new(budget)) { _isSurvey = true }.ReadFile(text);
 
     /// <summary>Surveys the body of a function. Its arguments are taken to be the variables of the caller that have their names.</summary>
     public static Mapping SurveyFunction(ScriptLexer body, IEnumerable<Field> arguments, ScriptMath math)
     {
-        var parser = new ScriptParser("", body.Place, math) { isSurvey = true, Tokens = body };
+        var parser = new ScriptParser("", body.Place, math) { _isSurvey = true, Tokens = body };
         foreach (var argument in arguments)
-            parser.variables.Set(argument.Name, [], argument.Value);
+            parser._variables.Set(argument.Name, [], argument.Value);
         parser.ReadStatements(isFunctionFile: true);
-        return parser.variables.ToWorkspace();
+        return parser._variables.ToWorkspace();
     }
 
     /// <summary>Works out one expression that stands as the value of a field.</summary>
     public static Numbers Evaluate(string text, Field field, Budget budget)
     {
         var parser = new ScriptParser(text, field.Place, new(budget));
-        parser.math.Target = field.Name;
-        var value = parser.math.Matrix(parser.expressions.Read());
-        return parser.Tokens.Kind == TokenKind.End ? value : throw parser.expressions.Unexpected();
+        parser._math.Target = field.Name;
+        var value = parser._math.Matrix(parser._expressions.Read());
+        return parser.Tokens.Kind == TokenKind.End ? value : throw parser._expressions.Unexpected();
     }
 
     private Mapping ReadFile(string text)
     {
         var start = Tokens;
         ReadStatements(isFunctionFile: null);
-        return text.Contains("function", StringComparison.Ordinal) ? LocalFunctions.AddTo(variables.ToWorkspace(), start) : variables.ToWorkspace();
+        return text.Contains("function", StringComparison.Ordinal) ? LocalFunctions.AddTo(_variables.ToWorkspace(), start) : _variables.ToWorkspace();
     }
 
     private void ReadStatements(bool? isFunctionFile)
     {
         while (Tokens.Kind != TokenKind.End)
         {
-            math.Place = Tokens.Place;
+            _math.Place = Tokens.Place;
             if (Tokens.EndsStatement)
             {
                 Tokens.Next();
@@ -96,20 +96,20 @@ internal sealed class ScriptParser
                 // The body of a function file is read as a script. Its arguments are unknown.
                 Spoil(Statement.Skim(ref Tokens).Names.Skip(1), "the function takes it from its caller, or never sets it.");
             }
-            else if (blocks.Count == 0 && (Word == "return" || (isFunctionFile == true && Word is "function" or "end" or "endfunction")))
+            else if (_blocks.Count == 0 && (Word == "return" || (isFunctionFile == true && Word is "function" or "end" or "endfunction")))
             {
-                if (isFunctionFile == true && !isSurvey)
+                if (isFunctionFile == true && !_isSurvey)
                     RefuseNestedFunction(Tokens);
                 return;
             }
-            else if (blocks.Count > 0 || earlyReturn is not null || !TryAssign())
+            else if (_blocks.Count > 0 || _earlyReturn is not null || !TryAssign())
             {
                 ReadOther();
             }
         }
 
-        if (blocks.Count > 0 && !InFunction)
-            throw math.Place.At(blocks.Peek().Line).Error($"this '{blocks.Peek().Keyword}' has no 'end'.");
+        if (_blocks.Count > 0 && !InFunction)
+            throw _math.Place.At(_blocks.Peek().Line).Error($"this '{_blocks.Peek().Keyword}' has no 'end'.");
     }
 
     /// <summary>A function that starts before the end of the file's first function shares its variables.</summary>
@@ -138,7 +138,7 @@ internal sealed class ScriptParser
         Tokens = start;
         if (Word is not { } name || BlockStarts.Contains(name) || statement.Assigned is not [var only] || only != name || CouldSetAnything(statement))
             return false;
-        math.Target = name;
+        _math.Target = name;
         var path = new List<PathStep>();
         bool isUnderstood = true;
         try
@@ -147,13 +147,13 @@ internal sealed class ScriptParser
         }
         catch (InvalidProblemException error)
         {
-            math.Budget.Spend(FailureBytes, math.Place, "the number of statements that are not understood");
-            variables.Spoil(name, path, error);
+            _math.Budget.Spend(FailureBytes, _math.Place, "the number of statements that are not understood");
+            _variables.Spoil(name, path, error);
             isUnderstood = false;
         }
 
-        if (!isUnderstood || variables.IsUnknown(name, path))
-            traces.Note(start, name);
+        if (!isUnderstood || _variables.IsUnknown(name, path))
+            _traces.Note(start, name);
         Tokens = end;
         return true;
     }
@@ -163,34 +163,34 @@ internal sealed class ScriptParser
         List<Numbers?>? subscripts = null;
         for (Tokens.Next(); !Tokens.Take("=");)
         {
-            Budget.CheckDepth(path.Count + 1, math.Place);
+            Budget.CheckDepth(path.Count + 1, _math.Place);
             RefuseUpdateOperator();
             if (subscripts is not null)
-                path.Add(new(null, expressions.Position(subscripts)));
+                path.Add(new(null, _expressions.Position(subscripts)));
             subscripts = null;
             if (Tokens.Take("."))
-                path.Add(new(expressions.FieldName()));
+                path.Add(new(_expressions.FieldName()));
             else if (Tokens.Take("{"))
-                path.Add(new(null, expressions.Position(expressions.Subscripts(variables.Find(name, path), "}"))));
+                path.Add(new(null, _expressions.Position(_expressions.Subscripts(_variables.Find(name, path), "}"))));
             else
-                subscripts = Tokens.Take("(") ? expressions.Subscripts(variables.Find(name, path), ")") : throw expressions.Unexpected();
+                subscripts = Tokens.Take("(") ? _expressions.Subscripts(_variables.Find(name, path), ")") : throw _expressions.Unexpected();
         }
 
-        var value = expressions.Read();
+        var value = _expressions.Read();
         if (!Tokens.EndsStatement)
-            throw expressions.Unexpected();
+            throw _expressions.Unexpected();
         if (subscripts is null)
         {
-            variables.Set(name, path, value);
+            _variables.Set(name, path, value);
         }
         else if (value is Mapping)
         {
-            variables.Set(name, [.. path, new(null, expressions.Position(subscripts))], value);
+            _variables.Set(name, [.. path, new(null, _expressions.Position(subscripts))], value);
         }
         else
         {
-            var old = math.Matrix(variables.Find(name, path) ?? new Numbers(0, 0, []));
-            variables.Set(name, path, new ScriptIndexing(math).Set(old, subscripts, math.Matrix(value), variables.IsShared(name)), isShared: false);
+            var old = _math.Matrix(_variables.Find(name, path) ?? new Numbers(0, 0, []));
+            _variables.Set(name, path, new ScriptIndexing(_math).Set(old, subscripts, _math.Matrix(value), _variables.IsShared(name)), isShared: false);
         }
     }
 
@@ -202,16 +202,16 @@ internal sealed class ScriptParser
         var ahead = Tokens;
         ahead.Next();
         if (ahead.Is("=") || ahead.Is(Tokens.Text))
-            throw math.Error($"the operator '{Tokens.Text}{ahead.Text}' is not understood. Write the assignment out, as in x = x {Tokens.Text} 1.");
+            throw _math.Error($"the operator '{Tokens.Text}{ahead.Text}' is not understood. Write the assignment out, as in x = x {Tokens.Text} 1.");
     }
 
     private void ReadOther()
     {
         string word = Word ?? "";
-        var condition = blocks.Count > 0 ? blocks.Peek() : earlyReturn;
+        var condition = _blocks.Count > 0 ? _blocks.Peek() : _earlyReturn;
         if (BlockStarts.Contains(word))
-            blocks.Push((word, math.Place.Line));
-        Budget.CheckDepth(blocks.Count, math.Place);
+            _blocks.Push((word, _math.Place.Line));
+        Budget.CheckDepth(_blocks.Count, _math.Place);
         if (Branches.Contains(word))
         {
             Tokens.Next();
@@ -222,43 +222,43 @@ internal sealed class ScriptParser
         var statement = Statement.Skim(ref Tokens);
         if (BlockEnds.Contains(word))
         {
-            if (!blocks.TryPop(out _))
-                throw math.Place.Error($"this '{word}' closes nothing.");
+            if (!_blocks.TryPop(out _))
+                throw _math.Place.Error($"this '{word}' closes nothing.");
         }
-        else if (word == "arguments" && statement.Assigned.Count == 0 && (InFunction || isSurvey))
+        else if (word == "arguments" && statement.Assigned.Count == 0 && (InFunction || _isSurvey))
         {
-            blocks.Push((word, math.Place.Line));
+            _blocks.Push((word, _math.Place.Line));
         }
         else if (InFunction)
         {
             if (word == "function" && LocalFunctions.NamesIn(start) is [var function, ..])
                 Spoil([function], "it is a function of the script, and nothing is executed.");
         }
-        else if (word is "clear" or "clearvars" && condition is null && (statement.IsPlainWords || variables.IsEmpty) && statement.Assigned.Count == 0)
+        else if (word is "clear" or "clearvars" && condition is null && (statement.IsPlainWords || _variables.IsEmpty) && statement.Assigned.Count == 0)
         {
             Clear(statement.Names[1..]);
         }
         else
         {
             RefuseIfUnbounded(word, statement);
-            earlyReturn ??= statement.Names.Contains("return") ? ("return", math.Place.Line) : null;
+            _earlyReturn ??= statement.Names.Contains("return") ? ("return", _math.Place.Line) : null;
             Spoil(
                 word is "global" or "persistent" or "syms" ? statement.Names[1..] : statement.Assigned.Except(BlockStarts),
                 condition is var (keyword, line) ? $"it depends on the '{keyword}' of line {line}, and nothing is executed." : "this statement is not a plain assignment.");
-            traces.Note(start, statement.Assigned.Except(BlockStarts).FirstOrDefault());
+            _traces.Note(start, statement.Assigned.Except(BlockStarts).FirstOrDefault());
         }
     }
 
     // With a left side, load returns what it reads and sets nothing else.
     private bool CouldSetAnything(Statement statement) =>
-        statement.Names.Any(name => SetAnything.Contains(name) && !variables.Has(name) && !statement.Assigned.Contains(name) && !(name == "load" && statement.Assigned.Count > 0));
+        statement.Names.Any(name => SetAnything.Contains(name) && !_variables.Has(name) && !statement.Assigned.Contains(name) && !(name == "load" && statement.Assigned.Count > 0));
 
     private void RefuseIfUnbounded(string word, Statement statement)
     {
-        bool mayBeScript = word is not ("" or "return") && !statement.HasArguments && !variables.Has(word) && !Harmless.Contains(word);
-        if (!isSurvey && (mayBeScript || (word != "pkg" && CouldSetAnything(statement))))
+        bool mayBeScript = word is not ("" or "return") && !statement.HasArguments && !_variables.Has(word) && !Harmless.Contains(word);
+        if (!_isSurvey && (mayBeScript || (word != "pkg" && CouldSetAnything(statement))))
         {
-            throw math.Place.Error($"{UserText.Quoted(statement.Names.Find(SetAnything.Contains) ?? word)} could change any variable, and nothing is executed. "
+            throw _math.Place.Error($"{UserText.Quoted(statement.Names.Find(SetAnything.Contains) ?? word)} could change any variable, and nothing is executed. "
                 + "Remove it, or run the script and save a MAT file.");
         }
     }
@@ -266,17 +266,17 @@ internal sealed class ScriptParser
     private void Clear(List<string> names)
     {
         if (names is [] or ["all" or "variables" or "classes", ..])
-            variables.Clear();
-        names.ForEach(variables.Remove);
+            _variables.Clear();
+        names.ForEach(_variables.Remove);
     }
 
     private void Spoil(IEnumerable<string> names, string reason)
     {
         foreach (string name in names)
         {
-            math.Target = name;
-            math.Budget.Spend(FailureBytes, math.Place, "the number of statements that are not understood");
-            variables.Spoil(name, [], math.Error(reason));
+            _math.Target = name;
+            _math.Budget.Spend(FailureBytes, _math.Place, "the number of statements that are not understood");
+            _variables.Spoil(name, [], _math.Error(reason));
         }
     }
 }

@@ -9,44 +9,44 @@ internal readonly record struct PathStep(string? Field, int Position = 0);
 /// <summary>The variables of a script. One that could not be worked out keeps the reason, for whoever needs it.</summary>
 internal sealed class ScriptVariables(ScriptMath math)
 {
-    private readonly Dictionary<string, Field> byName = [];
-    private readonly HashSet<(string Result, string Source)> uses = [];
+    private readonly Dictionary<string, Field> _byName = [];
+    private readonly HashSet<(string Result, string Source)> _uses = [];
 
     // The matrices that nothing else refers to, so that setting their entries one by one needs no copies.
-    private readonly HashSet<string> unshared = [];
+    private readonly HashSet<string> _unshared = [];
 
-    private readonly Dictionary<string, (Place First, List<Value> Systems)> traces = [];
+    private readonly Dictionary<string, (Place First, List<Value> Systems)> _traces = [];
 
-    public bool IsEmpty => byName.Count == 0;
+    public bool IsEmpty => _byName.Count == 0;
 
     public Mapping ToWorkspace()
     {
-        var sources = uses.ToLookup(use => use.Result, use => use.Source);
-        var unnamed = traces.Where(trace => !Has(trace.Key))
+        var sources = _uses.ToLookup(use => use.Result, use => use.Source);
+        var unnamed = _traces.Where(trace => !Has(trace.Key))
             .Select(trace => new Field(trace.Key, trace.Value.First, new Unreadable(trace.Value.First.Say($"{trace.Key} is no variable."))));
-        return new([.. byName.Values.Concat(unnamed).Select(
-            variable => variable with { Ingredients = [.. sources[variable.Name]], Traces = traces.GetValueOrDefault(variable.Name).Systems ?? [] })])
+        return new([.. _byName.Values.Concat(unnamed).Select(
+            variable => variable with { Ingredients = [.. sources[variable.Name]], Traces = _traces.GetValueOrDefault(variable.Name).Systems ?? [] })])
         { IsWorkspace = true };
     }
 
-    public bool Has(string name) => byName.ContainsKey(name);
+    public bool Has(string name) => _byName.ContainsKey(name);
 
-    public bool IsShared(string name) => !unshared.Contains(name);
+    public bool IsShared(string name) => !_unshared.Contains(name);
 
     /// <summary>The value for an expression, or null where there is no such variable.</summary>
     public Value? Use(string name, bool whole)
     {
-        if (!byName.TryGetValue(name, out var variable))
+        if (!_byName.TryGetValue(name, out var variable))
             return null;
         if (name != math.Target)
-            uses.Add((math.Target, name));
+            _uses.Add((math.Target, name));
         if (whole)
-            unshared.Remove(name);
+            _unshared.Remove(name);
         return variable.Value;
     }
 
     /// <summary>What stands at a path, or null where nothing does yet.</summary>
-    public Value? Find(string name, IEnumerable<PathStep> path) => path.Aggregate(byName.GetValueOrDefault(name)?.Value, Child);
+    public Value? Find(string name, IEnumerable<PathStep> path) => path.Aggregate(_byName.GetValueOrDefault(name)?.Value, Child);
 
     /// <summary>Whether a path leads into or to something unknown.</summary>
     public bool IsUnknown(string name, List<PathStep> path) => Glimpse(name, path) is Unreadable;
@@ -54,11 +54,11 @@ internal sealed class ScriptVariables(ScriptMath math)
     public void Set(string name, List<PathStep> path, Value value, bool isShared = true)
     {
         if (path.Count == 0)
-            traces.Remove(name);
+            _traces.Remove(name);
         Count(value, path.Count);
         Store(name, path, () => value);
         if (!isShared && path.Count == 0)
-            unshared.Add(name);
+            _unshared.Add(name);
     }
 
     /// <summary>Records why the value at a path is not known.</summary>
@@ -75,8 +75,8 @@ internal sealed class ScriptVariables(ScriptMath math)
     /// <summary>Records a system that a variable may hold. A part that is set alone joins the system before it.</summary>
     public void Trace(string name, Value trace)
     {
-        traces.TryAdd(name, (math.Place, []));
-        var list = traces[name].Systems;
+        _traces.TryAdd(name, (math.Place, []));
+        var list = _traces[name].Systems;
         if (trace is Mapping { Fields: [var part] } && list is [.., Mapping last] && last.Fields.Any(field => field.Name == "A"))
             trace = new Mapping([part, .. last.Fields.Where(field => field.Name != part.Name)]);
         math.Budget.Spend(Budget.NodeBytes + (64.0 * ((trace as Mapping)?.Fields.Count ?? 0)), math.Place, name);
@@ -85,14 +85,14 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     public void Remove(string name)
     {
-        byName.Remove(name);
-        traces.Remove(name);
+        _byName.Remove(name);
+        _traces.Remove(name);
     }
 
     public void Clear()
     {
-        byName.Clear();
-        traces.Clear();
+        _byName.Clear();
+        _traces.Clear();
     }
 
     /// <summary>Charges for a value as if nothing in it were shared, since a few lines can nest a struct in itself without end.</summary>
@@ -116,8 +116,8 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     private void Store(string name, List<PathStep> path, Func<Value> value)
     {
-        unshared.Remove(name);
-        byName[name] = Replaced(name, byName.GetValueOrDefault(name), path, value);
+        _unshared.Remove(name);
+        _byName[name] = Replaced(name, _byName.GetValueOrDefault(name), path, value);
     }
 
     private Field Replaced(string name, Field? old, List<PathStep> path, Func<Value> value)

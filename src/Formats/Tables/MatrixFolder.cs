@@ -12,22 +12,22 @@ internal sealed class MatrixFolder
     private static readonly string[] TextExtensions = [".csv", ".tsv", ".txt", ".dat", ".prn", ""];
     private static readonly string[] SheetExtensions = [".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".mat", ".json", ".npz", ".mtx"];
 
-    private readonly Budget budget;
-    private readonly ReadOptions options;
-    private readonly List<string> files;
-    private readonly Lazy<TableStyle> style;
+    private readonly Budget _budget;
+    private readonly ReadOptions _options;
+    private readonly List<string> _files;
+    private readonly Lazy<TableStyle> _style;
 
     private MatrixFolder(string path, Budget budget, ReadOptions options)
     {
-        (this.budget, this.options) = (budget, options);
-        files = InputFile.Guard(path, () => Directory.EnumerateFiles(path).Where(file => Path.GetFileName(file)[0] is not ('.' or '~')).Order(StringComparer.Ordinal).ToList());
-        style = new(StyleOfA);
+        (_budget, _options) = (budget, options);
+        _files = InputFile.Guard(path, () => Directory.EnumerateFiles(path).Where(file => Path.GetFileName(file)[0] is not ('.' or '~')).Order(StringComparer.Ordinal).ToList());
+        _style = new(StyleOfA);
     }
 
     public static Mapping Read(string path, Budget budget, ReadOptions options)
     {
         var folder = new MatrixFolder(path, budget, options);
-        return new([.. folder.files.Select(folder.FieldOf)]) { IsWorkspace = true };
+        return new([.. folder._files.Select(folder.FieldOf)]) { IsWorkspace = true };
     }
 
     private static string Extension(string file) => Path.GetExtension(file).ToLowerInvariant();
@@ -43,35 +43,35 @@ internal sealed class MatrixFolder
             return new(Stem(file), place, () => ReadFile(file));
 
         // Q.xlsx beside Q.csv is its source. Alone, it is a weight that must not be passed over.
-        bool standsAlone = SheetExtensions.Contains(Extension(file)) && !files.Any(other => IsReadable(other) && Stem(other) == Stem(file));
+        bool standsAlone = SheetExtensions.Contains(Extension(file)) && !_files.Any(other => IsReadable(other) && Stem(other) == Stem(file));
         return new(standsAlone ? Stem(file) : Path.GetFileName(file), place, () => throw place.Error("in a folder, a matrix must be saved as CSV, text or .npy."));
     }
 
     private string KeyOf(string file) =>
-        Keys.Problem.Find(options.Map.FirstOrDefault(pair => pair.Value.Equals(Stem(file), StringComparison.OrdinalIgnoreCase)).Key ?? Stem(file)) ?? Stem(file);
+        Keys.Problem.Find(_options.Map.FirstOrDefault(pair => pair.Value.Equals(Stem(file), StringComparison.OrdinalIgnoreCase)).Key ?? Stem(file)) ?? Stem(file);
 
     private Value ReadFile(string file)
     {
         var place = new Place(file);
         if (Extension(file) == ".npy")
-            return NpyReader.Read(InputFile.Read(file), Stem(file), place, budget);
-        var folderStyle = style.Value;
-        string text = InputFile.ReadText(file, options.Notice);
+            return NpyReader.Read(InputFile.Read(file), Stem(file), place, _budget);
+        var folderStyle = _style.Value;
+        string text = InputFile.ReadText(file, _options.Notice);
 
         // Octave saves only the diagonal of eye(2), and a sparse matrix as positions.
         if (OctaveTextParser.Matches(text))
-            return new OctaveTextParser(text, place, budget).Parse().Fields is [var only] && only.Value is Numbers or Words ? only.Value : throw place.Error("in a folder, a file holds one matrix.");
+            return new OctaveTextParser(text, place, _budget).Parse().Fields is [var only] && only.Value is Numbers or Words ? only.Value : throw place.Error("in a folder, a file holds one matrix.");
         string key = KeyOf(file);
         string word = text.Trim().Trim('"', ',', ';');
         if (key is "name" or "feedback" or "objective" || word.StartsWith('[') || (word.Length > 0 && word.All(char.IsLetter)))
             return new Words(word);
-        return new MatrixTable(text, key, place, folderStyle).Read(budget);
+        return new MatrixTable(text, key, place, folderStyle).Read(_budget);
     }
 
     /// <summary>Reads only the start of the file, so a huge plant is refused without reading the rest.</summary>
     private TableStyle StyleOfA()
     {
-        if (files.Find(file => KeyOf(file) == "A" && TextExtensions.Contains(Extension(file))) is not { } file)
+        if (_files.Find(file => KeyOf(file) == "A" && TextExtensions.Contains(Extension(file))) is not { } file)
             return default;
         var table = new MatrixTable(InputFile.ReadFirstLines(file), "A", new(file), default);
         return table.Width <= Limits.States ? new(table.HasDecimalCommas, table.HasNumberedColumns) : throw new Place(file).Error($"A {Budget.TooManyStates}");

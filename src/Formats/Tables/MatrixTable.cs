@@ -11,20 +11,20 @@ internal readonly record struct TableStyle(bool DecimalComma, bool NumberedColum
 /// <summary>One matrix in a CSV or text file, as spreadsheets, pandas and savetxt write it.</summary>
 internal sealed partial class MatrixTable
 {
-    private readonly string text;
-    private readonly string key;
-    private readonly Place file;
-    private readonly TableStyle style;
-    private readonly char delimiter;
+    private readonly string _text;
+    private readonly string _key;
+    private readonly Place _file;
+    private readonly TableStyle _style;
+    private readonly char _delimiter;
 
     /// <summary>Takes the text of the file that holds the given key.</summary>
     public MatrixTable(string text, string key, Place file, TableStyle style)
     {
-        (this.text, this.key, this.file, this.style) = (Comment().Replace(text, ""), key, file, style);
-        delimiter = Delimiter();
+        (_text, _key, _file, _style) = (Comment().Replace(text, ""), key, file, style);
+        _delimiter = Delimiter();
     }
 
-    public bool HasDecimalCommas => delimiter == ';' || (delimiter != ',' && TightComma().IsMatch(text));
+    public bool HasDecimalCommas => _delimiter == ';' || (_delimiter != ',' && TightComma().IsMatch(_text));
 
     /// <summary>Whether this square matrix starts with 0, 1, 2 and has one row too many, or counts too far for chance.</summary>
     public bool HasNumberedColumns => Body().FirstOrDefault() is { Cells.Length: > 1 } first && Counts(first.Cells, from: 0)
@@ -34,17 +34,17 @@ internal sealed partial class MatrixTable
     public int Width => Body().FirstOrDefault()?.Cells.Count(TableNumbers.IsNumber) - (Heading() is { Cells: ["", ..] } ? 1 : 0) ?? 0;
 
     // An empty cell leaves an entry of these open, so their empty rows and columns count.
-    private bool AllowsGaps => key is "fixed" or "lower" or "upper";
+    private bool AllowsGaps => _key is "fixed" or "lower" or "upper";
 
-    private bool IsSquare => key is "A" or "Q" or "R" or "X0";
+    private bool IsSquare => _key is "A" or "Q" or "R" or "X0";
 
     public Numbers Read(Budget budget)
     {
-        var first = Body().FirstOrDefault() ?? throw file.Error("there are no numbers in this file.");
+        var first = Body().FirstOrDefault() ?? throw _file.Error("there are no numbers in this file.");
         var (rows, left, right) = Extent(first);
-        var numbers = new TableNumbers(rows.SelectMany(row => row.Cells), delimiter == ';');
+        var numbers = new TableNumbers(rows.SelectMany(row => row.Cells), _delimiter == ';');
         int height = rows.Count();
-        double[] entries = budget.Allocate(height, right - left, file, key);
+        double[] entries = budget.Allocate(height, right - left, _file, _key);
         foreach (var (i, row) in rows.Index())
         {
             for (int j = left; j < right; j++)
@@ -52,12 +52,12 @@ internal sealed partial class MatrixTable
                 double value = double.NaN;
                 string? fault = row[j].Length > 0 ? numbers.Read(row[j], out value)
                     : AllowsGaps && j < row.Cells.Length ? null
-                    : $"is empty, but the matrix has {right - left} columns." + (delimiter == ',' ? " Decimal commas need quotes or semicolons." : "");
-                entries[i + ((j - left) * height)] = fault is null ? value : throw row.Place.Error($"{key}[{i + 1},{j - left + 1}] {fault}");
+                    : $"is empty, but the matrix has {right - left} columns." + (_delimiter == ',' ? " Decimal commas need quotes or semicolons." : "");
+                entries[i + ((j - left) * height)] = fault is null ? value : throw row.Place.Error($"{_key}[{i + 1},{j - left + 1}] {fault}");
             }
         }
 
-        return entries.Length > 0 ? new(height, right - left, entries) : throw file.Error("there are no numbers in this file.");
+        return entries.Length > 0 ? new(height, right - left, entries) : throw _file.Error("there are no numbers in this file.");
     }
 
     private static bool IsLabel(string cell) => cell.Length > 0 && char.IsLetter(cell[0]) && !TableNumbers.IsNumber(cell);
@@ -67,7 +67,7 @@ internal sealed partial class MatrixTable
     private static bool Counts(IEnumerable<string> cells, int from) => cells.Index().All(cell => cell.Item == $"{cell.Index + from}");
 
     private IEnumerable<TableRow> Rows() =>
-        DelimitedText.Rows(text, delimiter, file).Where(row => !row.IsBlank || (AllowsGaps && row.Cells.Length > 1));
+        DelimitedText.Rows(_text, _delimiter, _file).Where(row => !row.IsBlank || (AllowsGaps && row.Cells.Length > 1));
 
     private IEnumerable<TableRow> Body() => Rows().SkipWhile(IsHeading);
 
@@ -102,27 +102,27 @@ internal sealed partial class MatrixTable
     {
         if (!Counts(first.Cells, from: 0) || Body().Skip(1).FirstOrDefault() is not { } second)
             return false;
-        if (style.NumberedColumns || (IsSquare && HasNumberedColumns))
+        if (_style.NumberedColumns || (IsSquare && HasNumberedColumns))
             return true;
 
         // Elsewhere a row too many is refused for its size, but in C it would pass for one more output.
-        if (key is "C" or "C1" && (first.Cells.Length > 2 || (first.Cells.Length == 2 && second.Cells.All(cell => cell.Contains('.')))))
-            throw first.Place.Error($"this row may be column numbers or the first row of {key}. Remove it, or write its 0 as 0.0.");
+        if (_key is "C" or "C1" && (first.Cells.Length > 2 || (first.Cells.Length == 2 && second.Cells.All(cell => cell.Contains('.')))))
+            throw first.Place.Error($"this row may be column numbers or the first row of {_key}. Remove it, or write its 0 as 0.0.");
         return false;
     }
 
     private char Delimiter()
     {
         // A title may hold any punctuation, so only lines with numbers have a say.
-        string[] lines = [.. DelimitedText.Lines(text).Where(line => DataLine().IsMatch(line)).Take(50).Select(line => QuotedCell().Replace(line.Trim(' '), "0"))];
+        string[] lines = [.. DelimitedText.Lines(_text).Where(line => DataLine().IsMatch(line)).Take(50).Select(line => QuotedCell().Replace(line.Trim(' '), "0"))];
         bool Any(Func<string, bool> test) => lines.Any(test);
         if (Any(line => line.Trim().TrimEnd(';').Contains(';')) || Any(line => line.EndsWith(';') && !BlankSeparator().IsMatch(line)))
             return ';';
         if (Any(line => line.Contains('\t')) && !Any(line => line.Contains(", ", StringComparison.Ordinal) || line.Contains(",\t", StringComparison.Ordinal)))
-            return AllowsGaps || Any(line => !line.Trim().Contains(' ')) || text.Contains('"') ? '\t' : DelimitedText.Blanks;
+            return AllowsGaps || Any(line => !line.Trim().Contains(' ')) || _text.Contains('"') ? '\t' : DelimitedText.Blanks;
         if (Any(line => line.Contains('|')))
             return '|';
-        if (Any(line => BlankSeparator().IsMatch(line)) || (!Any(line => line.Contains(',')) && !text.Contains('"')))
+        if (Any(line => BlankSeparator().IsMatch(line)) || (!Any(line => line.Contains(',')) && !_text.Contains('"')))
             return DelimitedText.Blanks;
 
         return lines.All(line => OneNumber().IsMatch(line)) && IsOneColumn(lines) ? ';' : ',';
@@ -133,9 +133,9 @@ internal sealed partial class MatrixTable
     {
         if (lines.Any(line => LeadingZero().IsMatch(line)))
             return true;
-        if (style.DecimalComma && lines.All(line => line.Contains(',')) && lines.Any(line => line.EndsWith(",0", StringComparison.Ordinal)))
-            throw file.Error($"{UserText.Quoted(lines[0])} may be one number or two, since the file of A has decimal commas. Separate columns with semicolons, or end each line with one.");
-        return style.DecimalComma;
+        if (_style.DecimalComma && lines.All(line => line.Contains(',')) && lines.Any(line => line.EndsWith(",0", StringComparison.Ordinal)))
+            throw _file.Error($"{UserText.Quoted(lines[0])} may be one number or two, since the file of A has decimal commas. Separate columns with semicolons, or end each line with one.");
+        return _style.DecimalComma;
     }
 
     [GeneratedRegex(@",0\d")]

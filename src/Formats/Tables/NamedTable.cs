@@ -9,12 +9,12 @@ internal sealed partial class NamedTable
 {
     private const int MaxTitleLines = 100;
 
-    private readonly string text;
-    private readonly char delimiter;
+    private readonly string _text;
+    private readonly char _delimiter;
 
     private NamedTable(string text, char delimiter, TableRow header)
     {
-        (this.text, this.delimiter, Header) = (text, delimiter, header);
+        (_text, _delimiter, Header) = (text, delimiter, header);
         NameColumn = Column("name");
         Numbers = new(Rows.SelectMany(row => row.Cells.Where((_, j) => EntryName().IsMatch(header[j]))), expectsComma: delimiter == ';');
     }
@@ -26,7 +26,7 @@ internal sealed partial class NamedTable
     public TableNumbers Numbers { get; }
 
     /// <summary>The rows below the header, without blank rows, comments and repeats of the header.</summary>
-    public IEnumerable<TableRow> Rows => DelimitedText.Rows(text, delimiter, Header.Place).Skip(1).Where(row => !row.IsBlank
+    public IEnumerable<TableRow> Rows => DelimitedText.Rows(_text, _delimiter, Header.Place).Skip(1).Where(row => !row.IsBlank
         && !(row[0].StartsWith("# ", StringComparison.Ordinal) && !row.Cells.Any(TableNumbers.IsNumber))
         && !(row[NameColumn] == Header[NameColumn] && Rejoined(row).Cells.SequenceEqual(Header.Cells)));
 
@@ -62,7 +62,7 @@ internal sealed partial class NamedTable
     /// <summary>Refuses too many rows from a count of the lines, before any is parsed.</summary>
     public void CheckLength()
     {
-        if (text.AsSpan().Count('\n') > Limits.Points && DelimitedText.Lines(text).Count(line => line.AsSpan().ContainsAnyExcept(",;| \t")) > Limits.Points + 1)
+        if (_text.AsSpan().Count('\n') > Limits.Points && DelimitedText.Lines(_text).Count(line => line.AsSpan().ContainsAnyExcept(",;| \t")) > Limits.Points + 1)
             throw Header.Place.At(0).Error(FormattableString.Invariant($"the table is past the limit of {Limits.Points:N0} rows."));
     }
 
@@ -70,7 +70,7 @@ internal sealed partial class NamedTable
     public string? Misfit(TableRow row)
     {
         int width = Header.Cells.Length;
-        bool MayBeSplit() => delimiter == ',' && !Numbers.HasDecimalPoints && row.Cells.Zip(row.Cells.Skip(1)).Any(pair => SplitNumber().IsMatch($"{pair.First},{pair.Second}"));
+        bool MayBeSplit() => _delimiter == ',' && !Numbers.HasDecimalPoints && row.Cells.Zip(row.Cells.Skip(1)).Any(pair => SplitNumber().IsMatch($"{pair.First},{pair.Second}"));
         return row.Cells.Length > width && (row.Cells.Skip(width).Any(cell => cell.Length > 0) || MayBeSplit())
             ? $"this row has {row.Cells.Length} cells, but the header has {width}. A decimal comma needs quotes, or semicolons between the cells."
             : null;

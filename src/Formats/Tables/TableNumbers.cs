@@ -8,9 +8,9 @@ namespace Gainsmith.Formats.Tables;
 /// <remarks>Only a number like 1.234 or 1,234 can be read two ways. The other cells decide it, and where they do not, it is refused.</remarks>
 internal sealed partial class TableNumbers(IEnumerable<string> cells, bool expectsComma)
 {
-    private readonly Lazy<HashSet<char>> marks = new(() => [.. cells.Where(cell => !TwoWays().IsMatch(cell)).Select(DecimalMark).OfType<char>()]);
+    private readonly Lazy<HashSet<char>> _marks = new(() => [.. cells.Where(cell => !TwoWays().IsMatch(cell)).Select(DecimalMark).OfType<char>()]);
 
-    public bool HasDecimalPoints => marks.Value.Contains('.');
+    public bool HasDecimalPoints => _marks.Value.Contains('.');
 
     /// <summary>Whether the cell is a number in some convention.</summary>
     public static bool IsNumber(string cell) => TryParse(cell, out _);
@@ -23,7 +23,7 @@ internal sealed partial class TableNumbers(IEnumerable<string> cells, bool expec
         if (cell.Length < 5 || !TwoWays().IsMatch(cell))
             return null;
         char mark = cell[^4];
-        bool isDecimal = marks.Value.Count == 0 ? expectsComma == (mark == ',') : marks.Value.SetEquals([mark]);
+        bool isDecimal = _marks.Value.Count == 0 ? expectsComma == (mark == ',') : _marks.Value.SetEquals([mark]);
         return isDecimal ? null
             : $"is {UserText.Quoted(cell)}, where '{mark}' may mark decimals or thousands. Write {cell}0 or {cell.Remove(cell.Length - 4, 1)}.";
     }

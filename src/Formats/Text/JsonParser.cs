@@ -10,21 +10,21 @@ namespace Gainsmith.Formats.Text;
 /// <remarks>System.Text.Json cannot read a bare NaN, which Python writes, so it only unescapes the strings.</remarks>
 internal ref struct JsonParser
 {
-    private readonly ReadOnlySpan<byte> text;
-    private readonly Place file;
-    private readonly Budget budget;
-    private int at;
-    private int line;
+    private readonly ReadOnlySpan<byte> _text;
+    private readonly Place _file;
+    private readonly Budget _budget;
+    private int _at;
+    private int _line;
 
     private JsonParser(ReadOnlySpan<byte> text, Place start, Budget budget)
     {
-        this.text = text;
-        this.budget = budget;
-        file = start;
-        line = Math.Max(start.Line, 1);
+        _text = text;
+        _budget = budget;
+        _file = start;
+        _line = Math.Max(start.Line, 1);
     }
 
-    private readonly Place Here => file.At(line);
+    private readonly Place Here => _file.At(_line);
 
     public static Value Parse(ReadOnlySpan<byte> utf8, Place start, Budget budget)
     {
@@ -40,7 +40,7 @@ internal ref struct JsonParser
         while (parser.Peek() >= 0)
         {
             var place = parser.Here;
-            parser = new JsonParser(parser.text[parser.at..], place, new Budget());
+            parser = new JsonParser(parser._text[parser._at..], place, new Budget());
             use(parser.ReadValue("the file", 1), place);
         }
     }
@@ -69,25 +69,25 @@ internal ref struct JsonParser
     private Mapping ReadObject(int depth)
     {
         var fields = new List<Field>();
-        for (at++; Peek() != '}'; PassComma('}'))
+        for (_at++; Peek() != '}'; PassComma('}'))
         {
             var place = Here;
             string key = Peek() is '"' or '\'' ? ReadString() : Encoding.UTF8.GetString(ReadWord("a key or '}'"));
             if (Peek() != ':')
                 throw Unexpected($"':' after {UserText.Quoted(key)}");
-            at++;
-            budget.Spend(Budget.NodeBytes, place, key);
+            _at++;
+            _budget.Spend(Budget.NodeBytes, place, key);
             fields.Add(new Field(key, place, ReadValue(key, depth + 1)));
         }
 
-        at++;
+        _at++;
         return new Mapping(fields);
     }
 
     private Value ReadList(string key, int depth)
     {
-        var list = new ListBuilder(key, Here, budget);
-        for (at++; Peek() != ']'; PassComma(']'))
+        var list = new ListBuilder(key, Here, _budget);
+        for (_at++; Peek() != ']'; PassComma(']'))
         {
             if (Peek() is '{' or '[' or '"' or '\'')
                 list.Add(ReadValue(key, depth + 1));
@@ -95,14 +95,14 @@ internal ref struct JsonParser
                 list.Add(ToNumber(ReadWord("a value or ']'"), key));
         }
 
-        at++;
+        _at++;
         return list.Build();
     }
 
     private void PassComma(char close)
     {
         if (Peek() == ',')
-            at++;
+            _at++;
         else if (Peek() != close)
             throw Unexpected($"',' or '{close}'");
     }
@@ -121,7 +121,7 @@ internal ref struct JsonParser
 
     private ReadOnlySpan<byte> ReadWord(string expected)
     {
-        var rest = text[at..];
+        var rest = _text[_at..];
         int length = 0;
         while (length < rest.Length && (char)rest[length] is not (' ' or '\t' or '\r' or '\n' or ',' or ':' or '[' or ']' or '{' or '}' or '"' or '/' or '#'))
             length++;
@@ -129,19 +129,19 @@ internal ref struct JsonParser
             throw Unexpected(expected);
         if (rest.StartsWith("“"u8) || rest.StartsWith("„"u8))
             throw Here.Error("this line has typographic quotes; JSON needs straight ones (\").");
-        at += length;
+        _at += length;
         return rest[..length];
     }
 
     private string ReadString()
     {
-        int start = at++;
-        while (at < text.Length && text[at] != text[start] && text[at] != '\n')
-            at += text[at] == '\\' ? 2 : 1;
-        if (at >= text.Length || text[at] == '\n')
+        int start = _at++;
+        while (_at < _text.Length && _text[_at] != _text[start] && _text[_at] != '\n')
+            _at += _text[_at] == '\\' ? 2 : 1;
+        if (_at >= _text.Length || _text[_at] == '\n')
             throw Here.Error("a string has no closing quote.");
-        var quoted = text[start..++at];
-        budget.Spend(2.0 * quoted.Length, Here, "a string");
+        var quoted = _text[start..++_at];
+        _budget.Spend(2.0 * quoted.Length, Here, "a string");
         if (!quoted.Contains((byte)'\\'))
             return Encoding.UTF8.GetString(quoted[1..^1]);
         try
@@ -159,30 +159,30 @@ internal ref struct JsonParser
     /// <summary>Passes blanks and comments, and gives the next byte, or -1 at the end.</summary>
     private int Peek()
     {
-        while (at < text.Length)
+        while (_at < _text.Length)
         {
-            switch (text[at..])
+            switch (_text[_at..])
             {
                 case [(byte)' ' or (byte)'\t', ..] or [(byte)'\r', (byte)'\n', ..]:
-                    at++;
+                    _at++;
                     break;
                 case [(byte)'\n' or (byte)'\r', ..]:
-                    at++;
-                    line++;
+                    _at++;
+                    _line++;
                     break;
                 case [0xC2, 0xA0, ..]: // A no-break space, from a web page.
-                    at += 2;
+                    _at += 2;
                     break;
                 case [(byte)'/', (byte)'/', ..] or [(byte)'#', ..]:
-                    at = text[at..].IndexOfAny("\r\n"u8) is >= 0 and var end ? at + end : text.Length;
+                    _at = _text[_at..].IndexOfAny("\r\n"u8) is >= 0 and var end ? _at + end : _text.Length;
                     break;
                 case [(byte)'/', (byte)'*', .. var comment]:
                     int length = comment.IndexOf("*/"u8);
-                    line += length >= 0 ? comment[..length].Count((byte)'\n') : throw Here.Error("a comment has no closing */.");
-                    at += length + 4;
+                    _line += length >= 0 ? comment[..length].Count((byte)'\n') : throw Here.Error("a comment has no closing */.");
+                    _at += length + 4;
                     break;
                 default:
-                    return text[at];
+                    return _text[_at];
             }
         }
 
@@ -191,9 +191,9 @@ internal ref struct JsonParser
 
     private readonly InvalidProblemException Unexpected(string expected)
     {
-        if (at >= text.Length)
+        if (_at >= _text.Length)
             return Here.Error($"expected {expected}, but the file ends.");
-        string found = Encoding.UTF8.GetString(text[at..Math.Min(text.Length, at + 20)]).Split('\r', '\n')[0];
+        string found = Encoding.UTF8.GetString(_text[_at..Math.Min(_text.Length, _at + 20)]).Split('\r', '\n')[0];
         return Here.Error($"expected {expected}, but found {UserText.Quoted(found)}.");
     }
 }

@@ -8,8 +8,8 @@ namespace Gainsmith.Formats.Text;
 /// <summary>What Octave's save writes by default: for each variable some "# keyword: value" lines, then its data.</summary>
 internal sealed partial class OctaveTextParser(string text, Place file, Budget budget)
 {
-    private int at;
-    private int line = 1;
+    private int _at;
+    private int _line = 1;
 
     public static bool Matches(string text) => FirstVariable().IsMatch(text.AsSpan(0, Math.Min(text.Length, 4096)));
 
@@ -21,29 +21,29 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
         return new(fields) { IsWorkspace = true };
     }
 
-    private ReadOnlySpan<char> Line => text.AsSpan(at) is var rest && rest.IndexOf('\n') is >= 0 and var end ? rest[..end] : rest;
+    private ReadOnlySpan<char> Line => text.AsSpan(_at) is var rest && rest.IndexOf('\n') is >= 0 and var end ? rest[..end] : rest;
 
     private (string Name, string Value)? Keyword => Line.TrimStart() is ['#' or '%', .. var rest] && rest.IndexOf(':') is > 0 and var colon
         ? (rest[..colon].Trim().ToString(), rest[(colon + 1)..].Trim().ToString())
         : null;
 
-    private void NextLine() => (at, line) = (Math.Min(text.Length, at + Line.Length + 1), line + 1);
+    private void NextLine() => (_at, _line) = (Math.Min(text.Length, _at + Line.Length + 1), _line + 1);
 
     private bool SeekVariable()
     {
-        while (at < text.Length && Keyword is not ("name", _))
+        while (_at < text.Length && Keyword is not ("name", _))
             NextLine();
-        return at < text.Length;
+        return _at < text.Length;
     }
 
     private Field ReadVariable(int depth)
     {
-        var place = file.At(line);
+        var place = file.At(_line);
         Budget.CheckDepth(depth, place);
         string name = SeekVariable() ? Keyword!.Value.Value : throw place.Error("the file ends inside a struct or a cell.");
-        budget.Spend(4 * Budget.NodeBytes, place = file.At(line), name);
+        budget.Spend(4 * Budget.NodeBytes, place = file.At(_line), name);
         var variable = new Variable(name, place, new(name, place, budget));
-        for (NextLine(); at < text.Length && Keyword is not ("name", _); NextLine())
+        for (NextLine(); _at < text.Length && Keyword is not ("name", _); NextLine())
         {
             if (Keyword is var (keyword, value))
             {
@@ -53,7 +53,7 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
             }
             else if (!Line.IsWhiteSpace() && Line.TrimStart()[0] is not ('#' or '%'))
             {
-                variable.Data = text.AsMemory((variable.DataStart ??= at)..(at + Line.Length));
+                variable.Data = text.AsMemory((variable.DataStart ??= _at)..(_at + Line.Length));
             }
         }
 
@@ -70,7 +70,7 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
     private string ReadText(long bytes)
     {
         var lines = new List<string>();
-        for (long taken = -1; taken < bytes && at < text.Length; taken += Encoding.UTF8.GetByteCount(lines[^1]) + 1)
+        for (long taken = -1; taken < bytes && _at < text.Length; taken += Encoding.UTF8.GetByteCount(lines[^1]) + 1)
         {
             NextLine();
             lines.Add(Line.ToString());

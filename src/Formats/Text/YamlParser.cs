@@ -9,15 +9,15 @@ internal sealed class YamlParser
 {
     private const string StandardTags = "tag:yaml.org,2002:";
 
-    private readonly Parser events;
-    private readonly Place file;
-    private readonly Budget budget;
-    private readonly Dictionary<AnchorName, (Value Value, double Bytes, int Height)> anchors = [];
-    private int deepest;
+    private readonly Parser _events;
+    private readonly Place _file;
+    private readonly Budget _budget;
+    private readonly Dictionary<AnchorName, (Value Value, double Bytes, int Height)> _anchors = [];
+    private int _deepest;
 
-    private YamlParser(string text, Place file, Budget budget) => (events, this.file, this.budget) = (new(new StringReader(text)), file, budget);
+    private YamlParser(string text, Place file, Budget budget) => (_events, _file, _budget) = (new(new StringReader(text)), file, budget);
 
-    private Place Here => file.At((int)(events.Current?.Start.Line ?? 1));
+    private Place Here => _file.At((int)(_events.Current?.Start.Line ?? 1));
 
     public static Value Parse(string text, Place file, Budget budget)
     {
@@ -38,15 +38,15 @@ internal sealed class YamlParser
 
     private Value ReadStream()
     {
-        events.Consume<StreamStart>();
+        _events.Consume<StreamStart>();
         Value value = new Nothing();
-        while (events.TryConsume<DocumentStart>(out _))
+        while (_events.TryConsume<DocumentStart>(out _))
         {
             var place = Here;
             var next = Read("the file", 1);
             if (next is not Nothing)
                 value = value is Nothing ? next : throw place.Error("a second YAML document starts here, but a file holds one problem.");
-            events.Consume<DocumentEnd>();
+            _events.Consume<DocumentEnd>();
         }
 
         return value;
@@ -55,32 +55,32 @@ internal sealed class YamlParser
     private Value Read(string key, int depth)
     {
         var place = Here;
-        if (events.TryConsume<AnchorAlias>(out var alias))
+        if (_events.TryConsume<AnchorAlias>(out var alias))
         {
             // An alias costs what it stands for, so a small file cannot expand without bound.
-            if (!anchors.TryGetValue(alias.Value, out var target))
+            if (!_anchors.TryGetValue(alias.Value, out var target))
                 throw place.Error($"the alias {UserText.Quoted(alias.Value.Value)} has no finished anchor before it.");
-            budget.Spend(target.Bytes, place, key);
-            Budget.CheckDepth(deepest = Math.Max(deepest, depth + target.Height), place);
+            _budget.Spend(target.Bytes, place, key);
+            Budget.CheckDepth(_deepest = Math.Max(_deepest, depth + target.Height), place);
             return target.Value;
         }
 
         Budget.CheckDepth(depth, place);
-        var node = events.Consume<NodeEvent>();
+        var node = _events.Consume<NodeEvent>();
         if (!node.Tag.IsEmpty && !node.Tag.IsNonSpecific && !IsPlainData(node.Tag.Value))
             throw place.Error($"{UserText.Plain(key)} has the tag {UserText.Quoted(node.Tag.Value)}, which is not read. Save plain lists, as NumPy's tolist() gives.");
-        var (spentBefore, deepestBefore) = (budget.Spent, deepest);
-        deepest = depth;
+        var (spentBefore, deepestBefore) = (_budget.Spent, _deepest);
+        _deepest = depth;
         var value = node switch
         {
             Scalar scalar => IsNull(scalar) ? new Nothing() : new Words(scalar.Value),
             SequenceStart => ReadList(key, place, depth),
             _ => ReadMapping(depth),
         };
-        budget.Spend(value is Words words ? 2.0 * words.Text.Length : 0, place, key);
+        _budget.Spend(value is Words words ? 2.0 * words.Text.Length : 0, place, key);
         if (!node.Anchor.IsEmpty)
-            anchors[node.Anchor] = (value, budget.Spent - spentBefore, deepest - depth);
-        deepest = Math.Max(deepest, deepestBefore);
+            _anchors[node.Anchor] = (value, _budget.Spent - spentBefore, _deepest - depth);
+        _deepest = Math.Max(_deepest, deepestBefore);
         return value;
     }
 
@@ -94,10 +94,10 @@ internal sealed class YamlParser
 
     private Value ReadList(string key, Place place, int depth)
     {
-        var list = new ListBuilder(key, place, budget);
-        while (!events.TryConsume<SequenceEnd>(out _))
+        var list = new ListBuilder(key, place, _budget);
+        while (!_events.TryConsume<SequenceEnd>(out _))
         {
-            bool isBracketed = events.Current is SequenceStart { Style: SequenceStyle.Flow };
+            bool isBracketed = _events.Current is SequenceStart { Style: SequenceStyle.Flow };
             var value = Read(key, depth + 1);
             if (isBracketed && value is Items { Values: [Words row] } && IsBlankSeparated(row.Text))
                 throw place.Error($"{UserText.Plain(key)} has the row {UserText.Quoted(row.Text)}, which YAML takes for one text. Put commas between its entries.");
@@ -113,11 +113,11 @@ internal sealed class YamlParser
     private Mapping ReadMapping(int depth)
     {
         List<Field> fields = [], merged = [];
-        while (!events.TryConsume<MappingEnd>(out _))
+        while (!_events.TryConsume<MappingEnd>(out _))
         {
             var place = Here;
             string key = (Read("a key", depth + 1) as Words)?.Text ?? throw place.Error("a key must be plain text.");
-            budget.Spend(Budget.NodeBytes, place, key);
+            _budget.Spend(Budget.NodeBytes, place, key);
             var value = Read(key, depth + 1);
             if (key != "<<")
                 fields.Add(new(key, place, value));

@@ -21,26 +21,26 @@ internal sealed class CatalogGrain(
     private static readonly TimeSpan UploadTime = TimeSpan.FromMinutes(15);
     private const int RemovalsPerTick = 100;
 
-    private readonly CatalogPages pages = new(records);
-    private bool active;
+    private readonly CatalogPages _pages = new(records);
+    private bool _active;
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        await pages.LoadAsync();
-        active = true;
-        metrics.ReportCatalog(pages.Count);
-        foreach (var entry in pages.Entries.Where(entry => entry is { IsUnfinished: true, Summary: not null }).ToList())
+        await _pages.LoadAsync();
+        _active = true;
+        metrics.ReportCatalog(_pages.Count);
+        foreach (var entry in _pages.Entries.Where(entry => entry is { IsUnfinished: true, Summary: not null }).ToList())
             _ = FollowAsync(entry.Id);
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
-        active = false;
+        _active = false;
         metrics.ReportCatalog(null);
         return Task.CompletedTask;
     }
 
-    public void Dispose() => pages.Dispose();
+    public void Dispose() => _pages.Dispose();
 
     public Task Watch() => this.RegisterOrUpdateReminder("watch", ReminderPeriod, ReminderPeriod);
 
@@ -50,18 +50,18 @@ internal sealed class CatalogGrain(
         bool IsDue(CatalogEntry entry) =>
             entry.Removed || (entry.Summary is { } job ? now - job.Finished > limits.Retention : now - entry.Reserved > UploadTime);
 
-        foreach (var entry in pages.Entries.Where(IsDue).Take(RemovalsPerTick).ToList())
+        foreach (var entry in _pages.Entries.Where(IsDue).Take(RemovalsPerTick).ToList())
             await Remove(entry.Id);
     }
 
     public async Task<Reservation> Reserve(JobOffer offer)
     {
-        var entry = pages.FindByKey(offer.Key);
+        var entry = _pages.FindByKey(offer.Key);
         if (entry is null)
         {
-            if (pages.Unfinished >= limits.MaxJobs)
-                throw new JobRefusedException(Refusal.QueueFull, $"The queue is full: {pages.Unfinished} jobs are unfinished. Try again later.");
-            pages.Put(entry = new(JobId.Create(pages.NextNumber), offer, DateTimeOffset.UtcNow));
+            if (_pages.Unfinished >= limits.MaxJobs)
+                throw new JobRefusedException(Refusal.QueueFull, $"The queue is full: {_pages.Unfinished} jobs are unfinished. Try again later.");
+            _pages.Put(entry = new(JobId.Create(_pages.NextNumber), offer, DateTimeOffset.UtcNow));
         }
         else if (entry.Offer != offer)
         {
@@ -82,7 +82,7 @@ internal sealed class CatalogGrain(
         var entry = Get(job.Id);
         bool isNew = entry.Summary is null;
         if (isNew)
-            pages.Put(entry with { Summary = job });
+            _pages.Put(entry with { Summary = job });
         await SaveAsync(entry);
         if (!isNew)
             return;
@@ -93,9 +93,9 @@ internal sealed class CatalogGrain(
     public Task<JobPage> List(long? before, int limit)
     {
         var jobs = new List<JobSummary>();
-        for (int i = pages.Entries.Count - 1; i >= 0; i--)
+        for (int i = _pages.Entries.Count - 1; i >= 0; i--)
         {
-            if (pages.Entries[i] is not { Removed: false, Summary: { } job } entry || entry.Number >= before)
+            if (_pages.Entries[i] is not { Removed: false, Summary: { } job } entry || entry.Number >= before)
                 continue;
             if (jobs.Count == limit)
                 return Task.FromResult(new JobPage([.. jobs], JobId.Number(jobs[^1].Id)));
@@ -106,29 +106,29 @@ internal sealed class CatalogGrain(
 
     public async Task Remove(string id)
     {
-        if (pages.Find(id) is not { } entry)
+        if (_pages.Find(id) is not { } entry)
             return;
-        pages.Put(entry with { Removed = true });
+        _pages.Put(entry with { Removed = true });
         await SaveAsync(entry);
         await store.EraseAsync(id, JobParts.Count(entry.Offer.Bytes), entry.Summary?.RowsDone ?? 0);
-        pages.Remove(entry);
+        _pages.Remove(entry);
         await SaveAsync(entry);
         log.JobRemoved(id);
     }
 
-    private CatalogEntry Get(string id) => pages.Find(id) is { Removed: false } entry ? entry : throw JobRefusedException.NoSuchJob(id);
+    private CatalogEntry Get(string id) => _pages.Find(id) is { Removed: false } entry ? entry : throw JobRefusedException.NoSuchJob(id);
 
     private async Task FollowAsync(string id)
     {
         var coordinator = GrainFactory.GetGrain<ICoordinatorGrain>(id);
-        while (active && !node.Closing.IsCancellationRequested && pages.Find(id) is { IsUnfinished: true })
+        while (_active && !node.Closing.IsCancellationRequested && _pages.Find(id) is { IsUnfinished: true })
         {
             try
             {
                 var job = await coordinator.Run();
-                if (!active || pages.Find(id) is not { IsUnfinished: true } entry)
+                if (!_active || _pages.Find(id) is not { IsUnfinished: true } entry)
                     return;
-                pages.Put(job is null ? entry with { Removed = true } : entry with { Summary = job });
+                _pages.Put(job is null ? entry with { Removed = true } : entry with { Summary = job });
                 if (job is not { IsFinished: false })
                     await SaveAsync(entry);
             }
@@ -144,7 +144,7 @@ internal sealed class CatalogGrain(
     {
         try
         {
-            await pages.SaveAsync(entry);
+            await _pages.SaveAsync(entry);
         }
         catch
         {

@@ -25,44 +25,44 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
     private const string RangeKey = "catalog";
     private const int PageSize = 64;
 
-    private readonly SortedList<long, CatalogEntry> entries = [];
-    private readonly Dictionary<string, long> numberByKey = [];
-    private readonly Dictionary<string, string> eTags = [];
-    private readonly SortedSet<long> changedPages = [];
-    private readonly int[] countByState = new int[Enum.GetValues<JobState>().Length];
-    private readonly SemaphoreSlim writing = new(1);
-    private PageRange range = new(0, -1);
+    private readonly SortedList<long, CatalogEntry> _entries = [];
+    private readonly Dictionary<string, long> _numberByKey = [];
+    private readonly Dictionary<string, string> _eTags = [];
+    private readonly SortedSet<long> _changedPages = [];
+    private readonly int[] _countByState = new int[Enum.GetValues<JobState>().Length];
+    private readonly SemaphoreSlim _writing = new(1);
+    private PageRange _range = new(0, -1);
 
     // After a failed write the pages are not what is stored, and have to be read anew.
-    private bool broken;
+    private bool _broken;
 
     /// <summary>Oldest first.</summary>
-    public IList<CatalogEntry> Entries => entries.Values;
+    public IList<CatalogEntry> Entries => _entries.Values;
 
     public long NextNumber { get; private set; } = 1;
 
     public int Unfinished { get; private set; }
 
-    public int Count(JobState state) => countByState[(int)state];
+    public int Count(JobState state) => _countByState[(int)state];
 
-    public CatalogEntry? Find(string id) => JobId.Number(id) is { } number && entries.GetValueOrDefault(number) is { } entry && entry.Id == id ? entry : null;
+    public CatalogEntry? Find(string id) => JobId.Number(id) is { } number && _entries.GetValueOrDefault(number) is { } entry && entry.Id == id ? entry : null;
 
-    public CatalogEntry? FindByKey(string key) => numberByKey.TryGetValue(key, out long number) ? entries[number] : null;
+    public CatalogEntry? FindByKey(string key) => _numberByKey.TryGetValue(key, out long number) ? _entries[number] : null;
 
     public async Task LoadAsync()
     {
-        range = await ReadAsync<PageRange>(RangeKey) ?? range;
-        NextNumber = Math.Max(1, range.Last * PageSize);
-        for (long page = range.First; page <= range.Last; page++)
+        _range = await ReadAsync<PageRange>(RangeKey) ?? _range;
+        NextNumber = Math.Max(1, _range.Last * PageSize);
+        for (long page = _range.First; page <= _range.Last; page++)
             Array.ForEach(await ReadAsync<CatalogEntry[]>(PageKey(page)) ?? [], Put);
     }
 
     /// <summary>Adds or replaces an entry, in memory.</summary>
     public void Put(CatalogEntry entry)
     {
-        if (entries.TryGetValue(entry.Number, out var old))
+        if (_entries.TryGetValue(entry.Number, out var old))
             Tally(old, -1);
-        entries[entry.Number] = entry;
+        _entries[entry.Number] = entry;
         Tally(entry, +1);
         NextNumber = Math.Max(NextNumber, entry.Number + 1);
     }
@@ -70,36 +70,36 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
     /// <summary>Removes an entry, in memory.</summary>
     public void Remove(CatalogEntry entry)
     {
-        if (entries.Remove(entry.Number, out var old))
+        if (_entries.Remove(entry.Number, out var old))
             Tally(old, -1);
     }
 
     /// <summary>Stores the page of an entry that was put or removed.</summary>
     public async Task SaveAsync(CatalogEntry entry)
     {
-        changedPages.Add(entry.Number / PageSize);
-        await writing.WaitAsync();
+        _changedPages.Add(entry.Number / PageSize);
+        await _writing.WaitAsync();
         try
         {
-            if (broken)
+            if (_broken)
                 throw new IOException("The catalog could not be stored.");
-            long[] pages = [.. changedPages];
-            changedPages.Clear();
+            long[] pages = [.. _changedPages];
+            _changedPages.Clear();
             foreach (long page in pages)
                 await WritePageAsync(page);
         }
         catch
         {
-            broken = true;
+            _broken = true;
             throw;
         }
         finally
         {
-            writing.Release();
+            _writing.Release();
         }
     }
 
-    public void Dispose() => writing.Dispose();
+    public void Dispose() => _writing.Dispose();
 
     private static string PageKey(long page) => $"{RangeKey}/{page}";
 
@@ -108,28 +108,28 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
         if (entry.Removed)
             return;
         if (sign > 0)
-            numberByKey[entry.Offer.Key] = entry.Number;
+            _numberByKey[entry.Offer.Key] = entry.Number;
         else
-            numberByKey.Remove(entry.Offer.Key);
+            _numberByKey.Remove(entry.Offer.Key);
         Unfinished += entry.IsUnfinished ? sign : 0;
         if (entry.Summary is { } job)
-            countByState[(int)job.State] += sign;
+            _countByState[(int)job.State] += sign;
     }
 
     private async Task WritePageAsync(long page)
     {
-        if (page > range.Last)
+        if (page > _range.Last)
         {
-            long first = range.First;
-            while (first < page && !eTags.ContainsKey(PageKey(first)))
+            long first = _range.First;
+            while (first < page && !_eTags.ContainsKey(PageKey(first)))
                 first++;
-            await WriteAsync(RangeKey, range = new(first, page));
+            await WriteAsync(RangeKey, _range = new(first, page));
         }
 
-        CatalogEntry[] content = [.. Enumerable.Range(0, PageSize).Select(i => entries.GetValueOrDefault((page * PageSize) + i)).OfType<CatalogEntry>()];
+        CatalogEntry[] content = [.. Enumerable.Range(0, PageSize).Select(i => _entries.GetValueOrDefault((page * PageSize) + i)).OfType<CatalogEntry>()];
         if (content.Length > 0)
             await WriteAsync(PageKey(page), content);
-        else if (eTags.Remove(PageKey(page), out string? eTag))
+        else if (_eTags.Remove(PageKey(page), out string? eTag))
             await records.DeleteAsync(PageKey(page), eTag);
     }
 
@@ -137,12 +137,12 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
     {
         if (await records.ReadAsync(key) is not ({ } bytes, { } eTag))
             return null;
-        eTags[key] = eTag;
+        _eTags[key] = eTag;
         return WireFormat.ReadRecord<T>(bytes);
     }
 
     private async Task WriteAsync<T>(string key, T value) =>
-        eTags[key] = await records.WriteAsync(key, WireFormat.WriteRecord(value), eTags.GetValueOrDefault(key));
+        _eTags[key] = await records.WriteAsync(key, WireFormat.WriteRecord(value), _eTags.GetValueOrDefault(key));
 
     private sealed record PageRange(long First, long Last);
 }

@@ -21,41 +21,41 @@ internal sealed class ComputePool : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(50);
     private static readonly long PatienceTicks = (long)(Patience.TotalSeconds * Stopwatch.Frequency);
 
-    private readonly object gate = new();
-    private readonly List<Lane> waitingLanes = [];
-    private readonly List<long> runningSince = [];
-    private readonly List<IItem> held = [];
-    private readonly Timer timer;
-    private int started, waiting, busy;
-    private long fairTime;
-    private bool timerIsSet, disposed;
+    private readonly object _gate = new();
+    private readonly List<Lane> _waitingLanes = [];
+    private readonly List<long> _runningSince = [];
+    private readonly List<IItem> _held = [];
+    private readonly Timer _timer;
+    private int _started, _waiting, _busy;
+    private long _fairTime;
+    private bool _timerIsSet, _disposed;
 
     public ComputePool(int threads)
     {
         Threads = threads;
-        timer = new Timer(_ => LosePatience());
+        _timer = new Timer(_ => LosePatience());
     }
 
     public int Threads { get; }
 
-    public int Busy => Volatile.Read(ref busy);
+    public int Busy => Volatile.Read(ref _busy);
 
-    public int Waiting => Volatile.Read(ref waiting);
+    public int Waiting => Volatile.Read(ref _waiting);
 
     public Task<T> RunAsync<T>(Lane lane, Func<T> compute)
     {
         var item = new Item<T>(compute);
-        lock (gate)
+        lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(disposed, this);
+            ObjectDisposedException.ThrowIf(_disposed, this);
             if (lane.Waiting.Count == 0)
             {
                 // A job cannot save up time while it has nothing to run.
-                lane.Used = Math.Max(lane.Used, fairTime - PatienceTicks);
-                waitingLanes.Add(lane);
+                lane.Used = Math.Max(lane.Used, _fairTime - PatienceTicks);
+                _waitingLanes.Add(lane);
             }
             lane.Waiting.Enqueue(item);
-            waiting++;
+            _waiting++;
             WakeThread();
         }
         return item.Task;
@@ -64,12 +64,12 @@ internal sealed class ComputePool : IDisposable
     /// <summary>Lets the threads end once they have run what is queued.</summary>
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            disposed = true;
-            timer.Dispose();
+            _disposed = true;
+            _timer.Dispose();
             HandOver(TakeHeld());
-            Monitor.PulseAll(gate);
+            Monitor.PulseAll(_gate);
         }
     }
 
@@ -85,33 +85,33 @@ internal sealed class ComputePool : IDisposable
         Lane? lane;
         IItem item;
         long since;
-        lock (gate)
+        lock (_gate)
         {
             while ((lane = NextLane()) is null)
             {
-                if (disposed)
+                if (_disposed)
                     return false;
-                Monitor.Wait(gate);
+                Monitor.Wait(_gate);
             }
             item = lane.Waiting.Dequeue();
             if (lane.Waiting.Count == 0)
-                waitingLanes.Remove(lane);
-            (waiting, busy, lane.Running) = (waiting - 1, busy + 1, lane.Running + 1);
-            fairTime = Math.Max(fairTime, lane.Used);
-            runningSince.Add(since = Stopwatch.GetTimestamp());
+                _waitingLanes.Remove(lane);
+            (_waiting, _busy, lane.Running) = (_waiting - 1, _busy + 1, lane.Running + 1);
+            _fairTime = Math.Max(_fairTime, lane.Used);
+            _runningSince.Add(since = Stopwatch.GetTimestamp());
             WakeThread();
         }
 
         item.Run();
 
         IItem[] burst = [];
-        lock (gate)
+        lock (_gate)
         {
-            (busy, lane.Running) = (busy - 1, lane.Running - 1);
+            (_busy, lane.Running) = (_busy - 1, lane.Running - 1);
             lane.Used += Stopwatch.GetTimestamp() - since;
-            runningSince.Remove(since);
-            held.Add(item);
-            if (held.Count < MaxBurst && lane.Waiting.Count >= ReservePerThread * Threads && !disposed)
+            _runningSince.Remove(since);
+            _held.Add(item);
+            if (_held.Count < MaxBurst && lane.Waiting.Count >= ReservePerThread * Threads && !_disposed)
                 SetTimer();
             else
                 burst = TakeHeld();
@@ -123,7 +123,7 @@ internal sealed class ComputePool : IDisposable
     private Lane? FairestLane()
     {
         Lane? best = null;
-        foreach (var lane in waitingLanes)
+        foreach (var lane in _waitingLanes)
         {
             if (lane.Running < lane.MaxThreads && (best is null || (lane.Running, lane.Used).CompareTo((best.Running, best.Used)) < 0))
                 best = lane;
@@ -134,15 +134,15 @@ internal sealed class ComputePool : IDisposable
     private Lane? NextLane()
     {
         var lane = FairestLane();
-        if (lane is null || busy < Threads)
+        if (lane is null || _busy < Threads)
             return lane;
 
-        int guests = busy - Threads;
+        int guests = _busy - Threads;
         if (lane.Running > 0 || guests >= MaxGuests)
             return null;
 
         // Each guest slows the others, so the next one has to wait longer.
-        if (Stopwatch.GetTimestamp() - runningSince[^1] > PatienceTicks * (guests + 1))
+        if (Stopwatch.GetTimestamp() - _runningSince[^1] > PatienceTicks * (guests + 1))
             return lane;
         SetTimer();
         return null;
@@ -150,14 +150,14 @@ internal sealed class ComputePool : IDisposable
 
     private void SetTimer()
     {
-        if (!timerIsSet && !disposed)
-            timerIsSet = timer.Change(Patience, Timeout.InfiniteTimeSpan);
+        if (!_timerIsSet && !_disposed)
+            _timerIsSet = _timer.Change(Patience, Timeout.InfiniteTimeSpan);
     }
 
     private IItem[] TakeHeld()
     {
-        var burst = held.ToArray();
-        held.Clear();
+        var burst = _held.ToArray();
+        _held.Clear();
         return burst;
     }
 
@@ -168,21 +168,21 @@ internal sealed class ComputePool : IDisposable
     {
         if (NextLane() is null)
             return;
-        if (started > busy)
+        if (_started > _busy)
         {
-            Monitor.Pulse(gate);
+            Monitor.Pulse(_gate);
             return;
         }
-        started++;
+        _started++;
         new Thread(Serve, StackBytes) { IsBackground = true, Name = "compute" }.UnsafeStart();
     }
 
     private void LosePatience()
     {
         IItem[] burst;
-        lock (gate)
+        lock (_gate)
         {
-            timerIsSet = false;
+            _timerIsSet = false;
             burst = TakeHeld();
             WakeThread();
         }
@@ -210,27 +210,27 @@ internal sealed class ComputePool : IDisposable
 
     private sealed class Item<T>(Func<T> compute) : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IItem
     {
-        private T? result;
-        private Exception? fault;
+        private T? _result;
+        private Exception? _fault;
 
         public void Run()
         {
             try
             {
-                result = compute();
+                _result = compute();
             }
             catch (Exception exception)
             {
-                fault = exception;
+                _fault = exception;
             }
         }
 
         public void Complete()
         {
-            if (fault is null)
-                SetResult(result!);
+            if (_fault is null)
+                SetResult(_result!);
             else
-                SetException(fault);
+                SetException(_fault);
         }
     }
 }

@@ -12,24 +12,24 @@ internal sealed class LocalNode : IDisposable
 {
     private static readonly TimeSpan IdleLifetime = TimeSpan.FromMinutes(10);
 
-    private readonly Dictionary<string, LoadedJob> jobs = [];
-    private readonly CancellationTokenSource closing = new();
-    private readonly ComputePool pool;
-    private readonly IJobStore store;
-    private readonly SearchMetrics? metrics;
-    private readonly ILogger log;
-    private readonly Timer sweeper;
+    private readonly Dictionary<string, LoadedJob> _jobs = [];
+    private readonly CancellationTokenSource _closing = new();
+    private readonly ComputePool _pool;
+    private readonly IJobStore _store;
+    private readonly SearchMetrics? _metrics;
+    private readonly ILogger _log;
+    private readonly Timer _sweeper;
 
     public LocalNode(ComputePool pool, IJobStore store, ILogger<LocalNode> log, SearchMetrics? metrics = null)
     {
-        (this.pool, this.store, this.log, this.metrics) = (pool, store, log, metrics);
-        sweeper = new Timer(_ => ForgetIdleJobs(), null, IdleLifetime, IdleLifetime);
+        (_pool, _store, _log, _metrics) = (pool, store, log, metrics);
+        _sweeper = new Timer(_ => ForgetIdleJobs(), null, IdleLifetime, IdleLifetime);
     }
 
     /// <summary>Set when the node begins to shut down.</summary>
-    public CancellationToken Closing => closing.Token;
+    public CancellationToken Closing => _closing.Token;
 
-    public NodeCapacity Capacity => new(closing.IsCancellationRequested ? 0 : pool.Threads, pool.Busy + pool.Waiting);
+    public NodeCapacity Capacity => new(_closing.IsCancellationRequested ? 0 : _pool.Threads, _pool.Busy + _pool.Waiting);
 
     public async Task<Job> LoadAsync(string jobId) => (await Get(jobId).Loading).Job;
 
@@ -41,7 +41,7 @@ internal sealed class LocalNode : IDisposable
             StopJob(request.JobId);
         using var link = job.Stop.Token.UnsafeRegister(static source => ((CancellationTokenSource)source!).Cancel(), stop);
         var (_, worker, lane) = await job.Loading;
-        var reply = await pool.RunAsync(lane, () => Execute(worker, request, stop.Token));
+        var reply = await _pool.RunAsync(lane, () => Execute(worker, request, stop.Token));
 
         // A start that was cut short for any reason but the user's wish would change the result.
         return !stop.IsCancellationRequested || job.StoppedByUser ? reply : throw new OperationCanceledException("The node gave up the start.");
@@ -57,8 +57,8 @@ internal sealed class LocalNode : IDisposable
     public void Forget(string jobId)
     {
         LoadedJob? job;
-        lock (jobs)
-            jobs.Remove(jobId, out job);
+        lock (_jobs)
+            _jobs.Remove(jobId, out job);
         job?.Stop.Cancel();
     }
 
@@ -68,10 +68,10 @@ internal sealed class LocalNode : IDisposable
     /// <summary>Gives up all work, so that other nodes take it over.</summary>
     public void Close()
     {
-        closing.Cancel();
+        _closing.Cancel();
         LoadedJob[] all;
-        lock (jobs)
-            all = [.. jobs.Values];
+        lock (_jobs)
+            all = [.. _jobs.Values];
         foreach (var job in all)
             job.Stop.Cancel();
     }
@@ -79,7 +79,7 @@ internal sealed class LocalNode : IDisposable
     public void Dispose()
     {
         Close();
-        sweeper.Dispose();
+        _sweeper.Dispose();
     }
 
     private StartReply Execute(Lazy<JobWorker> worker, StartRequest request, CancellationToken stop)
@@ -87,25 +87,25 @@ internal sealed class LocalNode : IDisposable
         long began = Stopwatch.GetTimestamp();
         try
         {
-            var observer = metrics?.Observe();
+            var observer = _metrics?.Observe();
             var outcome = worker.Value.Execute(request.Work.Open<Work>(), observer, stop);
             observer?.Finish(outcome.Start);
             return new(Parcel.Of(outcome), Stopwatch.GetElapsedTime(began).TotalSeconds);
         }
         catch (Exception exception)
         {
-            log.WorkFailed(exception, request.JobId);
+            _log.WorkFailed(exception, request.JobId);
             return new(Failure: $"{exception.GetType().Name}: {exception.Message}");
         }
     }
 
     private LoadedJob Get(string jobId)
     {
-        lock (jobs)
+        lock (_jobs)
         {
-            closing.Token.ThrowIfCancellationRequested();
-            if (!jobs.TryGetValue(jobId, out var job) || job.Loading.IsFaulted)
-                jobs[jobId] = job = new(Task.Run(() => ReadAsync(jobId)));
+            _closing.Token.ThrowIfCancellationRequested();
+            if (!_jobs.TryGetValue(jobId, out var job) || job.Loading.IsFaulted)
+                _jobs[jobId] = job = new(Task.Run(() => ReadAsync(jobId)));
             job.LastUsed = Environment.TickCount64;
             return job;
         }
@@ -113,15 +113,15 @@ internal sealed class LocalNode : IDisposable
 
     private async Task<(Job, Lazy<JobWorker>, ComputePool.Lane)> ReadAsync(string jobId)
     {
-        var job = await store.LoadAsync(jobId);
+        var job = await _store.LoadAsync(jobId);
         return (job, new(() => new JobWorker(job)), new ComputePool.Lane(Math.Max(1, job.Options.Threads ?? int.MaxValue)));
     }
 
     private void ForgetIdleJobs()
     {
         string[] idle;
-        lock (jobs)
-            idle = [.. jobs.Where(job => Environment.TickCount64 - job.Value.LastUsed > IdleLifetime.TotalMilliseconds).Select(job => job.Key)];
+        lock (_jobs)
+            idle = [.. _jobs.Where(job => Environment.TickCount64 - job.Value.LastUsed > IdleLifetime.TotalMilliseconds).Select(job => job.Key)];
         Array.ForEach(idle, Forget);
     }
 

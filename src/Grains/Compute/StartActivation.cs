@@ -11,10 +11,10 @@ namespace Gainsmith.Grains.Compute;
 /// </summary>
 internal sealed class StartActivation : IGrainContext
 {
-    private readonly Provider provider;
-    private readonly StartGrain grain;
+    private readonly Provider _provider;
+    private readonly StartGrain _grain;
 
-    private StartActivation(GrainAddress address, Provider provider) => (Address, this.provider, grain) = (address, provider, new(this, provider.Node));
+    private StartActivation(GrainAddress address, Provider provider) => (Address, _provider, _grain) = (address, provider, new(this, provider.Node));
 
     public GrainAddress Address { get; }
 
@@ -22,11 +22,11 @@ internal sealed class StartActivation : IGrainContext
 
     public ActivationId ActivationId => Address.ActivationId;
 
-    public object GrainInstance => grain;
+    public object GrainInstance => _grain;
 
     public GrainReference GrainReference => (GrainReference)ActivationServices.GetRequiredService<IGrainFactory>().GetGrain(GrainId);
 
-    public IServiceProvider ActivationServices => provider.Services;
+    public IServiceProvider ActivationServices => _provider.Services;
 
     public IGrainLifecycle ObservableLifecycle => throw new NotSupportedException("A start grain has no lifecycle.");
 
@@ -41,22 +41,22 @@ internal sealed class StartActivation : IGrainContext
 
     public void ReceiveMessage(object message)
     {
-        var call = Provider.Invoke(provider.RuntimeClient, this, message);
+        var call = Provider.Invoke(_provider.RuntimeClient, this, message);
 
         // No collector knows this activation, and a call that has expired or is refused never reaches the grain.
-        if (!grain.HasBegun)
-            call.ContinueWith(_ => grain.DeactivateUnlessBegun(), TaskScheduler.Default);
+        if (!_grain.HasBegun)
+            call.ContinueWith(_ => _grain.DeactivateUnlessBegun(), TaskScheduler.Default);
     }
 
     public void Deactivate(DeactivationReason deactivationReason, CancellationToken cancellationToken = default)
     {
-        Provider.UnregisterMessageTarget(provider.Catalog, this);
-        grain.Dispose();
+        Provider.UnregisterMessageTarget(_provider.Catalog, this);
+        _grain.Dispose();
     }
 
-    public object GetTarget() => grain;
+    public object GetTarget() => _grain;
 
-    public object? GetComponent(Type componentType) => componentType.IsInstanceOfType(grain) ? grain : null;
+    public object? GetComponent(Type componentType) => componentType.IsInstanceOfType(_grain) ? _grain : null;
 
     public void SetComponent<TComponent>(TComponent? value) where TComponent : class => throw new NotSupportedException("A start grain has no components.");
 

@@ -12,12 +12,12 @@ internal sealed class StartGrain(IGrainContext context, LocalNode node) : IStart
     /// <summary>Longer than the time-out of a call, so that one lost message does not lose the work.</summary>
     private static readonly TimeSpan Lease = TimeSpan.FromSeconds(45);
 
-    private readonly Lock gate = new();
-    private readonly CancellationTokenSource stop = new();
-    private Task<StartReply>? running;
-    private Timer? lease;
+    private readonly Lock _gate = new();
+    private readonly CancellationTokenSource _stop = new();
+    private Task<StartReply>? _running;
+    private Timer? _lease;
 
-    public bool HasBegun => running is not null;
+    public bool HasBegun => _running is not null;
 
     public async Task<StartReply> Run(StartRequest request)
     {
@@ -29,10 +29,10 @@ internal sealed class StartGrain(IGrainContext context, LocalNode node) : IStart
             return await work;
         }
 
-        lock (gate)
+        lock (_gate)
         {
-            lease?.Dispose();
-            lease = new Timer(_ => Deactivate(), null, Lease, Timeout.InfiniteTimeSpan);
+            _lease?.Dispose();
+            _lease = new Timer(_ => Deactivate(), null, Lease, Timeout.InfiniteTimeSpan);
         }
         return new StartReply();
     }
@@ -46,27 +46,27 @@ internal sealed class StartGrain(IGrainContext context, LocalNode node) : IStart
     // The work may still hold the token, so the source is cancelled and left to the collector.
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            lease?.Dispose();
-            if (running is { IsCompleted: true })
+            _lease?.Dispose();
+            if (_running is { IsCompleted: true })
                 return;
         }
-        stop.Cancel();
+        _stop.Cancel();
     }
 
     /// <summary>The work, which the first call begins.</summary>
     private Task<StartReply> Join(StartRequest request)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (running is null)
-                return running = node.RunAsync(request, stop);
+            if (_running is null)
+                return _running = node.RunAsync(request, _stop);
         }
         node.KeepLoaded(request.JobId);
         if (request.Stopped)
             node.StopJob(request.JobId);
-        return running;
+        return _running;
     }
 
     private void Deactivate() => context.Deactivate(new(DeactivationReasonCode.ApplicationRequested, "The work has ended, or nobody asks about it."));

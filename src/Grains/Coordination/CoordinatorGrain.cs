@@ -19,51 +19,51 @@ internal sealed class CoordinatorGrain(
     private static readonly TimeSpan Wait = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(250);
 
-    private readonly TaskCompletionSource cancelAsked = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly TaskCompletionSource cancelSaved = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private IJobJournal? journal;
-    private Dispatcher? dispatcher;
-    private Task driving = Task.CompletedTask;
-    private bool leaving;
+    private readonly TaskCompletionSource _cancelAsked = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _cancelSaved = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private IJobJournal? _journal;
+    private Dispatcher? _dispatcher;
+    private Task _driving = Task.CompletedTask;
+    private bool _leaving;
 
     private string Id => this.GetPrimaryKeyString();
 
-    private bool Cancelled => cancelAsked.Task.IsCompleted;
+    private bool Cancelled => _cancelAsked.Task.IsCompleted;
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        journal = await store.OpenAsync(Id);
-        if (journal is { Cancelled: true })
-            cancelAsked.SetResult();
-        if (journal is { Summary.IsFinished: false })
-            driving = DriveAsync(journal);
+        _journal = await store.OpenAsync(Id);
+        if (_journal is { Cancelled: true })
+            _cancelAsked.SetResult();
+        if (_journal is { Summary.IsFinished: false })
+            _driving = DriveAsync(_journal);
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
         Leave();
-        return Task.WhenAny(driving, Task.Delay(Wait, cancellationToken));
+        return Task.WhenAny(_driving, Task.Delay(Wait, cancellationToken));
     }
 
     public async Task<JobSummary?> Run()
     {
-        await Task.WhenAny(driving, Task.Delay(journal?.Summary.State == JobState.Queued ? store.SavePeriod : Wait));
-        if (driving.IsCompleted)
+        await Task.WhenAny(_driving, Task.Delay(_journal?.Summary.State == JobState.Queued ? store.SavePeriod : Wait));
+        if (_driving.IsCompleted)
         {
             DeactivateOnIdle();
-            await driving;
+            await _driving;
         }
-        return journal?.Summary;
+        return _journal?.Summary;
     }
 
     public async Task Cancel()
     {
-        if (cancelAsked.TrySetResult() && dispatcher is { Ended.IsCompleted: false })
-            dispatcher.Stop();
-        await Task.WhenAny(driving, cancelSaved.Task, Task.Delay(Wait));
-        if (driving.IsCompleted)
+        if (_cancelAsked.TrySetResult() && _dispatcher is { Ended.IsCompleted: false })
+            _dispatcher.Stop();
+        await Task.WhenAny(_driving, _cancelSaved.Task, Task.Delay(Wait));
+        if (_driving.IsCompleted)
             DeactivateOnIdle();
-        if (journal is { Cancelled: false, Summary.IsFinished: false })
+        if (_journal is { Cancelled: false, Summary.IsFinished: false })
             throw new TimeoutException($"The cancellation of job {Id} is not stored yet.");
     }
 
@@ -83,13 +83,13 @@ internal sealed class CoordinatorGrain(
         using var closing = node.Closing.Register(() => GrainContext.Scheduler.QueueAction(Leave));
         using var gauge = metrics?.Track(() => journal.Summary);
         using var refresh = this.RegisterGrainTimer(RefreshAsync, new GrainTimerCreationOptions(RefreshPeriod, RefreshPeriod) { Interleave = true, KeepAlive = true });
-        if (leaving)
-            dispatcher!.GiveUp();
+        if (_leaving)
+            _dispatcher!.GiveUp();
         else if (Cancelled)
-            dispatcher!.Stop();
+            _dispatcher!.Stop();
         else
-            dispatcher!.Refresh();
-        await KeepSavingAsync(journal, run, dispatcher);
+            _dispatcher!.Refresh();
+        await KeepSavingAsync(journal, run, _dispatcher);
     }
 
     private async Task<JobRun> ResumeAsync(IJobJournal journal)
@@ -105,7 +105,7 @@ internal sealed class CoordinatorGrain(
         {
             throw new InvalidDataException($"The job cannot be resumed. {exception.Message}", exception);
         }
-        dispatcher = new Dispatcher(Id, run, GrainFactory, roster, log);
+        _dispatcher = new Dispatcher(Id, run, GrainFactory, roster, log);
         log.JobResumed(Id, journal.Summary.StartsDone);
         return run;
     }
@@ -116,8 +116,8 @@ internal sealed class CoordinatorGrain(
         while (!journal.Summary.IsFinished)
         {
             var pause = Task.WhenAny(dispatcher.Ended, Task.Delay(store.SavePeriod));
-            await (journal.Cancelled ? pause : Task.WhenAny(pause, cancelAsked.Task));
-            bool last = leaving;
+            await (journal.Cancelled ? pause : Task.WhenAny(pause, _cancelAsked.Task));
+            bool last = _leaving;
             long recorded = dispatcher.Recorded;
             bool changed = recorded != saved || dispatcher.Ended.IsCompleted || journal.Cancelled != Cancelled || journal.Summary.State == JobState.Queued;
             if (changed && await TrySaveAsync(journal, run, dispatcher))
@@ -140,7 +140,7 @@ internal sealed class CoordinatorGrain(
             await journal.SaveAsync(update);
             dispatcher.Rows.RemoveRange(0, update.Rows.Count);
             if (update.Cancelled)
-                cancelSaved.TrySetResult();
+                _cancelSaved.TrySetResult();
             return true;
         }
         catch (InconsistentStateException)
@@ -184,13 +184,13 @@ internal sealed class CoordinatorGrain(
 
     private Task RefreshAsync()
     {
-        dispatcher!.Refresh();
+        _dispatcher!.Refresh();
         return Task.CompletedTask;
     }
 
     private void Leave()
     {
-        leaving = true;
-        dispatcher?.GiveUp();
+        _leaving = true;
+        _dispatcher?.GiveUp();
     }
 }

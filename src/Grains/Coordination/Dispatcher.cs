@@ -26,11 +26,11 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>A reply that is there at once must not lead back into <see cref="Advance"/>, ever deeper.</summary>
     private const ConfigureAwaitOptions InNextTurn = ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.ForceYielding;
 
-    private readonly List<Node> nodes = [];
-    private readonly Queue<Work> lost = new();
-    private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private double? meanSeconds;
-    private bool stopped;
+    private readonly List<Node> _nodes = [];
+    private readonly Queue<Work> _lost = new();
+    private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private double? _meanSeconds;
+    private bool _stopped;
 
     /// <summary>Finished rows, in order. The owner removes those that it has saved.</summary>
     public List<JobRow> Rows { get; } = [];
@@ -45,11 +45,11 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     public double? FractionAtStop { get; private set; }
 
     /// <summary>Completes when the run has finished, failed or been given up.</summary>
-    public Task Ended => ended.Task;
+    public Task Ended => _ended.Task;
 
-    private int Depth => meanSeconds switch
+    private int Depth => _meanSeconds switch
     {
-        null or > LongStartSeconds => nodes.Count == 1 ? 2 : 1,
+        null or > LongStartSeconds => _nodes.Count == 1 ? 2 : 1,
         double seconds => (int)Math.Min(MaxDepth, 2 + BacklogSeconds / seconds),
     };
 
@@ -57,33 +57,33 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     public void Refresh()
     {
         var present = roster.Current().ToList();
-        foreach (var node in nodes.FindAll(node => !present.Exists(other => other.Address.Equals(node.Address))))
+        foreach (var node in _nodes.FindAll(node => !present.Exists(other => other.Address.Equals(node.Address))))
             Drop(node);
         foreach (var (address, capacity) in present)
         {
-            var node = nodes.Find(node => node.Address.Equals(address));
+            var node = _nodes.Find(node => node.Address.Equals(address));
             if (node is null)
-                nodes.Add(node = new Node(address, capacity.Threads));
+                _nodes.Add(node = new Node(address, capacity.Threads));
             node.OtherLoad = Math.Max(0, capacity.Load - node.InFlight.Count);
         }
-        if (stopped)
-            nodes.FindAll(node => node.InFlight.Count > 0).ForEach(node => grains.NodeAt(node.Address).StopJob(jobId).Ignore());
+        if (_stopped)
+            _nodes.FindAll(node => node.InFlight.Count > 0).ForEach(node => grains.NodeAt(node.Address).StopJob(jobId).Ignore());
         Advance(null);
     }
 
     /// <summary>Ends the search early. The starts in flight return their best so far.</summary>
     public void Stop()
     {
-        (stopped, FractionAtStop) = (true, run.Progress.Fraction);
+        (_stopped, FractionAtStop) = (true, run.Progress.Fraction);
         run.Stop();
         Refresh();
     }
 
     /// <summary>Hands out nothing more, and ignores what still comes back.</summary>
-    public void GiveUp() => ended.TrySetResult();
+    public void GiveUp() => _ended.TrySetResult();
 
     /// <summary>Lets the nodes free the job.</summary>
-    public void Release() => nodes.ForEach(node => grains.NodeAt(node.Address).Forget(jobId).Ignore());
+    public void Release() => _nodes.ForEach(node => grains.NodeAt(node.Address).Forget(jobId).Ignore());
 
     private void Advance(Parcel? outcome)
     {
@@ -96,12 +96,12 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
                 run.Record(outcome.Open<WorkOutcome>());
                 Recorded++;
             }
-            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && (lost.TryDequeue(out var work) || run.TryNext(out work, queued: node.InFlight.Count >= node.Threads)))
+            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && (_lost.TryDequeue(out var work) || run.TryNext(out work, queued: node.InFlight.Count >= node.Threads)))
                 _ = RunAsync(work, node);
             while (run.TryTakeRow(out var row))
                 Rows.Add(row);
             if (run.IsFinished)
-                ended.TrySetResult();
+                _ended.TrySetResult();
         }
         catch (Exception exception)
         {
@@ -114,7 +114,7 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     {
         Node? best = null;
         int depth = Depth;
-        foreach (var node in nodes)
+        foreach (var node in _nodes)
         {
             if (node.InFlight.Count < node.Threads * depth && (best is null || node.Crowding < best.Crowding))
                 best = node;
@@ -130,7 +130,7 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
         {
             var grain = grains.StartOn(node.Prefix, jobId, work.Key);
             while (reply is { Outcome: null, Failure: null } && !Ended.IsCompleted && node.InFlight.Contains(work))
-                reply = await grain.Run(new StartRequest(jobId, Parcel.Of(work), stopped)).ConfigureAwait(InNextTurn);
+                reply = await grain.Run(new StartRequest(jobId, Parcel.Of(work), _stopped)).ConfigureAwait(InNextTurn);
         }
         catch (Exception exception)
         {
@@ -144,21 +144,21 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
         if (reply.Failure is { } failure)
             Fail(failure);
         if (reply.Outcome is not null && work.Kind == WorkKind.Start)
-            meanSeconds = 0.9 * (meanSeconds ?? reply.Seconds) + 0.1 * reply.Seconds;
+            _meanSeconds = 0.9 * (_meanSeconds ?? reply.Seconds) + 0.1 * reply.Seconds;
         Advance(reply.Outcome);
     }
 
     private bool Drop(Node node)
     {
         foreach (var work in node.InFlight)
-            lost.Enqueue(work);
+            _lost.Enqueue(work);
         node.InFlight.Clear();
-        return nodes.Remove(node);
+        return _nodes.Remove(node);
     }
 
     private void Fail(string failure)
     {
-        if (ended.TrySetResult())
+        if (_ended.TrySetResult())
             Failure = failure;
     }
 

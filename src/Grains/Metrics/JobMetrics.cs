@@ -10,9 +10,9 @@ internal sealed class JobMetrics
     /// <summary>A running job is labelled with the lowest free slot. Its id would leave a new series behind for every job.</summary>
     private const int Slots = 1000;
 
-    private readonly Func<JobSummary>?[] slots = new Func<JobSummary>?[Slots];
-    private readonly Counter<long> saveFailures;
-    private volatile CatalogCounts? counts;
+    private readonly Func<JobSummary>?[] _slots = new Func<JobSummary>?[Slots];
+    private readonly Counter<long> _saveFailures;
+    private volatile CatalogCounts? _counts;
 
     public JobMetrics(IMeterFactory meters, IClusterMembershipService membership)
     {
@@ -25,29 +25,29 @@ internal sealed class JobMetrics
             "gainsmith.nodes",
             () => membership.CurrentSnapshot.Members.Values.Count(member => member.Status == SiloStatus.Active),
             description: "Members of the cluster, as this node sees it.");
-        saveFailures = meter.CreateCounter<long>("gainsmith.save_failures", description: "Checkpoints that the store did not take.");
-        saveFailures.Add(0);
+        _saveFailures = meter.CreateCounter<long>("gainsmith.save_failures", description: "Checkpoints that the store did not take.");
+        _saveFailures.Add(0);
     }
 
     public delegate int CatalogCounts(JobState state);
 
-    public void SaveFailed() => saveFailures.Add(1);
+    public void SaveFailed() => _saveFailures.Add(1);
 
     /// <summary>Reports a running job until the result is disposed.</summary>
     public IDisposable? Track(Func<JobSummary> job)
     {
         for (int slot = 0; slot < Slots; slot++)
         {
-            if (Interlocked.CompareExchange(ref slots[slot], job, null) is null)
-                return new Tracking(slots, slot);
+            if (Interlocked.CompareExchange(ref _slots[slot], job, null) is null)
+                return new Tracking(_slots, slot);
         }
         return null;
     }
 
     /// <summary>Reports the counts of the catalog, or with null no longer.</summary>
-    public void ReportCatalog(CatalogCounts? catalog) => counts = catalog;
+    public void ReportCatalog(CatalogCounts? catalog) => _counts = catalog;
 
-    private IEnumerable<Measurement<int>> CountByState() => counts is { } count
+    private IEnumerable<Measurement<int>> CountByState() => _counts is { } count
         ? Enum.GetValues<JobState>().Select(state => new Measurement<int>(count(state), new KeyValuePair<string, object?>("state", Label.Of(state))))
         : [];
 
@@ -55,7 +55,7 @@ internal sealed class JobMetrics
     {
         for (int slot = 0; slot < Slots; slot++)
         {
-            if (slots[slot] is { } job && measure(job()) is { } value)
+            if (_slots[slot] is { } job && measure(job()) is { } value)
                 yield return new(value, new KeyValuePair<string, object?>("slot", slot));
         }
     }

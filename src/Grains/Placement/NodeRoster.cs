@@ -12,31 +12,31 @@ internal sealed class NodeRoster(LocalNode local, ILocalSiloDetails self, IClust
 {
     private const long PeriodMilliseconds = 250;
 
-    private readonly ConcurrentDictionary<SiloAddress, NodeCapacity> others = new();
-    private readonly ConcurrentDictionary<SiloAddress, bool> beingAsked = new();
-    private long lastAsked;
+    private readonly ConcurrentDictionary<SiloAddress, NodeCapacity> _others = new();
+    private readonly ConcurrentDictionary<SiloAddress, bool> _beingAsked = new();
+    private long _lastAsked;
 
     /// <summary>The latest answers, with this node first. Asks again in the background where they are old.</summary>
     public IEnumerable<(SiloAddress Address, NodeCapacity Capacity)> Current()
     {
         Refresh();
-        return others.Select(other => (Address: other.Key, Capacity: other.Value))
+        return _others.Select(other => (Address: other.Key, Capacity: other.Value))
             .Prepend((Address: self.SiloAddress, local.Capacity))
             .Where(node => node.Capacity.Threads > 0);
     }
 
     public void Refresh()
     {
-        long now = Environment.TickCount64, last = Volatile.Read(ref lastAsked);
-        if (now - last < PeriodMilliseconds || Interlocked.CompareExchange(ref lastAsked, now, last) != last)
+        long now = Environment.TickCount64, last = Volatile.Read(ref _lastAsked);
+        if (now - last < PeriodMilliseconds || Interlocked.CompareExchange(ref _lastAsked, now, last) != last)
             return;
 
         var members = membership.CurrentSnapshot;
-        foreach (var node in others.Keys.Where(node => members.GetSiloStatus(node) != SiloStatus.Active))
-            others.TryRemove(node, out _);
+        foreach (var node in _others.Keys.Where(node => members.GetSiloStatus(node) != SiloStatus.Active))
+            _others.TryRemove(node, out _);
         foreach (var member in members.Members.Values)
         {
-            if (member.Status == SiloStatus.Active && !member.SiloAddress.Equals(self.SiloAddress) && beingAsked.TryAdd(member.SiloAddress, true))
+            if (member.Status == SiloStatus.Active && !member.SiloAddress.Equals(self.SiloAddress) && _beingAsked.TryAdd(member.SiloAddress, true))
                 _ = Task.Run(() => AskAsync(member.SiloAddress));
         }
     }
@@ -45,12 +45,12 @@ internal sealed class NodeRoster(LocalNode local, ILocalSiloDetails self, IClust
     {
         try
         {
-            others[node] = await grains.NodeAt(node).Capacity();
+            _others[node] = await grains.NodeAt(node).Capacity();
         }
         catch (Exception)
         {
-            others.TryRemove(node, out _);
+            _others.TryRemove(node, out _);
         }
-        beingAsked.TryRemove(node, out _);
+        _beingAsked.TryRemove(node, out _);
     }
 }

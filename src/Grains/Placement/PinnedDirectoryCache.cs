@@ -13,16 +13,16 @@ internal sealed class PinnedDirectoryCache(ILocalSiloDetails self) : IGrainDirec
 {
     private const int Capacity = 4096;
 
-    private readonly ConcurrentDictionary<GrainId, (GrainAddress Address, int Version)> entries = new();
-    private readonly byte[] ownPrefix = Encoding.UTF8.GetBytes(Pinned.Prefix(self.SiloAddress));
+    private readonly ConcurrentDictionary<GrainId, (GrainAddress Address, int Version)> _entries = new();
+    private readonly byte[] _ownPrefix = Encoding.UTF8.GetBytes(Pinned.Prefix(self.SiloAddress));
 
-    public IEnumerable<(GrainAddress ActivationAddress, int Version)> KeyValues => entries.Values;
+    public IEnumerable<(GrainAddress ActivationAddress, int Version)> KeyValues => _entries.Values;
 
     public bool LookUp(GrainId key, [NotNullWhen(true)] out GrainAddress? result, out int version)
     {
         (result, version) = key.IsPinned()
-            ? (new GrainAddress { GrainId = key, SiloAddress = key.Key.AsSpan().StartsWith(ownPrefix) ? self.SiloAddress : Pinned.NodeOf(key) }, 0)
-            : entries.GetValueOrDefault(key);
+            ? (new GrainAddress { GrainId = key, SiloAddress = key.Key.AsSpan().StartsWith(_ownPrefix) ? self.SiloAddress : Pinned.NodeOf(key) }, 0)
+            : _entries.GetValueOrDefault(key);
         return result is not null;
     }
 
@@ -30,15 +30,15 @@ internal sealed class PinnedDirectoryCache(ILocalSiloDetails self) : IGrainDirec
     {
         if (value.GrainId.IsPinned())
             return;
-        if (entries.Count >= Capacity)
-            entries.Clear();
-        entries[value.GrainId] = (value, version);
+        if (_entries.Count >= Capacity)
+            _entries.Clear();
+        _entries[value.GrainId] = (value, version);
     }
 
-    public bool Remove(GrainId key) => entries.TryRemove(key, out _);
+    public bool Remove(GrainId key) => _entries.TryRemove(key, out _);
 
     public bool Remove(GrainAddress key) =>
-        entries.TryGetValue(key.GrainId, out var entry) && entry.Address.Matches(key) && entries.TryRemove(new(key.GrainId, entry));
+        _entries.TryGetValue(key.GrainId, out var entry) && entry.Address.Matches(key) && _entries.TryRemove(new(key.GrainId, entry));
 
-    public void Clear() => entries.Clear();
+    public void Clear() => _entries.Clear();
 }

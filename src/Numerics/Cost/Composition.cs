@@ -9,8 +9,8 @@ namespace Gainsmith.Numerics.Cost;
 /// </remarks>
 internal abstract class Composition(IObjective[] parts, double[] weights, int entries) : IObjective
 {
-    private readonly double[] gradients = new double[parts.Length * entries], centre = new double[entries], scratch = new double[entries];
-    private double[] partHessian = [], reduced = [];
+    private readonly double[] _gradients = new double[parts.Length * entries], _centre = new double[entries], _scratch = new double[entries];
+    private double[] _partHessian = [], _reduced = [];
 
     /// <summary>fᵢ, weight included, at the last gain.</summary>
     public double[] Values { get; } = new double[parts.Length];
@@ -36,21 +36,21 @@ internal abstract class Composition(IObjective[] parts, double[] weights, int en
     public void Gradient(Span<double> g)
     {
         g.Clear();
-        Array.Clear(centre);
+        Array.Clear(_centre);
         for (int i = 0; i < parts.Length; i++)
         {
             parts[i].Gradient(Deviation(i));
             Vectors.Scale(Deviation(i), weights[i]);
             Vectors.AddScaled(g, Lambda[i], Deviation(i));
-            Vectors.AddScaled(centre, CentreWeights[i], Deviation(i));
+            Vectors.AddScaled(_centre, CentreWeights[i], Deviation(i));
         }
         for (int i = 0; i < parts.Length; i++)
-            Vectors.AddScaled(Deviation(i), -1, centre);
+            Vectors.AddScaled(Deviation(i), -1, _centre);
     }
 
     public void Hessian(Directions directions, Span<double> h)
     {
-        Span<double> part = Vectors.Room(ref partHessian, h.Length), deviation = Vectors.Room(ref reduced, directions.Count);
+        Span<double> part = Vectors.Room(ref _partHessian, h.Length), deviation = Vectors.Room(ref _reduced, directions.Count);
         h.Clear();
         for (int i = 0; i < parts.Length; i++)
         {
@@ -66,8 +66,8 @@ internal abstract class Composition(IObjective[] parts, double[] weights, int en
         product.Clear();
         for (int i = 0; i < parts.Length; i++)
         {
-            parts[i].HessianProduct(delta, scratch);
-            Vectors.AddScaled(product, Lambda[i] * weights[i], scratch);
+            parts[i].HessianProduct(delta, _scratch);
+            Vectors.AddScaled(product, Lambda[i] * weights[i], _scratch);
             Vectors.AddScaled(product, Kappa[i] * Vectors.Dot(Deviation(i), delta), Deviation(i));
         }
     }
@@ -77,15 +77,15 @@ internal abstract class Composition(IObjective[] parts, double[] weights, int en
         c.Clear();
         for (int i = 0; i < parts.Length; i++)
         {
-            parts[i].CurvatureScale(scratch);
-            Vectors.AddScaled(c, Lambda[i] * weights[i], scratch);
+            parts[i].CurvatureScale(_scratch);
+            Vectors.AddScaled(c, Lambda[i] * weights[i], _scratch);
         }
     }
 
     /// <summary>Returns φ of <see cref="Values"/>, and sets λ, κ and c.</summary>
     protected abstract double Combine();
 
-    private Span<double> Deviation(int part) => gradients.AsSpan(part * entries, entries);
+    private Span<double> Deviation(int part) => _gradients.AsSpan(part * entries, entries);
 }
 
 /// <summary>Σ wᵢfᵢ / Σ wᵢ.</summary>

@@ -8,7 +8,7 @@ internal sealed class Smoothing
     /// <summary>The last μ, relative to J: about what the barriers add to J at the minimum.</summary>
     public const double FinalWeight = 1e-8;
 
-    private readonly SmoothMaximum? maximum;
+    private readonly SmoothMaximum? _maximum;
 
     /// <param name="problem">The problem.</param>
     /// <param name="costs">Its true costs.</param>
@@ -16,8 +16,8 @@ internal sealed class Smoothing
     public Smoothing(PreparedProblem problem, ModelCosts costs, ModelCosts? barriers)
     {
         int entries = problem.Gains.Offset.Length;
-        maximum = problem.IsMinimax ? new SmoothMaximum(costs.Each, costs.Weights, entries) : null;
-        Objective = maximum ?? costs.Mean;
+        _maximum = problem.IsMinimax ? new SmoothMaximum(costs.Each, costs.Weights, entries) : null;
+        Objective = _maximum ?? costs.Mean;
         if (barriers is null)
             return;
         barriers.Configure(problem.GrowthLimit, double.PositiveInfinity);
@@ -31,7 +31,7 @@ internal sealed class Smoothing
     /// <summary>Sets μ, and moves the origin of the barrier to k.</summary>
     public void Tighten(double mu, ReadOnlySpan<double> k)
     {
-        maximum?.Mu = mu;
+        _maximum?.Mu = mu;
         if (Barrier is null)
             return;
         Barrier.Mu = mu / (Barrier.Values.Length - 1);

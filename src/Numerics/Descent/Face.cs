@@ -5,8 +5,8 @@ namespace Gainsmith.Numerics.Descent;
 /// <summary>The face of the bounds that hold a gain back: those that it touches and that have a positive multiplier.</summary>
 internal sealed class Face(GainSet gains)
 {
-    private readonly int p = gains.Count;
-    private readonly double[] scratch = new double[gains.Count];
+    private readonly int _p = gains.Count;
+    private readonly double[] _scratch = new double[gains.Count];
 
     public Polytope Polytope { get; } = new(gains.Count, gains.Bounds.Length);
 
@@ -21,11 +21,11 @@ internal sealed class Face(GainSet gains)
         {
             if (gains.Slack(bound, z) > 0)
                 continue;
-            for (int i = 0; i < p; i++)
-                scratch[i] = bound.Normal[i] * scale[i];
-            Polytope.Add(scratch, 0);
+            for (int i = 0; i < _p; i++)
+                _scratch[i] = bound.Normal[i] * scale[i];
+            Polytope.Add(_scratch, 0);
         }
-        for (int i = 0; i < p; i++)
+        for (int i = 0; i < _p; i++)
             Downhill[i] = -gradient[i];
         Polytope.Project(Downhill);
     }
@@ -37,11 +37,11 @@ internal sealed class Face(GainSet gains)
         {
             // (I − uuᵀ)H(I − uuᵀ) + across·uuᵀ
             ReadOnlySpan<double> u = Polytope.ActiveBasis(k);
-            for (int i = 0; i < p; i++)
-                scratch[i] = Vectors.Dot(h.Slice(i * p, p), u);
-            Vectors.AddOuter(h, -1, u, scratch);
-            Vectors.AddOuter(h, -1, scratch, u);
-            Vectors.AddOuter(h, Vectors.Dot(u, scratch) + across, u, u);
+            for (int i = 0; i < _p; i++)
+                _scratch[i] = Vectors.Dot(h.Slice(i * _p, _p), u);
+            Vectors.AddOuter(h, -1, u, _scratch);
+            Vectors.AddOuter(h, -1, _scratch, u);
+            Vectors.AddOuter(h, Vectors.Dot(u, _scratch) + across, u, u);
         }
     }
 }

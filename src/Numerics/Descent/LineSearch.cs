@@ -15,15 +15,15 @@ internal sealed class LineSearch(GainSet gains)
 {
     private const int MaxTrials = 60;
 
-    private readonly double[] trial = new double[gains.Count], gain = new double[gains.Offset.Length];
+    private readonly double[] _trial = new double[gains.Count], _gain = new double[gains.Offset.Length];
 
     public long Evaluations { get; private set; }
 
     public double Evaluate(IObjective f, ReadOnlySpan<double> z)
     {
         Evaluations++;
-        gains.ToGain(z, gain);
-        return f.Value(gain);
+        gains.ToGain(z, _gain);
+        return f.Value(_gain);
     }
 
     /// <summary>Algorithm 1, with the paper's α = 0.2 and β = 0.1.</summary>
@@ -98,14 +98,14 @@ internal sealed class LineSearch(GainSet gains)
 
     private double Try(IObjective f, ReadOnlySpan<double> z, ReadOnlySpan<double> d, double t)
     {
-        z.CopyTo(trial);
-        Vectors.AddScaled(trial, t, d);
-        return gains.Confine(trial) ? Evaluate(f, trial) : double.PositiveInfinity;
+        z.CopyTo(_trial);
+        Vectors.AddScaled(_trial, t, d);
+        return gains.Confine(_trial) ? Evaluate(f, _trial) : double.PositiveInfinity;
     }
 
     private Step Take(Span<double> z, Step step)
     {
-        trial.CopyTo(z);
+        _trial.CopyTo(z);
         return step;
     }
 }

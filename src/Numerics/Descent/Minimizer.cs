@@ -32,25 +32,25 @@ internal sealed class Minimizer
     /// <summary>A relative decrement below this is a minimum for every purpose, even if no step can confirm it.</summary>
     private const double NoiseLevel = 1e-7;
 
-    private readonly GainSet gains;
-    private readonly INewtonRule newton;
-    private readonly IDirectionRule rule;
-    private readonly LineSearch line;
-    private readonly double[] entryGradient, g, d, downhill;
+    private readonly GainSet _gains;
+    private readonly INewtonRule _newton;
+    private readonly IDirectionRule _rule;
+    private readonly LineSearch _line;
+    private readonly double[] _entryGradient, _g, _d, _downhill;
 
     public Minimizer(GainSet gains, Method method, double? floor, bool matrixFree)
     {
-        this.gains = gains;
+        _gains = gains;
         double newtonFloor = (method == Method.Newton ? floor : null) ?? 1e-13;
-        newton = matrixFree ? new KrylovNewton(gains, newtonFloor) : new ReducedNewton(gains, newtonFloor);
-        rule = method switch
+        _newton = matrixFree ? new KrylovNewton(gains, newtonFloor) : new ReducedNewton(gains, newtonFloor);
+        _rule = method switch
         {
             Method.NewtonFull => new FullNewton(gains, floor ?? 1e-9),
             Method.Gradient => new ProjectedGradient(gains),
-            _ => newton,
+            _ => _newton,
         };
-        line = new LineSearch(gains);
-        (entryGradient, g, d, downhill) = (new double[gains.Offset.Length], new double[gains.Count], new double[gains.Count], new double[gains.Count]);
+        _line = new LineSearch(gains);
+        (_entryGradient, _g, _d, _downhill) = (new double[gains.Offset.Length], new double[gains.Count], new double[gains.Count], new double[gains.Count]);
     }
 
     public IIterationObserver? Observer { get; set; }
@@ -64,7 +64,7 @@ internal sealed class Minimizer
     public double Value { get; private set; }
 
     /// <summary>The gradient at z.</summary>
-    public ReadOnlySpan<double> Gradient => g;
+    public ReadOnlySpan<double> Gradient => _g;
 
     /// <summary>Whether the Hessian was indefinite where the last step began.</summary>
     public bool WasIndefinite { get; private set; }
@@ -72,33 +72,33 @@ internal sealed class Minimizer
     /// <summary>The steps of all descents so far.</summary>
     public long Steps { get; private set; }
 
-    public long Evaluations => line.Evaluations;
+    public long Evaluations => _line.Evaluations;
 
     /// <summary>Moves z, where f must be finite, downhill. If it is stopped, z holds the best point so far.</summary>
     public DescentEnd Run(IObjective f, Span<double> z, Stopping stopping)
     {
-        var step = new Step(0, Value = line.Evaluate(f, z), 0, false);
+        var step = new Step(0, Value = _line.Evaluate(f, z), 0, false);
         double smallest = 1e-20 * Math.Abs(Value);
         if (!double.IsFinite(Value))
             return DescentEnd.Stalled;
         Differentiate(f, step);
-        for (int steps = 0; gains.Count > 0; steps++)
+        for (int steps = 0; _gains.Count > 0; steps++)
         {
             Stop.ThrowIfCancellationRequested();
-            bool indefinite = rule.Direction(f, z, g, d), mayStep = steps < stopping.MaxSteps;
-            double slope = Vectors.Dot(g, d), size = Math.Abs(Value) + smallest;
-            bool stationary = rule == newton ? Math.Abs(slope) <= stopping.Tolerance * size : StepNorm() <= stopping.Tolerance;
+            bool indefinite = _rule.Direction(f, z, _g, _d), mayStep = steps < stopping.MaxSteps;
+            double slope = Vectors.Dot(_g, _d), size = Math.Abs(Value) + smallest;
+            bool stationary = _rule == _newton ? Math.Abs(slope) <= stopping.Tolerance * size : StepNorm() <= stopping.Tolerance;
             if (!stationary && !mayStep)
                 return DescentEnd.StepLimit;
 
             step = stationary ? default
-                : rule == newton ? line.Adapt(f, z, d, Value, slope, FirstLength(step, slope, size), stopping.Reach)
-                : line.Backtrack(f, z, d, Value, slope);
+                : _rule == _newton ? _line.Adapt(f, z, _d, Value, slope, FirstLength(step, slope, size), stopping.Reach)
+                : _line.Backtrack(f, z, _d, Value, slope);
             if (!step.Taken && IsSaddle(f, z, refresh: !stationary))
             {
                 if (!mayStep)
                     return DescentEnd.StepLimit;
-                step = line.Escape(f, z, downhill, Value);
+                step = _line.Escape(f, z, _downhill, Value);
             }
             if (!step.Taken)
                 return Finish(f, z, stationary, size, stopping.Polish && mayStep);
@@ -118,20 +118,20 @@ internal sealed class Minimizer
     {
         if (refresh)
         {
-            line.Evaluate(f, z);
-            f.Gradient(entryGradient);
+            _line.Evaluate(f, z);
+            f.Gradient(_entryGradient);
         }
-        if (rule != newton)
-            newton.Direction(f, z, g, d);
-        return newton.TryNegativeCurvature(f, downhill);
+        if (_rule != _newton)
+            _newton.Direction(f, z, _g, _d);
+        return _newton.TryNegativeCurvature(f, _downhill);
     }
 
     private DescentEnd Finish(IObjective f, Span<double> z, bool stationary, double size, bool polish)
     {
-        double decrement = Math.Abs(Vectors.Dot(g, d));
+        double decrement = Math.Abs(Vectors.Dot(_g, _d));
         if (!stationary)
             return decrement <= NoiseLevel * size ? DescentEnd.Converged : DescentEnd.Stalled;
-        if (polish && rule == newton && decrement > 1e-24 * size && line.Polish(f, z, d, Value) is { Taken: true } step)
+        if (polish && _rule == _newton && decrement > 1e-24 * size && _line.Polish(f, z, _d, Value) is { Taken: true } step)
             Advance(f, step, indefinite: false);
         return DescentEnd.Converged;
     }
@@ -141,22 +141,22 @@ internal sealed class Minimizer
         (Value, WasIndefinite) = (step.Value, indefinite);
         Steps++;
         Differentiate(f, step);
-        Observer?.Stepped(Vectors.Norm(g), step.Trials, indefinite);
+        Observer?.Stepped(Vectors.Norm(_g), step.Trials, indefinite);
     }
 
     private void Differentiate(IObjective f, Step step)
     {
-        f.Gradient(entryGradient);
-        gains.Free.Reduce(entryGradient, g);
+        f.Gradient(_entryGradient);
+        _gains.Free.Reduce(_entryGradient, _g);
         if (step.Taken || History?.Count == 0)
-            History?.Add(new Iterate(Value, Vectors.Norm(g), step.Length, step.Trials));
+            History?.Add(new Iterate(Value, Vectors.Norm(_g), step.Length, step.Trials));
     }
 
     /// <summary>‖ΔK‖, for ΔK = Zd.</summary>
     private double StepNorm()
     {
-        Array.Clear(entryGradient);
-        gains.Free.AddTo(d, entryGradient);
-        return Vectors.Norm(entryGradient);
+        Array.Clear(_entryGradient);
+        _gains.Free.AddTo(_d, _entryGradient);
+        return Vectors.Norm(_entryGradient);
     }
 }

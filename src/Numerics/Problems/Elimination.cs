@@ -13,25 +13,25 @@ internal sealed class Elimination(double[] units)
 {
     private const double Cancellation = 1e-11;
 
-    private readonly double[] offset = new double[units.Length];
-    private readonly bool[] eliminated = new bool[units.Length];
+    private readonly double[] _offset = new double[units.Length];
+    private readonly bool[] _eliminated = new bool[units.Length];
 
     /// <summary>For an unknown that an equality eliminated, its terms in the free ones; its constant is in the offset.</summary>
-    private readonly Term[]?[] expressions = new Term[]?[units.Length];
-    private readonly List<int> dependents = [];
+    private readonly Term[]?[] _expressions = new Term[]?[units.Length];
+    private readonly List<int> _dependents = [];
 
     // A sparse sum under construction: by unknown its value and the size of its terms, and the unknowns that it has.
-    private readonly double[] sums = new double[units.Length], sizes = new double[units.Length];
-    private readonly List<int> touched = [];
+    private readonly double[] _sums = new double[units.Length], _sizes = new double[units.Length];
+    private readonly List<int> _touched = [];
 
     public int FreeCount { get; private set; } = units.Length;
 
     /// <summary>Fixes an unknown, before any equality is added.</summary>
     public void Fix(int unknown, double value)
     {
-        FreeCount -= eliminated[unknown] ? 0 : 1;
-        eliminated[unknown] = true;
-        offset[unknown] = value;
+        FreeCount -= _eliminated[unknown] ? 0 : 1;
+        _eliminated[unknown] = true;
+        _offset[unknown] = value;
     }
 
     /// <summary>Adds <c>Σ aᵢxᵢ = b</c>; false if it contradicts the others.</summary>
@@ -40,9 +40,9 @@ internal sealed class Elimination(double[] units)
         double size = Math.Abs(b);
         foreach (var (unknown, coefficient) in terms)
         {
-            b -= coefficient * offset[unknown];
-            size += Math.Abs(coefficient * offset[unknown]);
-            Accumulate(eliminated[unknown] ? expressions[unknown] : [new Term(unknown, 1)], coefficient);
+            b -= coefficient * _offset[unknown];
+            size += Math.Abs(coefficient * _offset[unknown]);
+            Accumulate(_eliminated[unknown] ? _expressions[unknown] : [new Term(unknown, 1)], coefficient);
         }
         b = Math.Abs(b) <= Cancellation * size ? 0 : b;
         Term[] row = TakeSum();
@@ -61,23 +61,23 @@ internal sealed class Elimination(double[] units)
     public (double[] Offset, Directions Free) Solution()
     {
         var followers = new List<Term>?[units.Length];
-        foreach (int unknown in dependents)
+        foreach (int unknown in _dependents)
         {
-            foreach (var (free, coefficient) in expressions[unknown] ?? [])
+            foreach (var (free, coefficient) in _expressions[unknown] ?? [])
                 (followers[free] ??= []).Add(new Term(unknown, coefficient));
         }
         List<int> offsets = [0];
         List<Term> terms = [];
         for (int free = 0; free < units.Length; free++)
         {
-            if (eliminated[free])
+            if (_eliminated[free])
                 continue;
             terms.Add(new Term(free, 1));
             terms.AddRange(followers[free] ?? []);
             offsets.Add(terms.Count);
         }
         Term[] all = [.. terms];
-        return (offset, new Directions([.. offsets], Array.ConvertAll(all, term => term.Unknown), Array.ConvertAll(all, term => term.Coefficient)));
+        return (_offset, new Directions([.. offsets], Array.ConvertAll(all, term => term.Unknown), Array.ConvertAll(all, term => term.Coefficient)));
     }
 
     private static Term[] Without(Term[] terms, Term left) => Array.FindAll(terms, term => term.Unknown != left.Unknown);
@@ -85,19 +85,19 @@ internal sealed class Elimination(double[] units)
     /// <summary>Records <c>x = constant + solved</c>, and puts it into the earlier expressions.</summary>
     private void Eliminate(int x, Term[] solved, double constant)
     {
-        foreach (int unknown in dependents)
+        foreach (int unknown in _dependents)
         {
-            Term[] expression = expressions[unknown] ?? [];
+            Term[] expression = _expressions[unknown] ?? [];
             if (Array.Find(expression, term => term.Unknown == x) is not { Coefficient: not 0 } found)
                 continue;
             Accumulate(Without(expression, found), 1);
             Accumulate(solved, found.Coefficient);
-            expressions[unknown] = TakeSum();
-            double moved = offset[unknown] + found.Coefficient * constant;
-            offset[unknown] = Math.Abs(moved) <= Cancellation * Math.Abs(offset[unknown]) ? 0 : moved;
+            _expressions[unknown] = TakeSum();
+            double moved = _offset[unknown] + found.Coefficient * constant;
+            _offset[unknown] = Math.Abs(moved) <= Cancellation * Math.Abs(_offset[unknown]) ? 0 : moved;
         }
-        (expressions[x], offset[x], eliminated[x]) = (solved, constant, true);
-        dependents.Add(x);
+        (_expressions[x], _offset[x], _eliminated[x]) = (solved, constant, true);
+        _dependents.Add(x);
         FreeCount--;
     }
 
@@ -106,10 +106,10 @@ internal sealed class Elimination(double[] units)
         foreach (var (unknown, coefficient) in terms)
         {
             double term = factor * coefficient;
-            if (sizes[unknown] == 0 && term != 0)
-                touched.Add(unknown);
-            sums[unknown] += term;
-            sizes[unknown] += Math.Abs(term);
+            if (_sizes[unknown] == 0 && term != 0)
+                _touched.Add(unknown);
+            _sums[unknown] += term;
+            _sizes[unknown] += Math.Abs(term);
         }
     }
 
@@ -117,13 +117,13 @@ internal sealed class Elimination(double[] units)
     private Term[] TakeSum()
     {
         List<Term> terms = [];
-        foreach (int unknown in touched)
+        foreach (int unknown in _touched)
         {
-            if (Math.Abs(sums[unknown]) > Cancellation * sizes[unknown])
-                terms.Add(new Term(unknown, sums[unknown]));
-            sums[unknown] = sizes[unknown] = 0;
+            if (Math.Abs(_sums[unknown]) > Cancellation * _sizes[unknown])
+                terms.Add(new Term(unknown, _sums[unknown]));
+            _sums[unknown] = _sizes[unknown] = 0;
         }
-        touched.Clear();
+        _touched.Clear();
         return [.. terms];
     }
 }

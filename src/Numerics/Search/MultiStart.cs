@@ -21,14 +21,14 @@ internal sealed record SearchState(
 /// </remarks>
 internal sealed class MultiStart
 {
-    private readonly Survey survey;
-    private readonly SolveOptions options;
-    private readonly Hints hints;
-    private readonly Dictionary<int, StartOutcome> waiting;
-    private Tally tally;
-    private ImmutableArray<Basin> anchors;
-    private int roundEnd, next, outstanding;
-    private bool stopped;
+    private readonly Survey _survey;
+    private readonly SolveOptions _options;
+    private readonly Hints _hints;
+    private readonly Dictionary<int, StartOutcome> _waiting;
+    private Tally _tally;
+    private ImmutableArray<Basin> _anchors;
+    private int _roundEnd, _next, _outstanding;
+    private bool _stopped;
 
     public MultiStart(Survey survey, SolveOptions options, Hints hints)
         : this(new SearchState(survey, hints, Tally.Empty, Effort.Opening(survey, options, hints), [], []), options)
@@ -37,58 +37,58 @@ internal sealed class MultiStart
 
     public MultiStart(SearchState state, SolveOptions options)
     {
-        (survey, hints, tally, roundEnd, anchors) = (state.Survey, state.Hints, state.Tally, state.RoundEnd, state.Anchors);
-        this.options = options;
-        waiting = state.Waiting.ToDictionary(outcome => outcome.Index);
-        next = -hints.Gains.Count;
+        (_survey, _hints, _tally, _roundEnd, _anchors) = (state.Survey, state.Hints, state.Tally, state.RoundEnd, state.Anchors);
+        _options = options;
+        _waiting = state.Waiting.ToDictionary(outcome => outcome.Index);
+        _next = -_hints.Gains.Count;
         if (state.Waiting.Any(outcome => outcome.End == StartEnd.Stopped))
-            (stopped, WasCutShort) = (true, true);
+            (_stopped, WasCutShort) = (true, true);
     }
 
-    public Survey Survey => survey;
+    public Survey Survey => _survey;
 
     /// <summary>Whether a stop came before the search had run its course.</summary>
     public bool WasCutShort { get; private set; }
 
-    public bool IsFinished => stopped ? outstanding == 0 : tally.Run == roundEnd && HintsAreIn;
+    public bool IsFinished => _stopped ? _outstanding == 0 : _tally.Run == _roundEnd && HintsAreIn;
 
-    public double Fraction => (double)tally.Run / (options.Starts ?? roundEnd + 16);
+    public double Fraction => (double)_tally.Run / (_options.Starts ?? _roundEnd + 16);
 
-    public double? BestJ => tally.Basins.IsEmpty ? null : tally.Basins[0].J();
+    public double? BestJ => _tally.Basins.IsEmpty ? null : _tally.Basins[0].J();
 
     /// <summary>The starts merged so far.</summary>
-    public Tally Tally => tally;
+    public Tally Tally => _tally;
 
-    private bool HintsAreIn => Enumerable.Range(-hints.Gains.Count, hints.Gains.Count).All(waiting.ContainsKey);
+    private bool HintsAreIn => Enumerable.Range(-_hints.Gains.Count, _hints.Gains.Count).All(_waiting.ContainsKey);
 
-    public SearchState State() => new(survey, hints, tally, roundEnd, anchors, [.. waiting.Values]);
+    public SearchState State() => new(_survey, _hints, _tally, _roundEnd, _anchors, [.. _waiting.Values]);
 
     public bool TryNext([NotNullWhen(true)] out StartPlan? plan)
     {
-        while (next < roundEnd && IsIn(next))
-            next = next < 0 ? next + 1 : Math.Max(next + 1, tally.Run);
-        plan = stopped || next >= roundEnd ? null
-            : next < 0 ? new StartPlan(next, StartSource.Given, 0) { Anchor = hints.Gains[~next] }
-            : Planner.Plan(next, survey, options, anchors);
+        while (_next < _roundEnd && IsIn(_next))
+            _next = _next < 0 ? _next + 1 : Math.Max(_next + 1, _tally.Run);
+        plan = _stopped || _next >= _roundEnd ? null
+            : _next < 0 ? new StartPlan(_next, StartSource.Given, 0) { Anchor = _hints.Gains[~_next] }
+            : Planner.Plan(_next, _survey, _options, _anchors);
         if (plan is null)
             return false;
-        next++;
-        outstanding++;
+        _next++;
+        _outstanding++;
         return true;
     }
 
     /// <summary>Takes an outcome; false for one that is in already, or was never handed out.</summary>
     public bool Record(StartOutcome outcome)
     {
-        if (outcome.Index >= next || outcome.Index < -hints.Gains.Count || IsIn(outcome.Index))
+        if (outcome.Index >= _next || outcome.Index < -_hints.Gains.Count || IsIn(outcome.Index))
             return false;
-        outstanding--;
-        waiting[outcome.Index] = outcome;
+        _outstanding--;
+        _waiting[outcome.Index] = outcome;
         if (outcome.End == StartEnd.Stopped)
             Stop();
-        while (!stopped && waiting.Remove(tally.Run, out StartOutcome? due))
-            tally = tally.With(due, survey);
-        if (!stopped && tally.Run == roundEnd && HintsAreIn)
+        while (!_stopped && _waiting.Remove(_tally.Run, out StartOutcome? due))
+            _tally = _tally.With(due, _survey);
+        if (!_stopped && _tally.Run == _roundEnd && HintsAreIn)
             BeginRound();
         return true;
     }
@@ -97,23 +97,23 @@ internal sealed class MultiStart
     public void Stop()
     {
         WasCutShort |= !IsFinished;
-        stopped = true;
+        _stopped = true;
     }
 
     /// <summary>Everything that came in, hints included.</summary>
-    public Tally Conclusion() => waiting.Values
+    public Tally Conclusion() => _waiting.Values
         .Where(outcome => outcome.End != StartEnd.Stopped || outcome.K is not null)
         .OrderBy(outcome => (uint)outcome.Index)
-        .Aggregate(tally, (merged, outcome) => merged.With(outcome, survey));
+        .Aggregate(_tally, (merged, outcome) => merged.With(outcome, _survey));
 
-    private bool IsIn(int index) => (index >= 0 && index < tally.Run) || waiting.ContainsKey(index);
+    private bool IsIn(int index) => (index >= 0 && index < _tally.Run) || _waiting.ContainsKey(index);
 
     private void BeginRound()
     {
-        int firstRound = Effort.FirstRound(survey, options);
-        if (tally.Run >= firstRound)
-            (anchors, roundEnd) = (tally.Basins, roundEnd + Effort.NextRound(survey, options, tally));
-        else if (!hints.AreConfirmed([.. waiting.Values], tally, survey))
-            (anchors, roundEnd) = (Effort.IsSmall(survey) ? tally.Basins : [], firstRound);
+        int firstRound = Effort.FirstRound(_survey, _options);
+        if (_tally.Run >= firstRound)
+            (_anchors, _roundEnd) = (_tally.Basins, _roundEnd + Effort.NextRound(_survey, _options, _tally));
+        else if (!_hints.AreConfirmed([.. _waiting.Values], _tally, _survey))
+            (_anchors, _roundEnd) = (Effort.IsSmall(_survey) ? _tally.Basins : [], firstRound);
     }
 }

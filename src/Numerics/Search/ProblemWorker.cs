@@ -11,15 +11,15 @@ internal sealed class ProblemWorker
     /// <summary>How many times the usual steps the best start gets, if it had not settled.</summary>
     private const int Patience = 10;
 
-    private readonly SolveOptions options;
-    private readonly Stack<StartRunner> idle = [];
-    private readonly Lock referenceTurn = new();
-    private Reference? reference;
+    private readonly SolveOptions _options;
+    private readonly Stack<StartRunner> _idle = [];
+    private readonly Lock _referenceTurn = new();
+    private Reference? _reference;
 
     /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
     public ProblemWorker(Problem problem, SolveOptions options)
     {
-        this.options = options;
+        _options = options;
         SizeCheck.Validate(problem, Math.Min(options.Threads ?? Environment.ProcessorCount, options.Starts ?? int.MaxValue));
         Problem = new PreparedProblem(problem);
         OptionsCheck.Validate(options, Problem);
@@ -37,26 +37,26 @@ internal sealed class ProblemWorker
     public StartOutcome Start(StartPlan plan, IIterationObserver? observer, int patience, CancellationToken stop)
     {
         StartRunner? runner;
-        lock (idle)
-            idle.TryPop(out runner);
+        lock (_idle)
+            _idle.TryPop(out runner);
         try
         {
-            runner ??= new StartRunner(Problem, Reference(stop), options);
+            runner ??= new StartRunner(Problem, Reference(stop), _options);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             return new StartOutcome(plan.Index, plan.Source, StartEnd.Stopped);
         }
         StartOutcome outcome = runner.Run(plan, observer, patience, stop);
-        lock (idle)
-            idle.Push(runner);
+        lock (_idle)
+            _idle.Push(runner);
         return outcome;
     }
 
     /// <summary>Lets the best start go on, if the default limit on steps ended it.</summary>
     public Tally Settle(Tally tally, IIterationObserver? observer, CancellationToken stop)
     {
-        if (options.MaxIterations is not null || tally.Basins is not [{ Best.End: StartEnd.StepLimit } basin, ..])
+        if (_options.MaxIterations is not null || tally.Basins is not [{ Best.End: StartEnd.StepLimit } basin, ..])
             return tally;
         StartOutcome before = basin.Best, after = Start(new StartPlan(before.Index, StartSource.Given, 0) { Anchor = before.K }, observer, Patience, stop);
         if (!(after.J <= before.J))
@@ -79,17 +79,17 @@ internal sealed class ProblemWorker
 
     private Reference Reference(CancellationToken stop)
     {
-        if (reference is { } known)
+        if (_reference is { } known)
             return known;
-        while (!referenceTurn.TryEnter(50))
+        while (!_referenceTurn.TryEnter(50))
             stop.ThrowIfCancellationRequested();
         try
         {
-            return reference ??= new Reference(Problem, stop);
+            return _reference ??= new Reference(Problem, stop);
         }
         finally
         {
-            referenceTurn.Exit();
+            _referenceTurn.Exit();
         }
     }
 }

@@ -9,9 +9,9 @@ internal sealed class Draws(long seed, int index)
 {
     private const ulong Increment = 0x9E3779B97F4A7C15;
 
-    private ulong state = Mix(Mix((ulong)seed + Increment) + (ulong)index);
+    private ulong _state = Mix(Mix((ulong)seed + Increment) + (ulong)index);
 
-    public double Uniform(double from = 0, double to = 1) => from + (to - from) * ((Mix(state += Increment) >> 11) * (1.0 / (1L << 53)));
+    public double Uniform(double from = 0, double to = 1) => from + (to - from) * ((Mix(_state += Increment) >> 11) * (1.0 / (1L << 53)));
 
     public int Below(int count) => (int)Uniform(0, count);
 

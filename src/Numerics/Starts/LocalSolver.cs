@@ -19,10 +19,10 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
 
     private const double NewtonTolerance = 1e-11;
 
-    private readonly GainSize size = new(problem.Gains, reference.Units);
-    private ModelCosts? barriers;
-    private KnownMinimum? known;
-    private double largestSize;
+    private readonly GainSize _size = new(problem.Gains, reference.Units);
+    private ModelCosts? _barriers;
+    private KnownMinimum? _known;
+    private double _largestSize;
 
     /// <summary>The last weight μ of the barrier on the poles, where that barrier held the last descent back.</summary>
     public double? WallWeight { get; private set; }
@@ -35,7 +35,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     /// <summary>Descends with the given minimizer and tolerance, in at most the given steps.</summary>
     public StartEnd Run(double[] z, Minimizer minimizer, double? tolerance, int maxSteps, KnownMinimum? known)
     {
-        this.known = minimizer == newton ? known : null;
+        _known = minimizer == newton ? known : null;
         long first = Steps();
         long Steps() => newton.Steps + (minimizer == newton ? 0 : minimizer.Steps);
         int StepsLeft() => (int)(maxSteps - (Steps() - first));
@@ -43,21 +43,21 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         // With feedthrough, (I − KD)⁻¹K is smooth at infinite K, so a descent that heads there goes on from the opposite side.
         for (int crossings = 0; problem.HasFeedthrough && crossings < 4; crossings++)
         {
-            largestSize = Math.Max(LargeGain, 2 * size.Of(z));
+            _largestSize = Math.Max(LargeGain, 2 * _size.Of(z));
             StartEnd end = Descend(z, minimizer, tolerance, StepsLeft);
             if (end != StartEnd.InfiniteGain)
                 return end;
-            if (size.Stretched(z, -1) is var opposite && Cost(opposite) < Cost(z))
+            if (_size.Stretched(z, -1) is var opposite && Cost(opposite) < Cost(z))
                 opposite.CopyTo(z, 0);
         }
-        largestSize = problem.HasFeedthrough || !problem.HasNaturalBarrier ? InfiniteGain : double.PositiveInfinity;
+        _largestSize = problem.HasFeedthrough || !problem.HasNaturalBarrier ? InfiniteGain : double.PositiveInfinity;
         return Descend(z, minimizer, tolerance, StepsLeft);
     }
 
     /// <summary>Quarters a large stable gain while that pays. J grows with such a gain in proportion, and Newton's method only halves it.</summary>
     public void Shrink(double[] z)
     {
-        for (double cost = double.NaN; size.Of(z) > 3;)
+        for (double cost = double.NaN; _size.Of(z) > 3;)
         {
             double[] smaller = Array.ConvertAll(z, value => value / 4);
             cost = double.IsNaN(cost) ? Cost(z) : cost;
@@ -128,9 +128,9 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     /// </summary>
     private DescentEnd FollowBarriers(double[] z, Func<int> stepsLeft)
     {
-        barriers ??= HasWall ? new ModelCosts(problem.DefinitePlants) : null;
-        barriers?.Stop = newton.Stop;
-        var smoothing = new Smoothing(problem, costs, barriers);
+        _barriers ??= HasWall ? new ModelCosts(problem.DefinitePlants) : null;
+        _barriers?.Stop = newton.Stop;
+        var smoothing = new Smoothing(problem, costs, _barriers);
         DescentEnd end = DescentEnd.Converged;
         double rise = 0, mu = 0;
         for (double weight = 1e-2; weight > Smoothing.FinalWeight / 2 && end is DescentEnd.Converged or DescentEnd.Stalled; weight /= 10)
@@ -174,14 +174,14 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         _ => StartEnd.Stalled,
     };
 
-    private bool Joins(double[] z) => !newton.WasIndefinite && known?.Attracts(problem.Gains, reference.Units, z, newton.Value, newton.Gradient) == true;
+    private bool Joins(double[] z) => !newton.WasIndefinite && _known?.Attracts(problem.Gains, reference.Units, z, newton.Value, newton.Gradient) == true;
 
     private bool IsNearWall(double[] z) => costs.Growth(problem.Gains.ToGain(z)) > problem.GrowthLimit - 1e-6 * reference.Rate;
 
-    private bool IsTooLarge(double[] z) => size.Of(z) > largestSize;
+    private bool IsTooLarge(double[] z) => _size.Of(z) > _largestSize;
 
     /// <summary>Whether a large gain only looks like a minimum because J has flattened out: doubling it costs nothing.</summary>
     private bool FallsOutward(double[] z) =>
-        double.IsFinite(largestSize) && size.Of(z) > LargeGain
-        && size.Stretched(z, 2) is var farther && size.Of(farther) > 1.5 * size.Of(z) && Cost(farther) <= Cost(z);
+        double.IsFinite(_largestSize) && _size.Of(z) > LargeGain
+        && _size.Stretched(z, 2) is var farther && _size.Of(farther) > 1.5 * _size.Of(z) && Cost(farther) <= Cost(z);
 }

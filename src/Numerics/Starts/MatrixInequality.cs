@@ -14,21 +14,21 @@ internal sealed class MatrixInequality
     /// <summary>A multiple of every vector's length.</summary>
     private const int Padding = 8;
 
-    private readonly int width;
-    private readonly int[] variables;
-    private readonly double[] constant, entries, values, factor, inverse, half, whitened, gram;
+    private readonly int _width;
+    private readonly int[] _variables;
+    private readonly double[] _constant, _entries, _values, _factor, _inverse, _half, _whitened, _gram;
 
     public MatrixInequality(int size, double[] constant, MatrixTerm[] terms)
     {
-        (Size, this.constant, width) = (size, constant, (terms.Length + Padding - 1) / Padding * Padding);
-        (variables, values, gram) = (new int[terms.Length], new double[width], new double[width * width]);
-        (factor, inverse) = (new double[size * size], new double[size * size]);
-        (entries, half, whitened) = (new double[size * size * width], new double[size * size * width], new double[size * (size + 1) / 2 * width]);
+        (Size, _constant, _width) = (size, constant, (terms.Length + Padding - 1) / Padding * Padding);
+        (_variables, _values, _gram) = (new int[terms.Length], new double[_width], new double[_width * _width]);
+        (_factor, _inverse) = (new double[size * size], new double[size * size]);
+        (_entries, _half, _whitened) = (new double[size * size * _width], new double[size * size * _width], new double[size * (size + 1) / 2 * _width]);
         for (int t = 0; t < terms.Length; t++)
         {
-            variables[t] = terms[t].Variable;
+            _variables[t] = terms[t].Variable;
             for (int at = 0; at < size * size; at++)
-                entries[at * width + t] = terms[t].Matrix[at];
+                _entries[at * _width + t] = terms[t].Matrix[at];
         }
     }
 
@@ -38,21 +38,21 @@ internal sealed class MatrixInequality
     [MethodImpl(Compile.Hot)]
     public unsafe double Barrier(double[] x)
     {
-        for (int t = 0; t < variables.Length; t++)
-            values[t] = x[variables[t]];
-        fixed (double* f = entries, weights = values)
+        for (int t = 0; t < _variables.Length; t++)
+            _values[t] = x[_variables[t]];
+        fixed (double* f = _entries, weights = _values)
         {
             for (int i = 0; i < Size; i++)
             {
                 for (int at = i * Size; at <= i * Size + i; at++)
-                    factor[at] = constant[at] + Unpadded.Dot(f + at * width, weights, width);
+                    _factor[at] = _constant[at] + Unpadded.Dot(f + at * _width, weights, _width);
             }
         }
-        if (!Cholesky.Factor(factor, Size))
+        if (!Cholesky.Factor(_factor, Size))
             return double.PositiveInfinity;
         double sum = 0;
         for (int i = 0; i < Size; i++)
-            sum -= 2 * Math.Log(factor[i * (Size + 1)]);
+            sum -= 2 * Math.Log(_factor[i * (Size + 1)]);
         return sum;
     }
 
@@ -62,36 +62,36 @@ internal sealed class MatrixInequality
     {
         int s = Size, packed = 0;
         InvertFactor();
-        Products.Multiply(inverse, false, entries, false, half, s, s, s * width);
+        Products.Multiply(_inverse, false, _entries, false, _half, s, s, s * _width);
         for (int i = 0; i < s; packed += ++i)
         {
             // Row i of each G, up to the diagonal, which counts half as often in ⟨Gᵢ, Gⱼ⟩ as the rest.
-            Products.Multiply(inverse, false, half.AsSpan(i * s * width), false, whitened.AsSpan(packed * width), i + 1, s, width);
-            Span<double> diagonal = whitened.AsSpan((packed + i) * width, variables.Length);
+            Products.Multiply(_inverse, false, _half.AsSpan(i * s * _width), false, _whitened.AsSpan(packed * _width), i + 1, s, _width);
+            Span<double> diagonal = _whitened.AsSpan((packed + i) * _width, _variables.Length);
             for (int t = 0; t < diagonal.Length; t++)
             {
-                gradient[variables[t]] -= diagonal[t];
+                gradient[_variables[t]] -= diagonal[t];
                 diagonal[t] *= Math.Sqrt(0.5);
             }
         }
-        Products.Multiply(whitened, true, whitened, false, gram, width, packed, width);
-        for (int i = 0; i < variables.Length; i++)
+        Products.Multiply(_whitened, true, _whitened, false, _gram, _width, packed, _width);
+        for (int i = 0; i < _variables.Length; i++)
         {
-            for (int j = 0; j < variables.Length; j++)
-                hessian[variables[i] * gradient.Length + variables[j]] += 2 * gram[i * width + j];
+            for (int j = 0; j < _variables.Length; j++)
+                hessian[_variables[i] * gradient.Length + _variables[j]] += 2 * _gram[i * _width + j];
         }
     }
 
     private void InvertFactor()
     {
-        Array.Clear(inverse);
+        Array.Clear(_inverse);
         for (int i = 0; i < Size; i++)
         {
-            Span<double> row = inverse.AsSpan(i * Size, i + 1);
+            Span<double> row = _inverse.AsSpan(i * Size, i + 1);
             row[i] = 1;
             for (int j = 0; j < i; j++)
-                Vectors.AddScaled(row[..(j + 1)], -factor[i * Size + j], inverse.AsSpan(j * Size, j + 1));
-            Vectors.Scale(row, 1 / factor[i * Size + i]);
+                Vectors.AddScaled(row[..(j + 1)], -_factor[i * Size + j], _inverse.AsSpan(j * Size, j + 1));
+            Vectors.Scale(row, 1 / _factor[i * Size + i]);
         }
     }
 }

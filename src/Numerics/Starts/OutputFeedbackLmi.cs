@@ -20,7 +20,7 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
     /// <summary>I ≺ W, and both tr W / n and each entry of Y stay below this.</summary>
     private const double Range = 1e4;
 
-    private readonly int n = a.RowCount, m = b.ColumnCount, q = c.RowCount;
+    private readonly int _n = a.RowCount, _m = b.ColumnCount, _q = c.RowCount;
 
     private static MatrixBuilder<double> Build => Matrix<double>.Build;
 
@@ -31,23 +31,23 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
         int rank = svd.S.Count(value => value > 1e-8 * svd.S[0]);
         if (rank == 0)
             return null;
-        Matrix<double> seen = svd.VT.SubMatrix(0, rank, 0, n);
-        Matrix<double> pseudoInverse = Multiply(seen.Transpose(), Build.Dense(rank, q, (i, j) => svd.U.At(j, i) / svd.S[i]));
+        Matrix<double> seen = svd.VT.SubMatrix(0, rank, 0, _n);
+        Matrix<double> pseudoInverse = Multiply(seen.Transpose(), Build.Dense(rank, _q, (i, j) => svd.U.At(j, i) / svd.S[i]));
         bool isMask = offset.ForAll(value => value == 0) && directions.All(direction => direction.Enumerate().Count(value => value != 0) == 1);
 
         // One variable for each matrix of the bases of M, W₂ and Y, and last the margin t. W starts as a multiple of I.
-        var (mBasis, identity) = isMask && rank == q ? MaskPreserving(directions) : ([Build.DenseIdentity(q)], [1]);
+        var (mBasis, identity) = isMask && rank == _q ? MaskPreserving(directions) : ([Build.DenseIdentity(_q)], [1]);
         List<Matrix<double>> wBasis = [.. mBasis.Select(basis => Symmetric(Multiply(pseudoInverse, Multiply(basis, c))) / 2)];
         List<double> x = [.. Array.ConvertAll(identity, value => Range / 2 * value)];
-        for (int i = rank; i < n; i++)
+        for (int i = rank; i < _n; i++)
         {
             for (int j = rank; j <= i; j++)
             {
-                wBasis.Add(Symmetric(Multiply(svd.VT.SubMatrix(i, 1, 0, n).Transpose(), svd.VT.SubMatrix(j, 1, 0, n))));
+                wBasis.Add(Symmetric(Multiply(svd.VT.SubMatrix(i, 1, 0, _n).Transpose(), svd.VT.SubMatrix(j, 1, 0, _n))));
                 x.Add(i == j ? Range / 4 : 0);
             }
         }
-        Matrix<double> closed = a + Multiply(b, Multiply(offset, c)), zero = Build.Dense(n, n);
+        Matrix<double> closed = a + Multiply(b, Multiply(offset, c)), zero = Build.Dense(_n, _n);
         List<Matrix<double>> decrease = [
             .. wBasis.Select(w => Decrease(w, Multiply(closed, w))),
             .. directions.Select(direction => Decrease(zero, Multiply(b, Multiply(direction, c))))];
@@ -78,8 +78,8 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
         static MatrixTerm[] Terms(List<Matrix<double>> basis) => [.. basis.Select((matrix, i) => new MatrixTerm(i, matrix.ToColumnMajorArray()))];
         int size = decrease[0].RowCount;
         yield return new MatrixInequality(size, new double[size * size], Terms(decrease));
-        yield return new MatrixInequality(n, (-Build.DenseIdentity(n)).ToColumnMajorArray(), Terms(wBasis));
-        yield return new MatrixInequality(1, [Range * n], [.. wBasis.Select((w, i) => new MatrixTerm(i, [-w.Trace()]))]);
+        yield return new MatrixInequality(_n, (-Build.DenseIdentity(_n)).ToColumnMajorArray(), Terms(wBasis));
+        yield return new MatrixInequality(1, [Range * _n], [.. wBasis.Select((w, i) => new MatrixTerm(i, [-w.Trace()]))]);
         for (int i = 0; i < gains; i++)
             yield return new MatrixInequality(2, [Range, 0, 0, Range], [new(wBasis.Count + i, [1, 0, 0, -1])]);
     }
@@ -87,29 +87,29 @@ internal sealed class OutputFeedbackLmi(Matrix<double> a, Matrix<double> b, Matr
     /// <summary>A basis of the M that keep the mask and make M·CCᵀ symmetric, with the coordinates of I in it.</summary>
     private (List<Matrix<double>> Basis, double[] Identity) MaskPreserving(IReadOnlyList<Matrix<double>> directions)
     {
-        Matrix<double> mask = directions.Aggregate(Build.Dense(m, q), (sum, direction) => sum + direction.PointwiseSign().PointwiseAbs());
+        Matrix<double> mask = directions.Aggregate(Build.Dense(_m, _q), (sum, direction) => sum + direction.PointwiseSign().PointwiseAbs());
         Matrix<double> gram = Symmetric(Multiply(c, c.Transpose())).Map(value => Math.Abs(value) > 1e-12 ? value : 0);
-        var equalities = new Elimination(Vectors.Generate(q * q, _ => 1));
-        for (int at = 0; at < q * q; at++)
+        var equalities = new Elimination(Vectors.Generate(_q * _q, _ => 1));
+        for (int at = 0; at < _q * _q; at++)
         {
-            if (!mask.Column(at / q).Equals(mask.Column(at % q)))
+            if (!mask.Column(at / _q).Equals(mask.Column(at % _q)))
                 equalities.Fix(at, 0);
         }
-        for (int i = 0; i < q; i++)
+        for (int i = 0; i < _q; i++)
         {
             for (int j = 0; j < i; j++)
-                equalities.Add(Enumerable.Range(0, q).SelectMany(l => new Term[] { new(i * q + l, gram.At(l, j)), new(j * q + l, -gram.At(l, i)) }), 0);
+                equalities.Add(Enumerable.Range(0, _q).SelectMany(l => new Term[] { new(i * _q + l, gram.At(l, j)), new(j * _q + l, -gram.At(l, i)) }), 0);
         }
         Directions free = equalities.Solution().Free;
         List<Matrix<double>> basis = [];
         for (int d = 0; d < free.Count; d++)
         {
-            double[] entries = new double[q * q];
+            double[] entries = new double[_q * _q];
             free.Expand(d, entries);
-            basis.Add(Build.DenseOfRowMajor(q, q, entries));
+            basis.Add(Build.DenseOfRowMajor(_q, _q, entries));
         }
         return basis.Count > 0
-            ? (basis, Array.ConvertAll(free.Offsets[..^1], at => free.Entries[at] % (q + 1) == 0 ? 1.0 : 0))
-            : ([Build.DenseIdentity(q)], [1]);
+            ? (basis, Array.ConvertAll(free.Offsets[..^1], at => free.Entries[at] % (_q + 1) == 0 ? 1.0 : 0))
+            : ([Build.DenseIdentity(_q)], [1]);
     }
 }

@@ -9,8 +9,8 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
 {
     private const int MaxSteps = 300;
 
-    private readonly int count = c.Length;
-    private readonly double[] gradient = new double[c.Length], hessian = new double[c.Length * c.Length];
+    private readonly int _count = c.Length;
+    private readonly double[] _gradient = new double[c.Length], _hessian = new double[c.Length * c.Length];
 
     /// <summary>No feasible x has a smaller cᵀx.</summary>
     public double LowerBound { get; private set; } = double.NegativeInfinity;
@@ -22,7 +22,7 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
     public double Minimize(double[] x, double gap, double? goal = null, CancellationToken stop = default)
     {
         double order = inequalities.Sum(inequality => inequality.Size), tau = order / (1 + Math.Abs(Vectors.Dot(c, x)));
-        double[] step = new double[count], trial = new double[count];
+        double[] step = new double[_count], trial = new double[_count];
         double barrier = Barrier(x);
         for (int steps = 0; steps < MaxSteps && double.IsFinite(barrier) && !(Vectors.Dot(c, x) < goal); steps++)
         {
@@ -58,10 +58,10 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
     /// <summary>Returns the squared Newton decrement.</summary>
     private double NewtonStep(double tau, double[] step)
     {
-        for (int i = 0; i < count; i++)
-            step[i] = -gradient[i] - tau * c[i];
-        Cholesky.Solve(hessian, count, step);
-        return -Vectors.Dot(step, gradient) - tau * Vectors.Dot(step, c);
+        for (int i = 0; i < _count; i++)
+            step[i] = -_gradient[i] - tau * c[i];
+        Cholesky.Solve(_hessian, _count, step);
+        return -Vectors.Dot(step, _gradient) - tau * Vectors.Dot(step, c);
     }
 
     private double Barrier(double[] x)
@@ -75,12 +75,12 @@ internal sealed class SemidefiniteProgram(double[] c, IReadOnlyList<MatrixInequa
     /// <summary>The derivatives of the last finite barrier. The Hessian is left factored.</summary>
     private bool Differentiate()
     {
-        Array.Clear(gradient);
-        Array.Clear(hessian);
+        Array.Clear(_gradient);
+        Array.Clear(_hessian);
         foreach (MatrixInequality inequality in inequalities)
-            inequality.AddDerivatives(gradient, hessian);
-        for (int i = 0; i < count; i++)
-            hessian[i * (count + 1)] *= 1 + 1e-13;
-        return Cholesky.Factor(hessian, count);
+            inequality.AddDerivatives(_gradient, _hessian);
+        for (int i = 0; i < _count; i++)
+            _hessian[i * (_count + 1)] *= 1 + 1e-13;
+        return Cholesky.Factor(_hessian, _count);
     }
 }

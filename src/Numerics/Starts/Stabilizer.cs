@@ -12,7 +12,7 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
     /// <summary>The cost of a shifted plant with a light R falls a long way toward infinite gain, and the way back would be slow.</summary>
     private const double Reach = 3;
 
-    private readonly double[] gain = new double[problem.Gains.Offset.Length];
+    private readonly double[] _gain = new double[problem.Gains.Offset.Length];
 
     /// <summary>Moves z until its growth rate is below the limit, if it can. Returns the least growth rate that it reached.</summary>
     /// <param name="z">The parameters.</param>
@@ -76,7 +76,7 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
 
     private double Growth(double[] z)
     {
-        problem.Gains.ToGain(z, gain);
-        return costs.Growth(gain);
+        problem.Gains.ToGain(z, _gain);
+        return costs.Growth(_gain);
     }
 }

@@ -6,9 +6,9 @@ namespace Gainsmith.Numerics.Studies;
 /// <summary>One problem of a job on its way through survey, starts and conclusion.</summary>
 internal sealed class ItemRun(int item, SolveOptions options, DateTimeOffset began, DateTimeOffset? deadline, MultiStart? search = null)
 {
-    private bool surveying, surveyed = search is not null, concluding, stopped;
-    private string? infeasibility;
-    private double? lowerBound = search?.Survey.LowerBound;
+    private bool _surveying, _surveyed = search is not null, _concluding, _stopped;
+    private string? _infeasibility;
+    private double? _lowerBound = search?.Survey.LowerBound;
 
     public int Item => item;
 
@@ -25,21 +25,21 @@ internal sealed class ItemRun(int item, SolveOptions options, DateTimeOffset beg
     /// <summary>The next work, or null while the problem waits for outcomes.</summary>
     public Work? Next(Result? shared)
     {
-        if (!surveyed && !surveying && !stopped)
+        if (!_surveyed && !_surveying && !_stopped)
         {
-            surveying = true;
+            _surveying = true;
             return new Work(item, WorkKind.Survey) { Deadline = deadline };
         }
         if (Search is not null && Search.TryNext(out StartPlan? plan))
             return new Work(item, WorkKind.Start, plan) { Deadline = deadline };
-        if (surveying || concluding || Search is { IsFinished: false })
+        if (_surveying || _concluding || Search is { IsFinished: false })
             return null;
 
-        concluding = true;
-        bool cutShort = Search?.WasCutShort ?? infeasibility is null;
-        Findings = new Findings(Search?.Conclusion() ?? Tally.Empty, lowerBound)
+        _concluding = true;
+        bool cutShort = Search?.WasCutShort ?? _infeasibility is null;
+        Findings = new Findings(Search?.Conclusion() ?? Tally.Empty, _lowerBound)
         {
-            Infeasibility = infeasibility,
+            Infeasibility = _infeasibility,
             Interruption = !cutShort ? null : DateTimeOffset.UtcNow >= deadline - TimeSpan.FromMilliseconds(20) ? JobWorker.TimeLimit : JobWorker.Interruption,
             Shared = shared,
         };
@@ -49,19 +49,19 @@ internal sealed class ItemRun(int item, SolveOptions options, DateTimeOffset beg
     /// <summary>Takes the outcome of a survey; the hints come from these neighbours.</summary>
     public void Surveyed(WorkOutcome outcome, IReadOnlyList<Hints> neighbours)
     {
-        if (!surveying)
+        if (!_surveying)
             return;
-        (surveying, surveyed, infeasibility, lowerBound) = (false, true, outcome.Infeasibility, outcome.Survey?.LowerBound);
+        (_surveying, _surveyed, _infeasibility, _lowerBound) = (false, true, outcome.Infeasibility, outcome.Survey?.LowerBound);
         if (outcome is not { Survey: { } survey, Infeasibility: null })
             return;
         Search = new MultiStart(survey, options, Hints.Join(neighbours, survey));
-        if (stopped)
+        if (_stopped)
             Search.Stop();
     }
 
     public void Stop()
     {
-        stopped = true;
+        _stopped = true;
         Search?.Stop();
     }
 }

@@ -11,9 +11,9 @@ internal sealed class JobWorker(Job job)
     public const string TimeLimit = "The time limit", Interruption = "An interruption";
 
     /// <summary>The problems used last, the latest at the end.</summary>
-    private readonly List<(int Item, Lazy<ProblemWorker> Worker)> recent = [];
-    private readonly int capacity = Capacity(job);
-    private readonly int rows = job.RowCount();
+    private readonly List<(int Item, Lazy<ProblemWorker> Worker)> _recent = [];
+    private readonly int _capacity = Capacity(job);
+    private readonly int _rows = job.RowCount();
 
     /// <summary>Blocks until the work is done. When stopped or out of time, it soon returns what it has.</summary>
     public WorkOutcome Execute(Work work, IIterationObserver? observer, CancellationToken stop)
@@ -43,7 +43,7 @@ internal sealed class JobWorker(Job job)
         }
         catch (InvalidProblemException fault)
         {
-            string message = work.Item == rows ? fault.Message : JobProblems.ErrorOf(job, work.Item) ?? JobProblems.OriginOf(job, work.Item) + fault.Message;
+            string message = work.Item == _rows ? fault.Message : JobProblems.ErrorOf(job, work.Item) ?? JobProblems.OriginOf(job, work.Item) + fault.Message;
             return outcome with { Row = Row(work.Item, new Result { Status = Status.Invalid, Message = message }) };
         }
     }
@@ -59,22 +59,22 @@ internal sealed class JobWorker(Job job)
     private ProblemWorker WorkerOf(int item, bool release)
     {
         Lazy<ProblemWorker> worker;
-        lock (recent)
+        lock (_recent)
         {
-            int at = recent.FindLastIndex(entry => entry.Item == item);
-            worker = at >= 0 ? recent[at].Worker : new(() => new ProblemWorker(ProblemOf(item), job.Options));
-            if (at >= 0 || recent.Count == capacity)
-                recent.RemoveAt(Math.Max(at, 0));
+            int at = _recent.FindLastIndex(entry => entry.Item == item);
+            worker = at >= 0 ? _recent[at].Worker : new(() => new ProblemWorker(ProblemOf(item), job.Options));
+            if (at >= 0 || _recent.Count == _capacity)
+                _recent.RemoveAt(Math.Max(at, 0));
             if (!release)
-                recent.Add((item, worker));
+                _recent.Add((item, worker));
         }
         return worker.Value;
     }
 
     private Problem ProblemOf(int item) =>
-        item == rows ? SharedProblem.Of(job) : JobProblems.ProblemOf(job, item) ?? throw new InvalidProblemException("There is no problem.");
+        item == _rows ? SharedProblem.Of(job) : JobProblems.ProblemOf(job, item) ?? throw new InvalidProblemException("There is no problem.");
 
-    private JobRow Row(int item, Result result) => new(item, result with { Name = item == rows ? "fleet" : JobProblems.NameOf(job, item), Seed = job.Options.Seed })
+    private JobRow Row(int item, Result result) => new(item, result with { Name = item == _rows ? "fleet" : JobProblems.NameOf(job, item), Seed = job.Options.Seed })
     {
         Point = job.Kind == JobKind.Sweep ? JobProblems.PointOf(job, item) : null,
         Advice = job.Kind == JobKind.Fleet ? FleetAdvice.Failed : null,
@@ -95,7 +95,7 @@ internal sealed class JobWorker(Job job)
         if (tally.Basins is [var best, ..])
             result = Assessment.Describe(result, problem, best.K(), best.Best.WallWeight, job.Kind == JobKind.Sweep ? new PreparedProblem(JobProblems.WithBaseWeights(job, item)) : problem, stop);
         JobRow row = Row(item, result);
-        return job.Kind == JobKind.Fleet && item < rows && (interruption is null || result.K is not null)
+        return job.Kind == JobKind.Fleet && item < _rows && (interruption is null || result.K is not null)
             ? FleetAdvice.Advise(row, problem, job.MinImprovement, findings.Shared, stop)
             : row;
     }

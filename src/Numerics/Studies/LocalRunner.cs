@@ -8,22 +8,22 @@ internal sealed class LocalRunner
 {
     private const int ProgressMilliseconds = 50;
 
-    private readonly object gate = new();
-    private readonly JobRun run;
-    private readonly JobWorker worker;
-    private readonly Action<JobRow> onRow;
-    private readonly Action<JobProgress>? onProgress;
-    private readonly CancellationTokenSource stop;
-    private readonly int threads;
-    private ExceptionDispatchInfo? failure;
-    private long nextProgress;
-    private int busy;
-    private bool stopped;
+    private readonly object _gate = new();
+    private readonly JobRun _run;
+    private readonly JobWorker _worker;
+    private readonly Action<JobRow> _onRow;
+    private readonly Action<JobProgress>? _onProgress;
+    private readonly CancellationTokenSource _stop;
+    private readonly int _threads;
+    private ExceptionDispatchInfo? _failure;
+    private long _nextProgress;
+    private int _busy;
+    private bool _stopped;
 
     private LocalRunner(Job job, Action<JobRow> onRow, Action<JobProgress>? onProgress, CancellationTokenSource stop)
     {
-        (run, worker, threads) = (new JobRun(job), new JobWorker(job), job.Options.Threads ?? Environment.ProcessorCount);
-        (this.onRow, this.onProgress, this.stop) = (onRow, onProgress, stop);
+        (_run, _worker, _threads) = (new JobRun(job), new JobWorker(job), job.Options.Threads ?? Environment.ProcessorCount);
+        (_onRow, _onProgress, _stop) = (onRow, onProgress, stop);
     }
 
     /// <summary>Returns when the last row is out. The callbacks run one at a time. A stop yields the best gains so far.</summary>
@@ -31,57 +31,57 @@ internal sealed class LocalRunner
     {
         using var linked = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var runner = new LocalRunner(job, onRow, onProgress, linked);
-        Thread[] others = [.. Enumerable.Range(1, runner.threads - 1).Select(_ => new Thread(runner.Serve) { IsBackground = true, Name = "Gainsmith" })];
+        Thread[] others = [.. Enumerable.Range(1, runner._threads - 1).Select(_ => new Thread(runner.Serve) { IsBackground = true, Name = "Gainsmith" })];
         Array.ForEach(others, thread => thread.Start());
         runner.Serve();
         Array.ForEach(others, thread => thread.Join());
-        runner.failure?.Throw();
+        runner._failure?.Throw();
     }
 
     private void Serve()
     {
         try
         {
-            using IDisposable lending = SpareCores.Lend(() => threads - Volatile.Read(ref busy));
+            using IDisposable lending = SpareCores.Lend(() => _threads - Volatile.Read(ref _busy));
             for (Work? work = Exchange(null); work is not null;)
-                work = Exchange(worker.Execute(work, null, stop.Token));
+                work = Exchange(_worker.Execute(work, null, _stop.Token));
         }
         catch (Exception fault)
         {
-            lock (gate)
+            lock (_gate)
             {
-                failure ??= ExceptionDispatchInfo.Capture(fault);
-                Monitor.PulseAll(gate);
+                _failure ??= ExceptionDispatchInfo.Capture(fault);
+                Monitor.PulseAll(_gate);
             }
-            stop.Cancel();
+            _stop.Cancel();
         }
     }
 
     /// <summary>Hands in an outcome and waits for the next work; null when there will be none.</summary>
     private Work? Exchange(WorkOutcome? outcome)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (stop.IsCancellationRequested && !stopped)
+            if (_stop.IsCancellationRequested && !_stopped)
             {
-                stopped = true;
-                run.Stop();
+                _stopped = true;
+                _run.Stop();
             }
-            if (outcome is not null && failure is null)
+            if (outcome is not null && _failure is null)
             {
-                busy--;
-                run.Record(outcome);
+                _busy--;
+                _run.Record(outcome);
                 Report();
-                Monitor.PulseAll(gate);
+                Monitor.PulseAll(_gate);
             }
-            while (failure is null && !run.IsFinished)
+            while (_failure is null && !_run.IsFinished)
             {
-                if (run.TryNext(out Work? work))
+                if (_run.TryNext(out Work? work))
                 {
-                    busy++;
+                    _busy++;
                     return work;
                 }
-                Monitor.Wait(gate);
+                Monitor.Wait(_gate);
             }
             return null;
         }
@@ -89,12 +89,12 @@ internal sealed class LocalRunner
 
     private void Report()
     {
-        if (onProgress is not null && (Environment.TickCount64 >= nextProgress || run.IsFinished))
+        if (_onProgress is not null && (Environment.TickCount64 >= _nextProgress || _run.IsFinished))
         {
-            nextProgress = Environment.TickCount64 + ProgressMilliseconds;
-            onProgress(run.Progress);
+            _nextProgress = Environment.TickCount64 + ProgressMilliseconds;
+            _onProgress(_run.Progress);
         }
-        while (run.TryTakeRow(out JobRow? row))
-            onRow(row);
+        while (_run.TryTakeRow(out JobRow? row))
+            _onRow(row);
     }
 }

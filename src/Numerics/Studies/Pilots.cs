@@ -6,7 +6,7 @@ internal sealed class Pilots
 {
     private const int Spacing = 16;
 
-    private readonly int stride = 1, length;
+    private readonly int _stride = 1, _length;
 
     public Pilots(Job job)
     {
@@ -16,13 +16,13 @@ internal sealed class Pilots
         if (job.Options.Starts is not null || job.Options.StartFrom?.Contains(StartSource.Given) == false)
             return;
         if (job.Kind == JobKind.Fleet)
-            length = job.Units.Count;
+            _length = job.Units.Count;
         if (job.Kind != JobKind.Sweep)
             return;
-        for (int axis = job.Axes.Count - 1, step = 1; axis >= 0 && length < Spacing; step *= job.Axes[axis--].Values.Count)
+        for (int axis = job.Axes.Count - 1, step = 1; axis >= 0 && _length < Spacing; step *= job.Axes[axis--].Values.Count)
         {
-            if (job.Axes[axis].Values.Count > length)
-                (stride, length) = (step, job.Axes[axis].Values.Count);
+            if (job.Axes[axis].Values.Count > _length)
+                (_stride, _length) = (step, job.Axes[axis].Values.Count);
         }
     }
 
@@ -30,19 +30,19 @@ internal sealed class Pilots
     public int? SharedItem { get; }
 
     /// <summary>No problem waits for a pilot farther away than this.</summary>
-    public long Reach => (long)Spacing * stride;
+    public long Reach => (long)Spacing * _stride;
 
-    public bool IsPilot(int item) => item == SharedItem || (length > 0 && Of(item).Length == 0);
+    public bool IsPilot(int item) => item == SharedItem || (_length > 0 && Of(item).Length == 0);
 
     /// <summary>The pilots that lend hints to a problem.</summary>
     public int[] Of(int item)
     {
-        if (length == 0 || item == SharedItem)
+        if (_length == 0 || item == SharedItem)
             return [];
-        int place = item / stride % length, before = place - place % Spacing, after = Math.Min(before + Spacing, length - 1);
+        int place = item / _stride % _length, before = place - place % Spacing, after = Math.Min(before + Spacing, _length - 1);
         if (place == before || place == after)
             return [];
-        int first = item + (before - place) * stride, second = item + (after - place) * stride;
+        int first = item + (before - place) * _stride, second = item + (after - place) * _stride;
         return place - before <= after - place ? [first, second] : [second, first];
     }
 

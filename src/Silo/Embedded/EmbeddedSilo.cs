@@ -12,10 +12,10 @@ namespace Gainsmith.Silo;
 /// <summary>A silo inside the command. It opens no socket and stores nothing.</summary>
 internal sealed class EmbeddedSilo : IAsyncDisposable
 {
-    private readonly IHost host;
-    private readonly MemoryJobStore store;
+    private readonly IHost _host;
+    private readonly MemoryJobStore _store;
 
-    private EmbeddedSilo(IHost host, MemoryJobStore store) => (this.host, this.store) = (host, store);
+    private EmbeddedSilo(IHost host, MemoryJobStore store) => (_host, _store) = (host, store);
 
     /// <summary>Runs one job on a silo of its own. On <paramref name="stop"/> the job ends early, with its best so far.</summary>
     public static async Task RunAsync(Job job, Action<JobRow> onRow, Action<JobProgress> onProgress, CancellationToken stop)
@@ -49,8 +49,8 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
 
     public async Task RunJobAsync(Job job, Action<JobRow> onRow, Action<JobProgress> onProgress, CancellationToken stop)
     {
-        using var journal = store.Add(job);
-        var coordinator = host.Services.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(journal.Summary.Id);
+        using var journal = _store.Add(job);
+        var coordinator = _host.Services.GetRequiredService<IGrainFactory>().GetGrain<ICoordinatorGrain>(journal.Summary.Id);
         _ = DriveAsync(coordinator, journal);
         using var cancel = stop.Register(() => coordinator.Cancel().Ignore());
         await foreach (var update in journal.Updates.ReadAllAsync(CancellationToken.None))
@@ -65,9 +65,9 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        host.Services.GetRequiredService<Grains.Compute.LocalNode>().Close();
-        await host.StopAsync();
-        host.Dispose();
+        _host.Services.GetRequiredService<Grains.Compute.LocalNode>().Close();
+        await _host.StopAsync();
+        _host.Dispose();
     }
 
     private static async Task DriveAsync(ICoordinatorGrain coordinator, MemoryJobStore.Journal journal)

@@ -9,26 +9,26 @@ namespace Gainsmith.Silo;
 /// <summary>The store of an embedded silo: what the coordinator saves goes straight to the command.</summary>
 internal sealed class MemoryJobStore : IJobStore
 {
-    private readonly ConcurrentDictionary<string, Journal> journals = new();
-    private long count;
+    private readonly ConcurrentDictionary<string, Journal> _journals = new();
+    private long _count;
 
     public TimeSpan SavePeriod { get; } = TimeSpan.FromMilliseconds(100);
 
     public Journal Add(Job job)
     {
-        string id = $"{Interlocked.Increment(ref count)}";
-        return journals[id] = new Journal(this, job, JobSummary.Queued(id, job));
+        string id = $"{Interlocked.Increment(ref _count)}";
+        return _journals[id] = new Journal(this, job, JobSummary.Queued(id, job));
     }
 
-    public Task<Job> LoadAsync(string id) => Task.FromResult(journals[id].Job);
+    public Task<Job> LoadAsync(string id) => Task.FromResult(_journals[id].Job);
 
-    public Task<IJobJournal?> OpenAsync(string id) => Task.FromResult<IJobJournal?>(journals.GetValueOrDefault(id));
+    public Task<IJobJournal?> OpenAsync(string id) => Task.FromResult<IJobJournal?>(_journals.GetValueOrDefault(id));
 
     internal sealed class Journal(MemoryJobStore store, Job job, JobSummary summary) : IJobJournal, IDisposable
     {
         // Bounded, so that a slow reader of the rows slows the search instead of filling the memory.
-        private readonly Channel<JobUpdate> updates = Channel.CreateBounded<JobUpdate>(2);
-        private JobCheckpoint? checkpoint;
+        private readonly Channel<JobUpdate> _updates = Channel.CreateBounded<JobUpdate>(2);
+        private JobCheckpoint? _checkpoint;
 
         public Job Job => job;
 
@@ -39,14 +39,14 @@ internal sealed class MemoryJobStore : IJobStore
         public bool IsOpen { get; private set; } = true;
 
         /// <summary>Completes after the last update of the job.</summary>
-        public ChannelReader<JobUpdate> Updates => updates.Reader;
+        public ChannelReader<JobUpdate> Updates => _updates.Reader;
 
-        public JobCheckpoint? ReadCheckpoint() => checkpoint;
+        public JobCheckpoint? ReadCheckpoint() => _checkpoint;
 
         public async Task SaveAsync(JobUpdate update)
         {
-            await updates.Writer.WriteAsync(update);
-            (Summary, checkpoint, Cancelled) = (update.Summary, update.Checkpoint, update.Cancelled);
+            await _updates.Writer.WriteAsync(update);
+            (Summary, _checkpoint, Cancelled) = (update.Summary, update.Checkpoint, update.Cancelled);
             if (Summary.IsFinished)
                 Close();
         }
@@ -54,13 +54,13 @@ internal sealed class MemoryJobStore : IJobStore
         public void Close(Exception? cause = null)
         {
             IsOpen = false;
-            updates.Writer.TryComplete(cause);
+            _updates.Writer.TryComplete(cause);
         }
 
         public void Dispose()
         {
             Close();
-            store.journals.TryRemove(Summary.Id, out _);
+            store._journals.TryRemove(Summary.Id, out _);
         }
     }
 }

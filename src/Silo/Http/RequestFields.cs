@@ -6,15 +6,15 @@ namespace Gainsmith.Silo.Http;
 /// <summary>An object of a request. Its keys match in any letter case, with or without hyphens; an unknown one is refused.</summary>
 internal sealed class RequestFields
 {
-    private readonly OrderedDictionary<string, JsonElement> values = [];
-    private readonly string prefix;
+    private readonly OrderedDictionary<string, JsonElement> _values = [];
+    private readonly string _prefix;
 
     /// <param name="value">The object; null stands for an empty one.</param>
     /// <param name="path">Its key in the request; empty for the request itself.</param>
     /// <param name="known">The keys that it may have.</param>
     public RequestFields(JsonElement? value, string path, params string[] known)
     {
-        prefix = path.Length > 0 ? path + "." : "";
+        _prefix = path.Length > 0 ? path + "." : "";
         if (value is not { } json)
             return;
         if (json.ValueKind != JsonValueKind.Object)
@@ -23,16 +23,16 @@ internal sealed class RequestFields
         {
             string plain = property.Name.Replace("-", "", StringComparison.Ordinal).Replace("_", "", StringComparison.Ordinal);
             string key = Array.Find(known, key => key.Equals(plain, StringComparison.OrdinalIgnoreCase))
-                ?? throw new InvalidProblemException($"{prefix}{Shorten(property.Name)} is not known here. The keys are {string.Join(", ", known)}.");
-            if (property.Value.ValueKind != JsonValueKind.Null && !values.TryAdd(key, property.Value))
-                throw new InvalidProblemException($"{prefix}{key} is given twice.");
+                ?? throw new InvalidProblemException($"{_prefix}{Shorten(property.Name)} is not known here. The keys are {string.Join(", ", known)}.");
+            if (property.Value.ValueKind != JsonValueKind.Null && !_values.TryAdd(key, property.Value))
+                throw new InvalidProblemException($"{_prefix}{key} is given twice.");
         }
     }
 
     /// <summary>In the order of the request.</summary>
-    public IEnumerable<string> Keys => values.Keys;
+    public IEnumerable<string> Keys => _values.Keys;
 
-    public JsonElement? this[string key] => values.TryGetValue(key, out var value) ? value : null;
+    public JsonElement? this[string key] => _values.TryGetValue(key, out var value) ? value : null;
 
     public double? Number(string key) => this[key] is not { } value ? null
         : value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number) ? number
@@ -44,7 +44,7 @@ internal sealed class RequestFields
 
     public int? Count(string key) => Whole(key) is not { } number ? null
         : number is >= int.MinValue and <= int.MaxValue ? (int)number
-        : throw new InvalidProblemException($"{prefix}{key} is {number}, which is out of range.");
+        : throw new InvalidProblemException($"{_prefix}{key} is {number}, which is out of range.");
 
     public bool? Switch(string key) => this[key] is not { } value ? null
         : value.ValueKind is JsonValueKind.True or JsonValueKind.False ? value.GetBoolean()
@@ -76,7 +76,7 @@ internal sealed class RequestFields
         throw Bad(key, "one of " + string.Join(", ", Enum.GetNames<T>().Select(JsonNamingPolicy.KebabCaseLower.ConvertName)));
     }
 
-    public InvalidProblemException Bad(string key, string allowed) => new($"{prefix}{key} is {Shorten(values[key].GetRawText())}, but it must be {allowed}.");
+    public InvalidProblemException Bad(string key, string allowed) => new($"{_prefix}{key} is {Shorten(_values[key].GetRawText())}, but it must be {allowed}.");
 
     private static string Shorten(string text) => text.Length > 60 ? text[..60] + "…" : text;
 }

@@ -22,22 +22,22 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
         "COMMIT",
     ];
 
-    private readonly BlobSerializer serializer = new();
-    private readonly SemaphoreSlim turn = new(1);
-    private readonly SqliteConnection connection;
+    private readonly BlobSerializer _serializer = new();
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly SqliteConnection _connection;
 
     /// <exception cref="InvalidProblemException">The folder cannot be used, or another node is using it.</exception>
     public SqliteStorage(string folder)
     {
         string file = Path.Join(folder, "jobs.db");
-        connection = new(new SqliteConnectionStringBuilder { DataSource = file, Pooling = false, DefaultTimeout = 1 }.ToString());
+        _connection = new(new SqliteConnectionStringBuilder { DataSource = file, Pooling = false, DefaultTimeout = 1 }.ToString());
         try
         {
             if (OperatingSystem.IsWindows())
                 Directory.CreateDirectory(folder);
             else
                 Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
-            connection.Open();
+            _connection.Open();
 
             // One at a time, since the library hides the failure of a statement that follows one with a result.
             foreach (string statement in Setup)
@@ -48,7 +48,7 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
         }
         catch (Exception exception) when (exception is SqliteException or IOException or UnauthorizedAccessException or ArgumentException)
         {
-            connection.Dispose();
+            _connection.Dispose();
             throw new InvalidProblemException(exception is SqliteException { SqliteErrorCode: Busy }
                 ? $"Another node is using {folder}. Give this one its own --data, or join both with --redis."
                 : $"{file}: {exception.Message}", exception);
@@ -62,7 +62,7 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
         grainState.RecordExists = reader.Read();
         grainState.ETag = grainState.RecordExists ? reader.GetString(0) : null;
         if (grainState.RecordExists)
-            grainState.State = serializer.Deserialize<T>(new BinaryData((byte[])reader[1]));
+            grainState.State = _serializer.Deserialize<T>(new BinaryData((byte[])reader[1]));
     });
 
     public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => InTurnAsync(() =>
@@ -72,7 +72,7 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
             grainState.ETag is null
                 ? "INSERT INTO records VALUES ($key, $new, $data) ON CONFLICT DO NOTHING"
                 : "UPDATE records SET etag = $new, data = $data WHERE key = $key AND etag = $old",
-            grainId, grainState.ETag, ("$new", eTag), ("$data", serializer.Serialize(grainState.State).ToArray()));
+            grainId, grainState.ETag, ("$new", eTag), ("$data", _serializer.Serialize(grainState.State).ToArray()));
         (grainState.ETag, grainState.RecordExists) = (eTag, true);
     });
 
@@ -84,9 +84,9 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
 
     public void Dispose()
     {
-        turn.Wait();
-        connection.Dispose();
-        turn.Release();
+        _turn.Wait();
+        _connection.Dispose();
+        _turn.Release();
     }
 
     private void Change(string sql, GrainId record, string? eTag, params (string, object?)[] values)
@@ -98,7 +98,7 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
 
     private SqliteCommand Command(string sql, params (string Name, object? Value)[] values)
     {
-        var command = connection.CreateCommand();
+        var command = _connection.CreateCommand();
         command.CommandText = sql;
         foreach (var (name, value) in values)
             command.Parameters.AddWithValue(name, value ?? DBNull.Value);
@@ -108,14 +108,14 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
     /// <summary>SQLite blocks, so it runs on no grain's scheduler and on one thread at a time.</summary>
     private async Task InTurnAsync(Action use)
     {
-        await turn.WaitAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        await _turn.WaitAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
         try
         {
             use();
         }
         finally
         {
-            turn.Release();
+            _turn.Release();
         }
     }
 }

@@ -23,11 +23,11 @@ internal sealed class ClusterConnection : IAsyncDisposable
     /// <summary>If the gateway that Orleans first asks for the grain types is down, it tries the next after the period of refreshing them, or 5 s.</summary>
     private static readonly TimeSpan NextGatewayPause = TimeSpan.FromMilliseconds(250);
 
-    private readonly IHost host;
+    private readonly IHost _host;
 
     private ClusterConnection(IHost host, string? token)
     {
-        this.host = host;
+        _host = host;
         Jobs = new JobClient(host.Services.GetRequiredService<IClusterClient>(), Patience, token);
     }
 
@@ -62,7 +62,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         // A gateway that is gone must not hold up the command.
-        await Task.WhenAny(host.StopAsync().ContinueWith(_ => host.Dispose(), TaskScheduler.Default), Task.Delay(500));
+        await Task.WhenAny(_host.StopAsync().ContinueWith(_ => _host.Dispose(), TaskScheduler.Default), Task.Delay(500));
     }
 
     private static IHost Build(IPEndPoint[] gateways, ClusterTls? tls)

@@ -12,10 +12,10 @@ namespace Gainsmith.Silo.Security;
 /// </summary>
 internal sealed class ClusterTls
 {
-    private readonly X509Certificate2Collection authorities;
+    private readonly X509Certificate2Collection _authorities;
 
     private ClusterTls(X509Certificate2 certificate, X509Certificate2Collection chain, X509Certificate2Collection authorities) =>
-        (Certificate, Chain, this.authorities) = (certificate, chain, authorities);
+        (Certificate, Chain, _authorities) = (certificate, chain, authorities);
 
     public X509Certificate2 Certificate { get; }
 
@@ -99,7 +99,7 @@ internal sealed class ClusterTls
             RevocationMode = X509RevocationMode.NoCheck,
             DisableCertificateDownloads = true,
         };
-        policy.CustomTrustStore.AddRange(authorities);
+        policy.CustomTrustStore.AddRange(_authorities);
         policy.ExtraStore.AddRange(Chain);
         return policy;
     }

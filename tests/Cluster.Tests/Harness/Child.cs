@@ -6,8 +6,8 @@ namespace Gainsmith.Cluster.Tests.Harness;
 /// <summary>A process that a test has started, with all that it printed.</summary>
 internal sealed class Child : IDisposable
 {
-    private readonly Process process;
-    private readonly StringBuilder output = new(), errors = new();
+    private readonly Process _process;
+    private readonly StringBuilder _output = new(), _errors = new();
 
     public Child(string program, IEnumerable<string> arguments, IEnumerable<(string Name, string? Value)> environment, string input = "")
     {
@@ -16,22 +16,22 @@ internal sealed class Child : IDisposable
         start.Environment.Remove("GAINSMITH_REDIS");
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
-        process = Process.Start(start)!;
-        process.OutputDataReceived += (_, line) => Append(output, line.Data);
-        process.ErrorDataReceived += (_, line) => Append(errors, line.Data);
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
-        process.StandardInput.Write(input);
-        process.StandardInput.Close();
+        _process = Process.Start(start)!;
+        _process.OutputDataReceived += (_, line) => Append(_output, line.Data);
+        _process.ErrorDataReceived += (_, line) => Append(_errors, line.Data);
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
+        _process.StandardInput.Write(input);
+        _process.StandardInput.Close();
     }
 
-    public int Id => process.Id;
+    public int Id => _process.Id;
 
-    public bool HasExited => process.HasExited;
+    public bool HasExited => _process.HasExited;
 
-    public string Output => Read(output);
+    public string Output => Read(_output);
 
-    public string Errors => Read(errors);
+    public string Errors => Read(_errors);
 
     public string[] Lines => Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
@@ -40,28 +40,28 @@ internal sealed class Child : IDisposable
     {
         get
         {
-            process.Refresh();
-            return process;
+            _process.Refresh();
+            return _process;
         }
     }
 
-    public int ExitCode => process.ExitCode;
+    public int ExitCode => _process.ExitCode;
 
     public async Task<Child> EndAsync()
     {
-        await process.WaitForExitAsync().WaitAsync(Wait.Deadline);
+        await _process.WaitForExitAsync().WaitAsync(Wait.Deadline);
         return this;
     }
 
     /// <summary>Waits for the end, which must be a good one.</summary>
     public async Task<Child> SucceedAsync() =>
-        (await EndAsync()).ExitCode == 0 ? this : throw new InvalidOperationException($"{process.StartInfo.FileName} ended with {ExitCode}: {Errors}{Output}");
+        (await EndAsync()).ExitCode == 0 ? this : throw new InvalidOperationException($"{_process.StartInfo.FileName} ended with {ExitCode}: {Errors}{Output}");
 
     /// <summary><c>kill -9</c>.</summary>
     public void Kill()
     {
-        process.Kill(entireProcessTree: true);
-        process.WaitForExit();
+        _process.Kill(entireProcessTree: true);
+        _process.WaitForExit();
     }
 
     public void Signal(string name)
@@ -74,7 +74,7 @@ internal sealed class Child : IDisposable
     {
         if (!HasExited)
             Kill();
-        process.Dispose();
+        _process.Dispose();
     }
 
     private static void Append(StringBuilder text, string? line)

@@ -7,12 +7,12 @@ namespace Gainsmith.Cluster.Tests.Harness;
 /// <summary>A <c>gainsmith serve</c> with one compute thread, and its HTTP routes.</summary>
 internal sealed class Node
 {
-    private readonly Testbed bed;
-    private readonly string[] flags;
+    private readonly Testbed _bed;
+    private readonly string[] _flags;
 
     public Node(Testbed bed, string[] flags, int? httpPort = null)
     {
-        (this.bed, this.flags, HttpPort) = (bed, flags, httpPort ?? Testbed.FreePorts(3));
+        (_bed, _flags, HttpPort) = (bed, flags, httpPort ?? Testbed.FreePorts(3));
         Http = Client(new() { UseProxy = false }, "http");
     }
 
@@ -25,10 +25,10 @@ internal sealed class Node
     public Child Process { get; private set; } = null!;
 
     public HttpClient Client(SocketsHttpHandler handler, string scheme) =>
-        bed.Own(new HttpClient(handler) { BaseAddress = new($"{scheme}://127.0.0.1:{HttpPort}"), Timeout = Wait.Deadline });
+        _bed.Own(new HttpClient(handler) { BaseAddress = new($"{scheme}://127.0.0.1:{HttpPort}"), Timeout = Wait.Deadline });
 
-    public Child Launch() => Process = bed.Gainsmith(
-        ["serve", "--threads", "1", "--http-port", $"{HttpPort}", "--gateway-port", $"{HttpPort + 1}", "--silo-port", $"{HttpPort + 2}", .. flags]);
+    public Child Launch() => Process = _bed.Gainsmith(
+        ["serve", "--threads", "1", "--http-port", $"{HttpPort}", "--gateway-port", $"{HttpPort + 1}", "--silo-port", $"{HttpPort + 2}", .. _flags]);
 
     /// <summary>Starts the node, or starts it again on the same ports, and waits until it is ready.</summary>
     public async Task<Node> StartAsync()

@@ -12,8 +12,8 @@ internal sealed class Testbed : IDisposable
     private const int FirstPort = 12_000, Ports = 16_000;
     private static int nextPort = Random.Shared.Next(Ports);
 
-    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("gainsmith-");
-    private readonly List<IDisposable> owned = [];
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gainsmith-");
+    private readonly List<IDisposable> _owned = [];
 
     /// <summary>The command under test.</summary>
     public string Command { get; set; } = Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gainsmith.exe" : "gainsmith");
@@ -41,7 +41,7 @@ internal sealed class Testbed : IDisposable
         throw new InvalidOperationException("No port is free.");
     }
 
-    public string PathOf(string name) => Path.Join(folder.FullName, name);
+    public string PathOf(string name) => Path.Join(_folder.FullName, name);
 
     public string Write(string name, string content)
     {
@@ -53,8 +53,8 @@ internal sealed class Testbed : IDisposable
 
     public T Own<T>(T resource) where T : IDisposable
     {
-        lock (owned)
-            owned.Add(resource);
+        lock (_owned)
+            _owned.Add(resource);
         return resource;
     }
 
@@ -68,9 +68,9 @@ internal sealed class Testbed : IDisposable
 
     public void Dispose()
     {
-        owned.Reverse();
-        owned.ForEach(resource => resource.Dispose());
-        folder.Delete(recursive: true);
+        _owned.Reverse();
+        _owned.ForEach(resource => resource.Dispose());
+        _folder.Delete(recursive: true);
     }
 
     private static bool IsFree(int port)

@@ -7,10 +7,10 @@ namespace Gainsmith.Grains.Tests.Support;
 /// <summary>SQLite in a temporary folder, which several silos can share. It counts reads, and fails writes on demand.</summary>
 internal sealed class FlakyStorage : IGrainStorage, IDisposable
 {
-    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("gainsmith-");
-    private readonly SqliteStorage storage;
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gainsmith-");
+    private readonly SqliteStorage _storage;
 
-    public FlakyStorage() => storage = new SqliteStorage(folder.FullName);
+    public FlakyStorage() => _storage = new SqliteStorage(_folder.FullName);
 
     public ConcurrentDictionary<string, int> Reads { get; } = new();
 
@@ -25,14 +25,14 @@ internal sealed class FlakyStorage : IGrainStorage, IDisposable
     public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         Reads.AddOrUpdate($"{grainId.Key}", 1, (_, count) => count + 1);
-        return storage.ReadStateAsync(stateName, grainId, grainState);
+        return _storage.ReadStateAsync(stateName, grainId, grainState);
     }
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         if (Refuses($"{grainId.Key}"))
             throw new IOException("The store is away.");
-        await storage.WriteStateAsync(stateName, grainId, grainState);
+        await _storage.WriteStateAsync(stateName, grainId, grainState);
         Keys[$"{grainId.Key}"] = true;
         if (LosesReply($"{grainId.Key}"))
             throw new IOException("The reply was lost.");
@@ -40,13 +40,13 @@ internal sealed class FlakyStorage : IGrainStorage, IDisposable
 
     public async Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        await storage.ClearStateAsync(stateName, grainId, grainState);
+        await _storage.ClearStateAsync(stateName, grainId, grainState);
         Keys.TryRemove($"{grainId.Key}", out _);
     }
 
     public void Dispose()
     {
-        storage.Dispose();
-        folder.Delete(recursive: true);
+        _storage.Dispose();
+        _folder.Delete(recursive: true);
     }
 }
