@@ -60,7 +60,11 @@ internal sealed class MatrixFolder
 
         // Octave saves only the diagonal of eye(2), and a sparse matrix as positions.
         if (OctaveTextParser.Matches(text))
-            return new OctaveTextParser(text, place, _budget).Parse().Fields is [var only] && only.Value is Numbers or Words ? only.Value : throw place.Error("in a folder, a file holds one matrix.");
+        {
+            return new OctaveTextParser(text, place, _budget).Parse().Fields is [{ Value: Numbers or Words } only]
+                ? only.Value
+                : throw place.Error("in a folder, a file holds one matrix.");
+        }
         string key = KeyOf(file);
         string word = text.Trim().Trim('"', ',', ';');
         if (key is "name" or "feedback" or "objective" || word.StartsWith('[') || (word.Length > 0 && word.All(char.IsLetter)))

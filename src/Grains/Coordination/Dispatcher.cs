@@ -96,7 +96,7 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
                 run.Record(outcome.Open<WorkOutcome>());
                 Recorded++;
             }
-            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && (_lost.TryDequeue(out var work) || run.TryNext(out work, queued: node.InFlight.Count >= node.Threads)))
+            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && NextFor(node) is { } work)
                 _ = RunAsync(work, node);
             while (run.TryTakeRow(out var row))
                 Rows.Add(row);
@@ -109,6 +109,8 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
             Fail($"{exception.GetType().Name}: {exception.Message}");
         }
     }
+
+    private Work? NextFor(Node node) => _lost.TryDequeue(out var work) || run.TryNext(out work, queued: node.InFlight.Count >= node.Threads) ? work : null;
 
     private Node? Roomiest()
     {
