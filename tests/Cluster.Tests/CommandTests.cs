@@ -114,6 +114,19 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     }
 
     [Fact]
+    public async Task Result_of_a_small_problem_does_not_wait_for_the_endless_starts_of_the_next()
+    {
+        var command = _bed.Gainsmith(
+            "solve", _bed.Write("scalar.json", """{"A": 1, "B": 1}"""), _bed.Write(Plants.Chain(100, sensorRatio: 1000)),
+            "--threads", "1", "--starts", "20", "--method", "gradient", "--tolerance", "1e-300", "--max-iterations", "1000000", "--json");
+
+        await Wait.UntilAsync(() => command.Lines.Length > 0);
+
+        // The Riccati equation 2P − P² + 1 = 0 gives J = P = 1 + √2.
+        Assert.Equal(1 + Math.Sqrt(2), (double)JsonNode.Parse(Assert.Single(command.Lines))!["J"]!, 1e-10);
+    }
+
+    [Fact]
     public async Task Job_larger_than_a_message_is_stored_run_and_fetched_again()
     {
         var node = await _bed.SingleNodeAsync();
