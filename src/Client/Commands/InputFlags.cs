@@ -28,8 +28,7 @@ internal sealed class InputFlags
         _many = many;
         _problems.Arity = many ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne;
         command.Add(_problems);
-        if (!many)
-            command.Add(_surplus);
+        command.Add(_surplus);
         command.Add(_map);
         command.Add(_ignore);
         command.Add(_with);
@@ -38,7 +37,7 @@ internal sealed class InputFlags
 
     public string[] Paths(ParseResult parsed)
     {
-        string[] paths = [.. parsed.GetValue(_problems) ?? [], .. _many ? [] : parsed.GetValue(_surplus) ?? []];
+        string[] paths = [.. parsed.GetValue(_problems) ?? [], .. parsed.GetValue(_surplus) ?? []];
         foreach (string path in paths)
         {
             if (path is ['-', _, ..] && !Path.Exists(path))

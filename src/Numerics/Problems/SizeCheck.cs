@@ -45,7 +45,7 @@ internal static class SizeCheck
     }
 
     /// <summary>The states of the first model.</summary>
-    public static int States(Problem problem) => (problem.A ?? (problem.Models is [{ } first, ..] ? first.A : null))?.RowCount ?? 0;
+    public static int States(Problem problem) => Sizes(ModelsOf(problem)[0], problem).States;
 
     public static void RequireFewParameters(long count)
     {

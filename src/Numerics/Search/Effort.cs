@@ -5,6 +5,9 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
 internal static class Effort
 {
+    /// <summary>Up to this many states, a start takes milliseconds.</summary>
+    public const int FewStates = 32;
+
     /// <summary>The starts that open a small search, and that a search with trusted hints runs in any case.</summary>
     private const int Probes = 2;
 
@@ -37,12 +40,12 @@ internal static class Effort
         Math.Min(FirstRound(survey, options), hints.Trusted || IsSmall(survey) ? Probes : int.MaxValue);
 
     /// <summary>Whether starts are so short that the others can wait for the first two, and then end early at the minimum that those found.</summary>
-    public static bool IsSmall(Survey survey) => survey.States <= 32;
+    public static bool IsSmall(Survey survey) => survey.States <= FewStates;
 
     /// <summary>Whether the starts agree so well that few more are needed.</summary>
     private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
-    private static int LeastStarts(Survey survey) => survey.States switch { <= 32 => 16, <= 128 => 8, _ => 4 };
+    private static int LeastStarts(Survey survey) => survey.States switch { <= FewStates => 16, <= 128 => 8, _ => 4 };
 
     private static int Wanted(Survey survey, SolveOptions options, Tally tally)
     {

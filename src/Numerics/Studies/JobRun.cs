@@ -12,9 +12,6 @@ internal sealed class JobRun
     /// <summary>How far ahead of the first missing row a problem may open.</summary>
     private const int Window = 1024;
 
-    /// <summary>Up to this many states, a start takes milliseconds.</summary>
-    private const int FewStates = 32;
-
     private readonly Job _job;
     private readonly Pilots _pilots;
     private readonly int _rows;
@@ -125,7 +122,8 @@ internal sealed class JobRun
         _job.Options.TimeLimit is { Days: < 40 } limit ? (_job.Kind == JobKind.Solve ? itemBegan : _began ?? itemBegan) + limit : null;
 
     /// <summary>Only the problems of `solve` and of a fleet of files can differ in size.</summary>
-    private bool DwarfsFirstOpen(int item) => _open.Count > 0 && item < _job.Entries.Count && States(item) > Math.Max(FewStates, 2 * States(_open[0].Item));
+    private bool DwarfsFirstOpen(int item) =>
+        _open is [var first, ..] && item != first.Item && item < _job.Entries.Count && States(item) > Math.Max(Effort.FewStates, 2 * States(first.Item));
 
     private int States(int item) => _job.Entries[Math.Min(item, _job.Entries.Count - 1)].Problem is { } problem ? SizeCheck.States(problem) : 0;
 
