@@ -99,7 +99,8 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Joining_node_takes_starts_and_changes_no_result()
     {
-        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "solve"));
+        // The job has to outlast the start of a whole node.
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "solve", length: 3));
         var first = await redis.Node().StartAsync();
         var (client, _) = await work.BeginAsync(first);
 

@@ -5,16 +5,16 @@ using Gainsmith.Cluster.Tests.Harness;
 namespace Gainsmith.Cluster.Tests;
 
 /// <summary>A job that lasts long enough to be disturbed, and what it yields undisturbed.</summary>
-internal sealed class Workload(Testbed bed, string kind)
+internal sealed class Workload(Testbed bed, string kind, int length = 1)
 {
     private const double ProcessorSeconds = 7;
     private const int Units = 100;
 
     private static readonly JsonObject Plant = Plants.Chain(30);
     private static readonly Lazy<int> AllStarts = new(() => (int)(ProcessorSeconds / Calibration.SecondsPerStart(Plant)));
-    private static readonly ConcurrentDictionary<string, string[]> Undisturbed = new();
+    private static readonly ConcurrentDictionary<(string Kind, int Starts), string[]> Undisturbed = new();
 
-    public int Starts { get; } = AllStarts.Value;
+    public int Starts { get; } = length * AllStarts.Value;
 
     public string[] Arguments => kind == "solve"
         ? ["solve", bed.Write(Plant), "--starts", $"{Starts}", "--json"]
@@ -45,9 +45,9 @@ internal sealed class Workload(Testbed bed, string kind)
 
     public async Task AssertUndisturbedAsync(string[] results)
     {
-        if (!Undisturbed.ContainsKey(kind))
-            Undisturbed[kind] = Comparable(await bed.Gainsmith([.. Arguments, "--in-process"]).SucceedAsync());
+        if (!Undisturbed.ContainsKey((kind, Starts)))
+            Undisturbed[(kind, Starts)] = Comparable(await bed.Gainsmith([.. Arguments, "--in-process"]).SucceedAsync());
         Assert.Equal(kind == "solve" ? 1 : Units, results.Length);
-        Assert.Equal(Undisturbed[kind], results);
+        Assert.Equal(Undisturbed[(kind, Starts)], results);
     }
 }

@@ -24,9 +24,11 @@ internal static class Calibration
             return Math.Min(wall.Elapsed.TotalSeconds, (Environment.CpuUsage.TotalTime - before).TotalSeconds);
         }
 
-        int count = 32;
-        while (Seconds(count) < 0.3)
+        // The first starts of a search cost more than the later ones, so a short run would overstate the mean.
+        int count = 512;
+        double least;
+        while ((least = Math.Min(Seconds(count), Seconds(count))) < 0.5)
             count *= 2;
-        return Enumerable.Range(0, 6).Min(_ => Seconds(count)) / count;
+        return least / count;
     }
 }
