@@ -8,10 +8,12 @@ internal sealed class Redis(Testbed bed, string? password = null)
     public Child Process { get; private set; } = null!;
 
     /// <summary>Starts the server, or starts it again on what it had stored.</summary>
-    public async Task<Redis> StartAsync()
+    /// <param name="appendOnly">Without that file, the server starts from the <c>dump.rdb</c> of the testbed.</param>
+    public async Task<Redis> StartAsync(bool appendOnly = true)
     {
         Process = bed.Start("redis-server", [
-            "--bind", "127.0.0.1", "--port", $"{Port}", "--dir", bed.PathOf(""), "--appendonly", "yes", "--appendfsync", "always", "--save", "",
+            "--bind", "127.0.0.1", "--port", $"{Port}", "--dir", bed.PathOf(""), "--appendonly", appendOnly ? "yes" : "no",
+            "--appendfsync", "always", "--save", "",
             "--requirepass", password ?? ""]);
         await Wait.UntilAsync(() => Process.Output.Contains("Ready to accept connections", StringComparison.Ordinal));
         return this;
