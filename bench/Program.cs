@@ -15,6 +15,7 @@ using Gainsmith.Bench.Search;
     ("embedded", "the embedded silo beside --in-process and beside an empty silo", EmbeddedBenchmark.Run),
     ("cluster", "two nodes beside one, memory, a burst of jobs and the cost of coordinating", ClusterBenchmark.Run),
     ("metrics", "a small solve with and without metrics", MetricsBenchmark.Run),
+    ("release", "the iteration and the search beside those of a release: CHECKOUT PROBLEM...", ReleaseBenchmark.Run),
     ("hifoo", "whole searches beside HIFOO: PEER_FOLDER PROBLEM...", SearchBenchmarks.AgainstHifoo),
     ("cores", "a search on two threads beside one: STARTS PROBLEM...", SearchBenchmarks.Threads),
 ];

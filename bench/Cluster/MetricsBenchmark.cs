@@ -3,7 +3,6 @@ using Gainsmith.Bench.Kernel;
 using Gainsmith.Cluster.Tests.Harness;
 using Gainsmith.Formats;
 using Gainsmith.Grains.Compute;
-using Gainsmith.Grains.Metrics;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo.Node;
 using Microsoft.Extensions.DependencyInjection;

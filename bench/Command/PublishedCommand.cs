@@ -9,11 +9,12 @@ internal sealed class PublishedCommand : IDisposable
     private readonly string _path;
 
     /// <param name="path">A published command; without one, the checkout is published.</param>
-    public PublishedCommand(string? path)
+    /// <param name="checkout">The checkout to publish; by default this one.</param>
+    public PublishedCommand(string? path, string? checkout = null)
     {
         _path = Path.GetFullPath(path ?? PathOf("bin/gainsmith"));
         if (path is null)
-            Run("dotnet", ["publish", Path.Combine(Checkout, "src", "Client"), "-c", "Release", "-o", PathOf("bin")], watchMemory: false);
+            Run("dotnet", ["publish", Path.Combine(checkout ?? Checkout, "src", "Client"), "-c", "Release", "-o", PathOf("bin")], watchMemory: false);
     }
 
     public static string Checkout { get; } = FindCheckout(new DirectoryInfo(AppContext.BaseDirectory));
@@ -21,11 +22,19 @@ internal sealed class PublishedCommand : IDisposable
     public string PathOf(string name) => Path.Combine(_scratch.FullName, name);
 
     /// <summary>Runs the command to its end, with its output in a pipe.</summary>
-    public Measurement Run(IEnumerable<string> arguments, bool watchMemory = false) => Run(_path, arguments, watchMemory);
+    public Measurement Run(IEnumerable<string> arguments, bool watchMemory = false, bool mayFindNoGain = false) =>
+        Run(_path, arguments, watchMemory, mayFindNoGain);
+
+    /// <summary>Builds another project into the scratch folder, and returns the path of one of its files.</summary>
+    public string Build(string project, string file)
+    {
+        Run("dotnet", ["build", project, "-c", "Release", "-o", PathOf("built")], watchMemory: false);
+        return PathOf(Path.Combine("built", file));
+    }
 
     public void Dispose() => _scratch.Delete(recursive: true);
 
-    private Measurement Run(string program, IEnumerable<string> arguments, bool watchMemory)
+    private Measurement Run(string program, IEnumerable<string> arguments, bool watchMemory, bool mayFindNoGain = false)
     {
         long began = Stopwatch.GetTimestamp(), peak = 0;
         using var process = Process.Start(new ProcessStartInfo(program, arguments) { WorkingDirectory = _scratch.FullName, RedirectStandardOutput = true })!;
@@ -45,7 +54,7 @@ internal sealed class PublishedCommand : IDisposable
         }
         process.WaitForExit();
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
-        return process.ExitCode == 0
+        return process.ExitCode == 0 || (mayFindNoGain && process.ExitCode == 3)
             ? new(seconds, peak / 1e6, output.Result)
             : throw new InvalidOperationException($"{program} exited with {process.ExitCode}.\n{output.Result[..Math.Min(2000, output.Result.Length)]}");
     }

@@ -1,4 +1,4 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Bench.Kernel;

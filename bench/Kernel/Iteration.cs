@@ -1,6 +1,6 @@
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Systems;
 
 namespace Gainsmith.Bench.Kernel;
 
@@ -48,19 +48,19 @@ internal abstract class Iteration(Case problem)
 
 internal sealed class OurIteration(Case problem) : Iteration(problem)
 {
-    private readonly ClosedLoop _loop = new(problem.Plant);
+    private readonly Energy _energy = Energy.On(ClosedLoop.Of(problem.Plant), problem.Plant);
     private readonly Directions _directions = Directions.Of(problem.Free);
     private readonly double[] _fullGradient = new double[problem.Gains[0].Length];
 
-    public long Size => _loop.Size;
+    public long Size => _energy.Loop.Size;
 
-    protected override double Cost(double[] k) => _loop.Close(k) < 0 ? _loop.Cost(0) : throw new InvalidOperationException("The gain does not stabilize.");
+    protected override double Cost(double[] k) => _energy.Loop.Close(k) < 0 ? _energy.Cost(0) : throw new InvalidOperationException("The gain does not stabilize.");
 
     protected override void Differentiate()
     {
-        _loop.Gradient(_fullGradient);
+        _energy.Gradient(_fullGradient);
         _directions.Reduce(_fullGradient, Gradient);
-        _loop.Hessian(_directions, Hessian);
+        _energy.Hessian(_directions, Hessian);
     }
 
     protected override void SolveStep()

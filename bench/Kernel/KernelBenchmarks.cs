@@ -1,6 +1,7 @@
 using System.Globalization;
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Systems;
 using static Gainsmith.Bench.Kernel.Timing;
 
 namespace Gainsmith.Bench.Kernel;
@@ -61,7 +62,7 @@ internal static class KernelBenchmarks
             var ours = new OurIteration(problem);
             ours.Run();
             double[] times = Best(1, ours.Trial, ours.Run);
-            double[] setUp = Best(0.5, () => _ = new ClosedLoop(problem.Plant), () => Riccati.Solve(problem.Plant));
+            double[] setUp = Best(0.5, () => _ = Energy.On(ClosedLoop.Of(problem.Plant), problem.Plant), () => problem.Plant.Riccati().Solve());
             Console.WriteLine($"| {n} | {m * q} | {string.Join(" | ", times.Concat(setUp).Select(Text))} | {(double)ours.Size / n / n:F0} |");
         }
     }

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using Gainsmith.Client.Cluster;
 using Gainsmith.Client.Commands;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Precompile;
 using Gainsmith.Client.Terminal;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Client;
 

@@ -4,7 +4,10 @@ namespace Gainsmith.Grains.Interfaces;
 [Alias("node")]
 internal interface INodeGrain : IGrainWithStringKey
 {
-    [Alias("capacity"), ResponseTimeout("00:00:05")]
+    /// <remarks>
+    /// The alias changes with the shape of work. Nodes of two such versions then take none from each other during an upgrade.
+    /// </remarks>
+    [Alias("capacity-2"), ResponseTimeout("00:00:05")]
     Task<NodeCapacity> Capacity();
 
     /// <summary>Makes the running starts of a job return their best so far.</summary>

@@ -1,6 +1,6 @@
 namespace Gainsmith.Grains.Interfaces;
 
-/// <summary>Runs one start, or the survey or conclusion of one problem, and then deactivates. Its key names its node.</summary>
+/// <summary>Runs one start, or the preparation or conclusion of one problem, and then deactivates. Its key names its node.</summary>
 [Alias("start"), GrainInterfaceType("start")]
 internal interface IStartGrain : IGrainWithStringKey
 {

@@ -1,13 +1,19 @@
+using System.Text.Json.Serialization;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Grains.Interfaces;
 
 internal enum JobState
 {
+    [JsonStringEnumMemberName("queued")]
     Queued,
+    [JsonStringEnumMemberName("running")]
     Running,
+    [JsonStringEnumMemberName("done")]
     Done,
+    [JsonStringEnumMemberName("cancelled")]
     Cancelled,
+    [JsonStringEnumMemberName("failed")]
     Failed,
 }
 
@@ -39,6 +45,11 @@ internal sealed record JobSummary(string Id, JobKind Kind, string Name, DateTime
     /// <summary>Why the job failed.</summary>
     [Id(6)]
     public string? Error { get; init; }
+
+    public string KindLabel => Label.Of(Kind);
+
+    /// <summary>Whether its stored rows still have to pass the marker of its study.</summary>
+    public bool MarksRows => Job.MarksRows(Kind);
 
     public bool IsFinished => State is not (JobState.Queued or JobState.Running);
 

@@ -1,17 +1,18 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Grains.Interfaces;
 
 /// <summary>
 /// The one form in which jobs, work, checkpoints and rows travel and are stored: JSON that reads back bit for bit.
-/// A reader gives a field that is missing its default and skips one that it does not know.
+/// What is stored has its shape from <see cref="StoredShapes"/>. A reader gives a field that is missing its default and skips one that it does not know.
 /// </summary>
 internal static class WireFormat
 {
-    /// <summary>Stands in every stored record. It rises with any change that an added field cannot express.</summary>
-    private const int Version = 1;
+    /// <summary>The latest format. It rises with any change that an earlier version must not overlook, such as a new key.</summary>
+    private const int LatestFormat = 2;
 
     // Reflection, since generated readers replace the default of a missing init-only property with null.
     private static readonly JsonSerializerOptions Options = new()
@@ -20,7 +21,7 @@ internal static class WireFormat
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         RespectNullableAnnotations = true,
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new MatrixConverter(), new ComplexConverter() },
-        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { DropComputedProperties } },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { DropComputedProperties, StoredShapes.Apply } },
     };
 
     public static byte[] Write(object value) => JsonSerializer.SerializeToUtf8Bytes(value, value.GetType(), Options);
@@ -29,7 +30,11 @@ internal static class WireFormat
         JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException($"A {typeof(T).Name} cannot be null.");
 
     /// <summary>A value as it is stored: <c>{"format": 1, "value": …}</c>.</summary>
-    public static byte[] WriteRecord<T>(T value) => Write(new Record<T>(Version, value));
+    /// <remarks>
+    /// It has the earliest format that holds it. So a job keeps its bytes from version to version, and a client that
+    /// repeats a request across an upgrade is recognized.
+    /// </remarks>
+    public static byte[] WriteRecord<T>(T value) => Write(new Record<T>(value is Job job ? job.Format() : 1, value));
 
     /// <exception cref="InvalidDataException">The record is damaged, or from a later version.</exception>
     public static T ReadRecord<T>(ReadOnlySpan<byte> json)
@@ -39,8 +44,8 @@ internal static class WireFormat
             var reader = new Utf8JsonReader(json);
             if (!(reader.Read() && reader.Read() && reader.ValueTextEquals("format"u8) && reader.Read() && reader.TryGetInt32(out int format)))
                 throw new JsonException("It does not begin with its format.");
-            if (format != Version)
-                throw new InvalidDataException($"The record has format {format}, but this version of Gainsmith reads format {Version}.");
+            if (format > LatestFormat)
+                throw new InvalidDataException($"The record has format {format}, but this version of Gainsmith reads those up to {LatestFormat}.");
             return Read<Record<T>>(json).Value ?? throw new JsonException("It is empty.");
         }
         catch (Exception exception) when (exception is JsonException or InvalidOperationException)
@@ -58,5 +63,5 @@ internal static class WireFormat
         }
     }
 
-    private sealed record Record<T>(int Format, T? Value);
+    private sealed record Record<T>([property: JsonPropertyName("format")] int Format, [property: JsonPropertyName("value")] T? Value);
 }

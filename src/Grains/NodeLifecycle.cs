@@ -1,6 +1,7 @@
 using Gainsmith.Grains.Compute;
+using Gainsmith.Grains.Coordination;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Placement;
+using Gainsmith.Grains.Telemetry;
 using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Grains;

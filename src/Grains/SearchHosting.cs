@@ -1,8 +1,9 @@
 using Gainsmith.Grains.Catalog;
 using Gainsmith.Grains.Compute;
-using Gainsmith.Grains.Metrics;
+using Gainsmith.Grains.Coordination;
 using Gainsmith.Grains.Placement;
 using Gainsmith.Grains.Storage;
+using Gainsmith.Grains.Telemetry;
 using Microsoft.Extensions.DependencyInjection;
 using Orleans.Configuration;
 using Orleans.Runtime.GrainDirectory;
@@ -20,8 +21,6 @@ internal static class SearchHosting
             .AddSingleton<NodeRoster>()
             .AddSingleton<IGrainDirectoryCache, PinnedDirectoryCache>();
 
-        // Orleans asks the providers in order, and its own takes every grain.
-        silo.Services.Insert(0, ServiceDescriptor.Singleton<IGrainContextActivatorProvider, StartActivation.Provider>());
         return silo
             .AddPlacementDirector<PinnedPlacement, PinnedDirector>()
             .Configure<GrainDirectoryOptions>(options => options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom);

@@ -1,4 +1,4 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Numerics;
@@ -15,11 +15,11 @@ public static class Solver
     public static Result Solve(Problem problem, SolveOptions? options = null, IProgress<StartCounts>? progress = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var job = new Job(JobKind.Solve, [new JobEntry(problem.Name ?? "", null, problem)], options ?? new SolveOptions());
+        var job = Job.Solving([new JobEntry(problem.Name ?? "", null, problem)], options ?? new SolveOptions());
         var result = new Result { Name = job.Entries[0].Name, Status = Status.Invalid, Feedback = problem.Feedback };
         try
         {
-            JobCheck.Validate(job);
+            job.Study().Validate();
         }
         catch (InvalidProblemException fault)
         {

@@ -82,6 +82,30 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
         Assert.Equal(HttpStatusCode.OK, (await _node.Http.SendAsync(request, Token)).StatusCode);
     }
 
+    [Theory]
+    [InlineData("""{"problem": {"A": 1, "B": 1, "models": [{}, {"noise": -1}]}}""", "noise[1,1]", "models[2]")]
+    [InlineData("""{"problem": {"A": 1}}""", "B", "problem")]
+    [InlineData("""{"problem": {"A": 1, "B": 1}, "options": {"maxIterations": -1}}""", "options.maxIterations", null)]
+    [InlineData("""{"kind": "sweep", "problem": {"A": 1, "B": 1}, "scale": "A=1"}""", "scale", null)]
+    public async Task Refusal_has_the_key_and_the_place_as_fields_and_names_no_flag(string body, string key, string? place)
+    {
+        var error = JsonNode.Parse(await (await PostAsync(body)).Content.ReadAsStringAsync(Token))!;
+        Assert.Equal((key, place), ((string?)error["key"], (string?)error["place"]));
+        Assert.DoesNotContain("--", (string?)error["detail"], StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Standard_form_and_its_names_pass_through_the_store()
+    {
+        // E·x⁺ = 4x + 2u with a free input is deadbeat under u = −2x, at the cost Qy·X0.
+        const string Problem = """{"A": 4, "B2": 2, "E": 2, "Qy": 3, "R": 0, "noise": 0, "Ts": 1, "inputs": ["valve"], "outputs": ["level"]}""";
+        string id = await _node.SubmitAsync(JsonNode.Parse($$"""{"problem": {{Problem}}}""")!.AsObject());
+        var result = (await _node.FinishAsync(id))["results"]![0]!;
+        Assert.Equal(3, (double)result["J"]!, 1e-9);
+        Assert.Equal(("valve", "level"), ((string?)result["inputs"]![0], (string?)result["outputs"]![0]));
+        Assert.Contains("valve", await _node.Http.GetStringAsync($"/v1/jobs/{id}/report", Token), StringComparison.Ordinal);
+    }
+
     [Fact]
     public async Task Bad_problem_in_a_list_gets_its_row_and_the_rest_go_on()
     {
@@ -119,13 +143,13 @@ public sealed class HttpTests(SharedNode shared) : IAsyncLifetime
     [InlineData("""{"kind": "sweep", "problem": $, "scale": ["R=lin:1:2:5000", "Q=lin:1:2:5000"]}""", 422, "limit")]
     [InlineData("""{"kind": "fleet", "problem": $, "units": [{"name": "a"}, {"name": "a"}]}""", 422, "Two units")]
     [InlineData("""{"kind": "fleet", "problem": $, "units": [{"name": "a", "colour": 1}]}""", 422, "colour")]
-    [InlineData("""{"kind": "sweep", "problem": $}""", 422, "give \"scale\" or \"set\".")]
-    [InlineData("""{"kind": "sweep", "problem": $, "scale": "A=1"}""", 422, "Use \"set\" for")]
+    [InlineData("""{"kind": "sweep", "problem": $}""", 422, "needs an axis, from scale or set.")]
+    [InlineData("""{"kind": "sweep", "problem": $, "scale": "A=1"}""", 422, "scale A=1: only Q, R")]
     [InlineData("""{"problem": $, "options": {"maxIterations": -1}}""", 422, "options.maxIterations is -1")]
     [InlineData("""{"problem": $, "options": {"ptFloor": 0}}""", 422, "options.ptFloor is")]
     [InlineData("""{"kind": "fleet", "problem": $, "minImprovement": 2}""", 422, "minImprovement is 2")]
     [InlineData("""{"problem": {"A": 1}}""", 422, "needs at least A and B.")]
-    [InlineData("""{"problem": {"A": 1, "B": 1, "D21": 1}}""", 422, "Leave D21 out")]
+    [InlineData("""{"problem": {"A": 1, "B": 1, "D21": 1}}""", 422, "B1 is missing, but D21 needs it")]
     public async Task Bad_request_is_refused_with_its_cause(string body, int status, string cause) =>
         await AssertProblemAsync(status, cause, await PostAsync(body.Replace("$", Scalar, StringComparison.Ordinal)));
 

@@ -3,9 +3,9 @@ using System.Net.Http.Headers;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using Gainsmith.Cluster.Tests.Harness;
-using Gainsmith.Numerics.Problems;
-using Gainsmith.Silo.Node;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Silo.Security;
+using Gainsmith.Silo.Settings;
 
 namespace Gainsmith.Cluster.Tests;
 

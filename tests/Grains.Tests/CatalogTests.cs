@@ -1,7 +1,6 @@
-using Gainsmith.Grains.Catalog;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Tests.Support;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Grains.Tests;
 

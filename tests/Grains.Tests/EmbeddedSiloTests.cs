@@ -1,6 +1,6 @@
 using Gainsmith.Grains.Tests.Support;
 using Gainsmith.Numerics;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo;
 

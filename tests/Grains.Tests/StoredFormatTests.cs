@@ -11,8 +11,7 @@ namespace Gainsmith.Grains.Tests;
 
 /// <summary>
 /// Fixtures/format-1.tsv holds the records of a store as format 1 wrote them, a key and a record on each line: a finished
-/// sweep and a fleet in mid-course. Every later version must carry on from it, so the file never changes after a release.
-/// Until then, these tests write it anew where GAINSMITH_WRITE_FIXTURE is 1.
+/// sweep and a fleet in mid-course. Every later version must carry on from it, so the file never changes.
 /// </summary>
 public class StoredFormatTests
 {
@@ -28,13 +27,8 @@ public class StoredFormatTests
         AssertCarriesOnAsync(File.ReadAllLines(Fixture), checkpointOfAnotherVersion);
 
     [Fact]
-    public async Task Store_as_this_version_writes_it_is_listed_read_and_resumed()
-    {
-        string[] records = await WriteRecordsAsync();
-        await AssertCarriesOnAsync(records, checkpointOfAnotherVersion: false);
-        if (Environment.GetEnvironmentVariable("GAINSMITH_WRITE_FIXTURE") == "1")
-            File.WriteAllLines(Path.Join(AppContext.BaseDirectory, "../../../Fixtures/format-1.tsv"), records);
-    }
+    public async Task Store_as_this_version_writes_it_is_listed_read_and_resumed() =>
+        await AssertCarriesOnAsync(await WriteRecordsAsync(), checkpointOfAnotherVersion: false);
 
     private static async Task AssertCarriesOnAsync(string[] records, bool checkpointOfAnotherVersion)
     {

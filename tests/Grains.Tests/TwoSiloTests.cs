@@ -3,7 +3,7 @@ using Gainsmith.Grains.Coordination;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Placement;
 using Gainsmith.Grains.Tests.Support;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Grains.Tests;
 
@@ -41,7 +41,7 @@ public class TwoSiloTests
     }
 
     [Fact]
-    public async Task Call_that_never_reaches_a_start_grain_leaves_no_activation()
+    public async Task Start_grain_that_no_call_reached_is_collected_like_any_other()
     {
         await using var silos = await TwoSilos.StartAsync();
         var grains = silos.OnEach<IGrainFactory>().First();
@@ -49,7 +49,13 @@ public class TwoSiloTests
 
         await Assert.ThrowsAnyAsync<Exception>(start.AsReference<INodeGrain>().Capacity);
 
-        await TestJobs.UntilAsync(async () => (await grains.GetGrain<IManagementGrain>(0).GetActiveGrains(Pinned.Start)).Count == 0);
+        var management = grains.GetGrain<IManagementGrain>(0);
+        Assert.Single(await management.GetActiveGrains(Pinned.Start, TestContext.Current.CancellationToken));
+        await TestJobs.UntilAsync(async () =>
+        {
+            await management.ForceActivationCollection(TimeSpan.Zero, TestContext.Current.CancellationToken);
+            return (await management.GetActiveGrains(Pinned.Start)).Count == 0;
+        });
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using CsCheck;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Tests.Support;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -56,6 +57,37 @@ public class WireFormatTests
     }
 
     [Fact]
+    public void Every_job_and_row_of_format_1_is_written_again_byte_for_byte()
+    {
+        var records = File.ReadAllLines(Path.Join(AppContext.BaseDirectory, "Fixtures/format-1.tsv")).Select(line => line.Split('\t'));
+        void AssertSame<T>(string kind) => Assert.All(
+            records.Where(record => record[0].Contains(kind, StringComparison.Ordinal)).Select(record => record[1]).DefaultIfEmpty(""),
+            json => Assert.Equal(json, Encoding.UTF8.GetString(WireFormat.WriteRecord(WireFormat.ReadRecord<T>(Encoding.UTF8.GetBytes(json))))));
+        AssertSame<Job>("/job/");
+        AssertSame<JobRow[]>("/rows/");
+    }
+
+    [Fact]
+    public void Job_with_a_later_key_reads_back_and_has_a_format_that_earlier_versions_refuse()
+    {
+        var one = Matrix<double>.Build.Dense(1, 1, 1);
+        foreach (Key key in Keys.All.Where(key => key.Format > 1))
+        {
+            Model model = key is MatrixKey matrix ? matrix.Set(new(), one) : ((NamesKey)key).Set(new(), ["x"]);
+            byte[] record = WireFormat.WriteRecord(Job.Solving([new("p", null, new Problem { Models = [model] })], new()));
+            Assert.StartsWith("""{"format":2,""", Encoding.UTF8.GetString(record), StringComparison.Ordinal);
+            Assert.True(key.IsGiven(WireFormat.ReadRecord<Job>(record).Entries[0].Problem!.Models[0]), key.Name);
+        }
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Every_format_up_to_the_latest_is_read(int format) =>
+        Assert.Equal("p", WireFormat.ReadRecord<Problem>(Encoding.UTF8.GetBytes($$$"""{"format":{{{format}}},"value":{"name":"p"}}""")).Name);
+
+    [Fact]
     public void Missing_field_has_its_default_and_an_unknown_one_is_skipped()
     {
         var problem = WireFormat.ReadRecord<Problem>("""{"format":1,"value":{"later":true}}"""u8);
@@ -64,7 +96,7 @@ public class WireFormatTests
     }
 
     [Theory]
-    [InlineData("""{"format":2,"value":{}}""", "format 2")]
+    [InlineData("""{"format":3,"value":{}}""", "format 3")]
     [InlineData("""{"value":{}}""", "format")]
     [InlineData("", "cannot be read")]
     [InlineData("""{"format":1,"value":{"a":[10000,10000,"AAAA"]}}""", "holds fewer")]

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Net;
-using Gainsmith.Client.Commands;
+using Gainsmith.Client.Flags;
+using Gainsmith.Client.Terminal;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Silo.Node;
 using Gainsmith.Silo.Remote;
 using Gainsmith.Silo.Security;
+using Gainsmith.Silo.Settings;
 
 namespace Gainsmith.Client.Cluster;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
-using Gainsmith.Client.Commands;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Grains.Catalog;
 using Gainsmith.Grains.Interfaces;

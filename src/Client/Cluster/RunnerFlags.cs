@@ -1,6 +1,7 @@
 using System.CommandLine;
-using Gainsmith.Client.Commands;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
+using Gainsmith.Client.Terminal;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo;
 

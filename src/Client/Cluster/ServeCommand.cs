@@ -1,11 +1,13 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Net;
-using Gainsmith.Client.Commands;
+using Gainsmith.Client.Flags;
+using Gainsmith.Client.Terminal;
 using Gainsmith.Grains.Catalog;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Silo.Node;
 using Gainsmith.Silo.Security;
+using Gainsmith.Silo.Settings;
 using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Client.Cluster;

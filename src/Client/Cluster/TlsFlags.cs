@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Gainsmith.Client.Commands;
+using Gainsmith.Client.Flags;
 using Gainsmith.Silo.Security;
 
 namespace Gainsmith.Client.Cluster;

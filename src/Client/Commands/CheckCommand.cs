@@ -1,11 +1,13 @@
 using System.CommandLine;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats;
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Commands;
@@ -53,7 +55,7 @@ internal sealed class CheckCommand
         {
             string headline = !report.Stable ? "unstable" : code == ExitCode.Success ? "stable, and meets every constraint" : "stable, but breaks a constraint";
             using var screen = Screen.Open();
-            Summary.Write(screen, report.Result, headline, code == ExitCode.Success ? Tone.Good : Tone.Bad, report.Violations);
+            Summary.Write(screen, report.Result, headline, code == ExitCode.Success ? Tone.Good : Tone.Bad, [.. report.Violations, .. report.Result.Notes]);
         }
         if (!valid)
             StandardStreams.Notice(report.Result.Message!);
@@ -68,9 +70,7 @@ internal sealed class CheckCommand
         string prefix = $"{entry.Origin}: ";
         try
         {
-            ProblemCheck.Validate(problem);
-            if (step is not null)
-                problem = Discretization.Apply(problem, step.Value);
+            var compiled = Compiler.Compile(problem, step);
             var gain = problem.K0;
             if (gainFile is not null)
             {
@@ -78,7 +78,7 @@ internal sealed class CheckCommand
                 gain = GainFiles.Read(gainFile, problem with { Name = entry.Name }, new ReadOptions { Map = map, Notice = StandardStreams.Notice });
                 prefix = $"{gainFile}: ";
             }
-            var report = GainCheck.Run(problem, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
+            var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
             return report with { Result = report.Result with { Name = entry.Name } };
         }
         catch (InvalidProblemException fault)

@@ -1,8 +1,8 @@
 using System.CommandLine;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats;
-using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Commands;
 
@@ -18,7 +18,7 @@ internal sealed class FleetCommand
     {
         foreach (var option in (Option[])[_units, _previous, _minImprovement, _shared])
             command.Add(option);
-        _flags = new JobFlags(command, JobKind.Fleet);
+        _flags = new JobFlags(command, many: true);
     }
 
     public static Command Create()
@@ -35,7 +35,7 @@ internal sealed class FleetCommand
         double? threshold = parsed.Number(_minImprovement, fraction => fraction is >= 0 and < 1, "a fraction from 0 to below 1, such as 0.05 for 5 %");
         var output = _flags.ReadOutput(parsed);
         output = output with { Inputs = [.. output.Inputs, table], Previous = previous };
-        var job = _flags.ReadJob(parsed);
+        var job = _flags.ReadJob(parsed).AsFleet();
         job = job with { Shared = parsed.GetValue(_shared), MinImprovement = threshold ?? job.MinImprovement };
 
         if (table is not null)

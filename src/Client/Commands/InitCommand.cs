@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Gainsmith.Client.Cluster;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Numerics.Studies;
 
@@ -8,17 +9,18 @@ namespace Gainsmith.Client.Commands;
 /// <summary>What solve, sweep and fleet have in common: read the problems, run the job somewhere, show the results.</summary>
 internal sealed class JobFlags
 {
-    private readonly JobKind _kind;
     private readonly InputFlags _input;
     private readonly SearchFlags _search;
     private readonly OutputFlags _output;
     private readonly RunnerFlags _runner;
 
-    public JobFlags(Command command, JobKind kind)
+    /// <param name="command">The command.</param>
+    /// <param name="many">Whether it takes several problems.</param>
+    /// <param name="timeLimitScope">What a time limit leaves, for the help.</param>
+    public JobFlags(Command command, bool many, string timeLimitScope = "with the rows finished so far")
     {
-        _kind = kind;
-        _input = new InputFlags(command, many: kind != JobKind.Sweep);
-        _search = new SearchFlags(command, kind == JobKind.Solve ? "on each problem, with its best gain so far" : "with the rows finished so far");
+        _input = new InputFlags(command, many);
+        _search = new SearchFlags(command, timeLimitScope);
         _output = new OutputFlags(command);
         _runner = new RunnerFlags(command);
     }
@@ -28,14 +30,14 @@ internal sealed class JobFlags
     {
         var options = _search.Read(parsed);
         double? step = _input.DiscretizeStep(parsed);
-        return new Job(_kind, _input.Read(parsed), options) { DiscretizeStep = step };
+        return Job.Solving(_input.Read(parsed), options) with { DiscretizeStep = step };
     }
 
     public OutputSettings ReadOutput(ParseResult parsed) => _output.Read(parsed) with { Inputs = _input.Files(parsed) };
 
     public Task<int> RunAsync(ParseResult parsed, Job job, OutputSettings output)
     {
-        JobCheck.Validate(job);
+        job.Study().Validate();
         return _runner.RunAsync(parsed, job, output);
     }
 }

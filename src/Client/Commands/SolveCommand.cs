@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Commands;
 
@@ -8,7 +7,7 @@ internal static class SolveCommand
     public static Command Create()
     {
         var command = new Command("solve", "Find the best gain for each problem.");
-        var flags = new JobFlags(command, JobKind.Solve);
+        var flags = new JobFlags(command, many: true, "on each problem, with its best gain so far");
         command.SetAction((parsed, _) => flags.RunAsync(parsed, flags.ReadJob(parsed), flags.ReadOutput(parsed)));
         return command;
     }

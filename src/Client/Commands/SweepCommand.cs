@@ -1,14 +1,16 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
-using Gainsmith.Formats.Results;
+using Gainsmith.Client.Terminal;
+using Gainsmith.Formats.Reading;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Commands;
 
 internal sealed class SweepCommand
 {
-    private readonly Option<string[]> _scale = Flag.Repeated("--scale", "Q|R=VALUES", "An axis that multiplies a weight. Values are a list, lin:FROM:TO:COUNT or log:FROM:TO:COUNT.");
+    private readonly Option<string[]> _scale = Flag.Repeated("--scale", "KEY=VALUES", "An axis that multiplies Q, R, Qy or noise. Values are a list, lin:FROM:TO:COUNT or log:FROM:TO:COUNT.");
     private readonly Option<string[]> _set = Flag.Repeated("--set", "M[i,j]=VALUES", "An axis that sets one entry, counted from 1. Several axes form a grid, the last varying fastest.");
     private readonly JobFlags _flags;
 
@@ -16,7 +18,7 @@ internal sealed class SweepCommand
     {
         command.Add(_scale);
         command.Add(_set);
-        _flags = new JobFlags(command, JobKind.Sweep);
+        _flags = new JobFlags(command, many: false);
     }
 
     public static Command Create()
@@ -31,7 +33,7 @@ internal sealed class SweepCommand
     {
         var output = _flags.ReadOutput(parsed);
         var axes = Axes(parsed);
-        var job = _flags.ReadJob(parsed) with { Axes = axes };
+        var job = _flags.ReadJob(parsed).AsSweep(axes);
         return JobOutput.FaultOfBase(job) is { } fault ? JobOutput.RefuseAsync(fault, output) : _flags.RunAsync(parsed, job, output);
     }
 

@@ -1,3 +1,5 @@
+using Gainsmith.Client.Terminal;
+
 namespace Gainsmith.Client.Output;
 
 /// <summary>

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Gainsmith.Client.Terminal;
 
 namespace Gainsmith.Client.Output;
 

@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Studies;
 
@@ -11,26 +12,25 @@ internal sealed class JobOutput : IDisposable
 {
     private readonly Lock _gate = new();
     private readonly Interrupt _interrupt = new();
-    private readonly Job _job;
-    private readonly ParetoMarker _pareto;
+    private readonly Study _study;
+    private readonly RowMarker _marker;
     private readonly OutputFiles _files;
     private readonly IRowSink _terminal;
     private readonly ProgressLine? _progress;
-    private readonly bool _messagesOnScreen;
+    private readonly bool _printsEachRow;
     private ExceptionDispatchInfo? _failure;
     private int _rows, _exitCode;
     private bool _unread;
 
     private JobOutput(Job job, OutputSettings settings)
     {
-        _job = job;
-        _pareto = new ParetoMarker(job);
+        var view = StudyView.Of(job);
+        _study = job.Study();
+        _marker = _study.Marker();
         _files = new OutputFiles(job, settings);
-        _terminal = settings.Json ? new JsonSink(StandardStreams.OpenOutput())
-            : job.Kind == JobKind.Solve ? new SummarySink()
-            : new CollectingSink(job, rows => StudySummary.Write(job, rows));
+        _terminal = settings.Json ? new JsonSink(StandardStreams.OpenOutput()) : new ScreenSink(view);
         _progress = StandardStreams.ErrorIsTerminal ? new ProgressLine(job, _gate) : null;
-        _messagesOnScreen = !settings.Json;
+        _printsEachRow = settings.Json || view.ShowsEachRow;
     }
 
     /// <returns>The exit code.</returns>
@@ -81,8 +81,8 @@ internal sealed class JobOutput : IDisposable
             try
             {
                 if (_failure is null)
-                    Write(_pareto.Add(row));
-                if (_rows < _job.RowCount() && !_files.Any && StandardStreams.OutputIsClosed())
+                    Write(_marker.Add(row));
+                if (_rows < _study.RowCount && !_files.Any && StandardStreams.OutputIsClosed())
                 {
                     _unread = true;
                     _interrupt.Stop();
@@ -103,8 +103,8 @@ internal sealed class JobOutput : IDisposable
             _rows++;
             if (_exitCode == ExitCode.Success)
                 _exitCode = ExitCode.Of(row.Result);
-            bool refused = row.Result.Status == Status.Invalid && (_job.Kind == JobKind.Solve || !_messagesOnScreen);
-            if (refused || (StandardStreams.OutputIsTerminal && _terminal is not CollectingSink))
+            bool refused = row.Result.Status == Status.Invalid && _printsEachRow;
+            if (refused || (StandardStreams.OutputIsTerminal && _printsEachRow))
                 _progress?.Erase();
             _terminal.Add(row);
             if (refused)
@@ -119,10 +119,10 @@ internal sealed class JobOutput : IDisposable
         _failure?.Throw();
         if (_unread)
             return _interrupt.Code ?? ExitCode.BrokenPipe;
-        Write(_pareto.Finish());
+        Write(_marker.Finish());
         _terminal.Finish();
-        if (_rows < _job.RowCount())
-            StandardStreams.Notice($"Stopped with {Display.Count(_rows)} of {Display.Count(_job.RowCount(), StudyTables.RowNoun(_job))} finished.");
+        if (_rows < _study.RowCount)
+            StandardStreams.Notice($"Stopped with {Display.Count(_rows)} of {Display.Count(_study.RowCount, _study.RowNoun)} finished.");
         bool written = _files.Commit();
         return _interrupt.Code ?? (!written ? ExitCode.Failure : _rows == 0 ? ExitCode.NoGain : _exitCode);
     }

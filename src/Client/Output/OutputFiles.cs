@@ -1,8 +1,8 @@
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats;
-using Gainsmith.Formats.Reports;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Output;
@@ -10,6 +10,7 @@ namespace Gainsmith.Client.Output;
 /// <summary>The files of --out, --trace and --report. They are opened before the search, so that a bad path costs no work.</summary>
 internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposable
 {
+    private readonly StudyView _view = StudyView.Of(job);
     private readonly List<Output> _outputs = [];
     private bool _anyValid;
     private int _gains;
@@ -23,7 +24,7 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
         if (settings.Trace is { } trace)
             Open("--trace", trace, file => new TraceSink(file.Stream));
         if (settings.Report is { } report)
-            Open("--report", report, file => new CollectingSink(job, rows => WriteReport(file, rows)));
+            Open("--report", report, file => new CollectingSink(_view, rows => WriteReport(file, rows)));
     }
 
     public void Add(JobRow row)
@@ -110,23 +111,23 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
     private Func<AtomicFile, IRowSink> SinkFor(string path) => Path.GetExtension(path).ToLowerInvariant() switch
     {
         ".jsonl" or ".ndjson" => file => new JsonSink(file.Stream),
-        ".json" => file => new JsonSink(file.Stream, asArray: job.Kind != JobKind.Solve || job.RowCount() > 1),
-        ".csv" => file => new CsvSink(file.Stream, job),
-        var extension when GainExport.Handles(extension) => file => new CollectingSink(job, rows => Export(file, extension, rows)),
+        ".json" => file => new JsonSink(file.Stream, asArray: !_view.ShowsEachRow || job.RowCount() > 1),
+        ".csv" => file => new CsvSink(file.Stream, _view),
+        var extension when GainExport.Handles(extension) => file => new CollectingSink(_view, rows => Export(file, extension, rows)),
         _ => throw new CommandException($"--out {path}: the extension picks the format, and must be .json, .jsonl, .csv, .mat, .npz, .m or .h."),
     };
 
-    private void Export(AtomicFile file, string extension, IReadOnlyList<JobRow> rows)
+    private static void Export(AtomicFile file, string extension, IReadOnlyList<JobRow> rows)
     {
         var buffered = new BufferedStream(file.Stream);
-        GainExport.Write(buffered, extension, [.. rows.Select(row => row.Result)], job.Kind == JobKind.Sweep ? [.. rows.Select(row => row.Point!)] : null);
+        GainExport.Write(buffered, extension, [.. rows.Select(row => row.Result)], rows is [{ Point: not null }, ..] ? [.. rows.Select(row => row.Point!)] : null);
         buffered.Flush();
     }
 
     private void WriteReport(AtomicFile file, IReadOnlyList<JobRow> rows)
     {
         using var writer = file.OpenText();
-        HtmlReport.Write(writer, job, rows);
+        _view.WriteReport(writer, rows);
     }
 
     private static bool IsSame(string path, string? other) =>

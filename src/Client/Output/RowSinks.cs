@@ -1,4 +1,5 @@
 using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Output;
@@ -24,9 +25,9 @@ internal sealed class JsonSink(Stream stream, bool asArray = false) : IRowSink
     public void Dispose() => _lines.Dispose();
 }
 
-internal sealed class CsvSink(Stream stream, Job job) : IRowSink
+internal sealed class CsvSink(Stream stream, StudyView view) : IRowSink
 {
-    private readonly ResultCsv _csv = new(stream, job);
+    private readonly ResultCsv _csv = view.OpenCsv(stream);
 
     public void Add(JobRow row) => _csv.Write(row);
 
@@ -43,13 +44,11 @@ internal sealed class TraceSink(Stream stream) : IRowSink
 }
 
 /// <summary>For an output that needs all rows at once.</summary>
-internal sealed class CollectingSink(Job job, Action<IReadOnlyList<JobRow>> write) : IRowSink
+internal sealed class CollectingSink(StudyView view, Action<IReadOnlyList<JobRow>> write) : IRowSink
 {
     private readonly List<JobRow> _rows = [];
 
-    // No study shows the descents, which are the bulk of a row.
-    public void Add(JobRow row) =>
-        _rows.Add(job.Kind == JobKind.Solve || row.Result.History.Count == 0 ? row : row with { Result = row.Result with { History = [] } });
+    public void Add(JobRow row) => _rows.Add(view.Kept(row));
 
     public void Finish() => write(_rows);
 

@@ -70,7 +70,7 @@ internal sealed class ProgressLine : IDisposable
         string elapsed = $"{(int)Stopwatch.GetElapsedTime(_began).TotalSeconds} s";
         if (progress is null)
             return $"starting, {elapsed}";
-        string done = progress.Rows > 1 ? $"{Display.Count(progress.RowsDone)} of {Display.Count(progress.Rows, StudyTables.RowNoun(_job))}, " : "";
+        string done = progress.Rows > 1 ? $"{Display.Count(progress.RowsDone)} of {Display.Count(progress.Rows, _job.Study().RowNoun)}, " : "";
         string best = progress is { Rows: 1, BestJ: { } j } ? $"best J {Display.Number(j, 7)}, " : "";
         return $"{done}{Display.Count(progress.StartsDone, "start")}, {best}{elapsed}";
     }

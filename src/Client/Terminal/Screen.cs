@@ -1,9 +1,10 @@
 using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 
 namespace Gainsmith.Client.Terminal;
 
 /// <summary>Writes headlines, lines and tables as plain text, which is all that a pipe gets. Any text may come from a user.</summary>
-internal class Screen(TextWriter writer) : IDisposable
+internal class Screen(TextWriter writer) : ITextOutput, IDisposable
 {
     private const string Gap = "  ";
 

@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Binary;
 
@@ -77,7 +77,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
 
     private Mat5Elements Elements(ReadOnlyMemory<byte> bytes) => new(bytes, bigEndian, file);
 
-    private static ZLibStream Unpack(ReadOnlyMemory<byte> data) => new(Reading.InputFile.AsStream(data), CompressionMode.Decompress);
+    private static ZLibStream Unpack(ReadOnlyMemory<byte> data) => new(ByteStreams.AsStream(data), CompressionMode.Decompress);
 
     /// <summary>Octave overstates the length of an object with a short class name, which spoils the cell or struct around it. The name still shows.</summary>
     private StoredObject? SystemIn(ReadOnlyMemory<byte> data)

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using PureHDF;
 using PureHDF.Selections;
 using PureHDF.VOL.Native;

@@ -3,7 +3,6 @@ using System.IO.Compression;
 using System.Text;
 using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Formats.Reading;
 
 namespace Gainsmith.Formats.Binary;
 
@@ -17,7 +16,7 @@ internal static partial class NpyReader
     public static Mapping ReadArchive(ReadOnlyMemory<byte> bytes, Place file, Budget budget) => Unzip(file, () =>
     {
         // The archive lies in memory and its arrays are decoded on demand, so it is never closed.
-        var entries = new ZipArchive(InputFile.AsStream(bytes)).Entries;
+        var entries = new ZipArchive(ByteStreams.AsStream(bytes)).Entries;
         if (!entries.Any(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal)))
             throw file.Error("this archive holds no NumPy arrays. If it is a spreadsheet, save each matrix as a CSV file in one folder.");
         budget.Spend((double)Budget.NodeBytes * entries.Count, file, "the archive");

@@ -1,4 +1,4 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Documents;
 
@@ -45,5 +45,5 @@ internal sealed record Field
     }
 
     /// <summary>An error whose sentence starts with the name of this field.</summary>
-    public InvalidProblemException Error(string predicate) => Place.Error($"{UserText.Plain(Name)} {predicate}");
+    public InvalidProblemException Error(string predicate) => Place.KeyError(UserText.Plain(Name), predicate);
 }

@@ -1,7 +1,5 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using Gainsmith.Formats.Documents;
-using Gainsmith.Formats.Reading;
 using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Text;
 using Gainsmith.Numerics;
@@ -22,22 +20,6 @@ internal static partial class CHeader
         writer.WriteLine("\n#endif");
     }
 
-    /// <summary>Reads back what <see cref="Write"/> wrote.</summary>
-    public static IEnumerable<StoredGain> Read(string text, Place file)
-    {
-        string[] sections = NameLine().Split(text);
-        if (sections.Length == 1)
-            throw file.Error("this is not a header that Gainsmith wrote.");
-        foreach (string[] section in sections.Skip(1).Chunk(2))
-        {
-            var sign = SignLine().Match(section[1]);
-            var rows = Initializer().Match(section[1]);
-            string bytes = Escape().Replace(section[0], escape => $"{(char)Convert.ToInt32(escape.Groups[1].Value, 8)}");
-            var gain = rows.Success && sign.Success ? new Field("K", file, new Words(rows.Groups[1].Value.Replace('{', '[').Replace('}', ']'))) : null;
-            yield return new(Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(bytes)), gain, sign.Groups[1].Value == "-" ? Feedback.Negative : Feedback.Positive, file);
-        }
-    }
-
     private static void WriteResult(TextWriter writer, Result result, string prefix)
     {
         string macro = prefix.ToUpperInvariant();
@@ -56,6 +38,15 @@ internal static partial class CHeader
         writer.WriteLine($"static const double {prefix}_K[{macro}_INPUTS][{macro}_OUTPUTS] = {{");
         writer.WriteLine(string.Join(",\n", k.EnumerateRows().Select(row => $"    {{{string.Join(", ", row.Select(Number))}}}")));
         writer.WriteLine("};");
+        WriteNames(writer, $"{macro}_INPUT_NAMES", result.Inputs);
+        WriteNames(writer, $"{macro}_OUTPUT_NAMES", result.Outputs);
+    }
+
+    /// <summary>An initializer for an array of strings.</summary>
+    private static void WriteNames(TextWriter writer, string macro, IReadOnlyList<string>? names)
+    {
+        if (names is not null)
+            writer.WriteLine($"#define {macro} {{{string.Join(", ", names.Select(name => $"\"{Escaped(name)}\""))}}}");
     }
 
     private static string Prefix(string name, int index, HashSet<string> taken)
@@ -74,16 +65,4 @@ internal static partial class CHeader
 
     [GeneratedRegex("[^A-Za-z0-9]+")]
     private static partial Regex NotAlphanumeric();
-
-    [GeneratedRegex("""^#define GAINSMITH\w*_NAME "([^"\n]*)"[ \t]*$""", RegexOptions.Multiline)]
-    private static partial Regex NameLine();
-
-    [GeneratedRegex(@"^#define GAINSMITH\w*_SIGN \(([-+])1\)", RegexOptions.Multiline)]
-    private static partial Regex SignLine();
-
-    [GeneratedRegex(@"\] = (\{[^;=]*\});")]
-    private static partial Regex Initializer();
-
-    [GeneratedRegex(@"\\([0-3][0-7]{2})")]
-    private static partial Regex Escape();
 }

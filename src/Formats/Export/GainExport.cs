@@ -56,6 +56,10 @@ internal static class GainExport
             ("name", Each(result => new Words(result.Name))),
             ("status", Each(result => new Words(Spelling.Of(result.Status)))),
         ];
+        if (results is [{ Inputs: { } inputs }])
+            variables.Add(("inputs", new Items([.. inputs.Select(name => new Words(name))])));
+        if (results is [{ Outputs: { } outputs }])
+            variables.Add(("outputs", new Items([.. outputs.Select(name => new Words(name))])));
         if (points is [var axes, ..])
         {
             variables.Add(("pointLabels", new Items([.. axes.Select(axis => new Words(axis.Label))])));

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
 
@@ -11,8 +12,8 @@ internal static partial class FieldSelection
         foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
         {
             string source = options.Map[key];
-            if (Keys.Problem.Find(key) is null)
-                throw file.Error($"--map names the unknown key {UserText.Quoted(key)}. Did you mean '{Keys.Problem.Nearest(key)}'? The key comes first, as in --map A=Asys.");
+            if (KeyNames.Problem.Find(key) is null)
+                throw file.Error($"--map names the unknown key {UserText.Quoted(key)}. Did you mean '{KeyNames.Problem.Nearest(key)}'? The key comes first, as in --map A=Asys.");
             if (Find(plant, source) is null && (overlay is null || Find(overlay, source) is null))
                 throw file.Error($"--map names {UserText.Quoted(source)}, but the file has only {UserText.List(plant.Fields.Select(field => field.Name))}.");
         }
@@ -60,7 +61,7 @@ internal static partial class FieldSelection
 
     /// <summary>The fields that spell the key of this name in any way.</summary>
     private static IEnumerable<Field> Spelling(IEnumerable<Field> fields, string name) =>
-        Keys.Problem.Find(name) is { } key ? fields.Where(field => Keys.Problem.Find(field.Name) == key) : [];
+        KeyNames.Problem.Find(name) is { } key ? fields.Where(field => KeyNames.Problem.Find(field.Name) == key) : [];
 
     private static (Dictionary<string, Field> Fields, Workspace? Workspace) Select(Mapping document, Place file, ReadOptions options, bool needsPlant)
     {
@@ -68,7 +69,7 @@ internal static partial class FieldSelection
         foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
         {
             if (Find(document, options.Map[key]) is { } field)
-                mapped[Keys.Problem.Find(key)!] = field;
+                mapped[KeyNames.Problem.Find(key)!] = field;
         }
 
         var rest = Without(document.Fields, options.Ignore).FindAll(field => !mapped.ContainsValue(field));
@@ -77,7 +78,7 @@ internal static partial class FieldSelection
         var displaced = mapped.Keys.SelectMany(key => Spelling(rest, key)).ToList();
         foreach (var field in displaced)
             options.Notice?.Invoke(field.Place.Say($"{UserText.Plain(field.Name)} is not used, because --map takes its key from another name."));
-        var fields = Keys.Problem.Match(rest.Except(displaced));
+        var fields = KeyNames.Problem.Match(rest.Except(displaced));
         foreach (var (key, field) in mapped)
             fields[key] = field;
         return (fields, workspace);
@@ -91,7 +92,7 @@ internal static partial class FieldSelection
         if (overlay.TryGetValue("feedback", out var feedback) && Sign(feedback) != Sign(fields.GetValueOrDefault("feedback"))
             && signedKeys.FirstOrDefault(key => fields.ContainsKey(key) && !overlay.ContainsKey(key)) is { } signed)
             throw feedback.Error($"would reverse the meaning of {signed} in the first file. Give both files the same feedback, or use --ignore {signed}.");
-        foreach (string key in overlay.Keys.SelectMany(Keys.OtherForm))
+        foreach (string key in overlay.Keys.SelectMany(key => Keys.Named(key).OtherForm))
         {
             if (fields.Remove(key, out var replaced))
                 notice?.Invoke(replaced.Place.Say($"{UserText.Plain(replaced.Name)} is not used, because the file of --with replaces it."));
@@ -101,5 +102,5 @@ internal static partial class FieldSelection
             fields[key] = field;
     }
 
-    private static Numerics.Feedback Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? default : feedback.AsChoice<Numerics.Feedback>();
+    private static Numerics.Feedback Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? default : feedback.AsFeedback();
 }

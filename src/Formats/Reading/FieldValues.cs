@@ -1,5 +1,7 @@
 using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Text;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
 
@@ -18,15 +20,27 @@ internal static class FieldValues
         _ => throw field.Error("must be text."),
     };
 
-    public static T AsChoice<T>(this Field field)
-        where T : struct, Enum
+    /// <summary>Its place among the words that it may be.</summary>
+    public static int AsChoice(this Field field, string[] words)
     {
         string text = field.AsText().Trim();
-        string[] names = Enum.GetNames<T>();
-        return names.Contains(text, StringComparer.OrdinalIgnoreCase)
-            ? Enum.Parse<T>(text, ignoreCase: true)
-            : throw field.Error($"is {UserText.Quoted(text)}, but must be '{string.Join("' or '", names).ToLowerInvariant()}'.");
+        return Array.FindIndex(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var place
+            ? place
+            : throw field.Error($"is {UserText.Quoted(text)}, but must be '{string.Join("' or '", words)}'.");
     }
+
+    public static Feedback AsFeedback(this Field field) => (Feedback)field.AsChoice(((ChoiceKey)Keys.Named("feedback")).Words);
+
+    /// <summary>A list of texts. One text holds several, between commas or line ends, unless only one is wanted.</summary>
+    public static string[] AsNames(this Field field, int wanted) => field.Value switch
+    {
+        Words words when wanted == 1 => [words.Text.Trim()],
+        Words words => [.. words.Text.Split([',', ';', '\t', '\n'], StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Select(name => name.Trim('"'))],
+        Items items when items.Values.All(item => item is Words or Numbers { Rank: 0 }) =>
+            [.. items.Values.Select(item => new Field(field.Name, field.Place, item).AsText().Trim())],
+        _ => throw field.Error("must be a list of names, each of them text."),
+    };
 
     public static double AsNumber(this Field field, Budget budget)
     {

@@ -2,7 +2,7 @@ using Gainsmith.Formats.Binary;
 using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Scripts;
 using Gainsmith.Formats.Text;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Reading;
 

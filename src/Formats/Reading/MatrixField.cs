@@ -1,4 +1,5 @@
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -16,6 +17,24 @@ internal sealed class MatrixField(Field source, Budget budget)
         : throw source.Error(FormattableString.Invariant($"is {numbers.Rows}×{numbers.Columns}, which is past the limit of {LongestSide:N0} rows or columns."));
 
     public Field Source => source;
+
+    /// <summary>The matrix that a key stands for in a model of these sizes.</summary>
+    public Matrix<double> As(MatrixKey key, Sizes sizes)
+    {
+        var (rows, columns) = (sizes[key.Rows].Size, sizes[key.Columns].Size);
+        if (!key.HasGaps)
+            Finite();
+        return key.Shorthand switch
+        {
+            Shorthand.None when key.Rows == key.Columns => Wrap(Written),
+            Shorthand.None when key.Rows == Dimension.States => Wrap(WithRows(rows)),
+            Shorthand.Diagonal => Weight(rows, sizes[key.Rows].Noun),
+            Shorthand.Outer => Covariance(rows),
+            Shorthand.Fill => Filled(rows, columns),
+            Shorthand.Zero or Shorthand.Mask when rows * columns > 0 => Sized(rows, columns),
+            _ => Wrap(WithColumns(columns)),
+        };
+    }
 
     /// <summary>Refuses NaN and infinities by position.</summary>
     public MatrixField Finite()
@@ -40,7 +59,7 @@ internal sealed class MatrixField(Field source, Budget budget)
         Written.Rank == 0 && Written[0, 0] == 0 ? Filled(rows, columns) : Wrap(rows == 1 ? WithRows(1) : WithColumns(columns));
 
     /// <summary>A number fills the matrix.</summary>
-    public Matrix<double> Filled(int rows, int columns)
+    private Matrix<double> Filled(int rows, int columns)
     {
         if (Written.Rank != 0)
             return Sized(rows, columns);
@@ -51,7 +70,7 @@ internal sealed class MatrixField(Field source, Budget budget)
     }
 
     /// <summary>A number is a multiple of I, and a vector is the diagonal.</summary>
-    public Matrix<double> Weight(int size, string perWhat)
+    private Matrix<double> Weight(int size, string perWhat)
     {
         if (!Written.IsVector)
             return Wrap(Written);
@@ -64,7 +83,7 @@ internal sealed class MatrixField(Field source, Budget budget)
     }
 
     /// <summary>A number is a multiple of I, and a vector is one initial state x, whose covariance is xxᵀ.</summary>
-    public Matrix<double> Covariance(int states)
+    private Matrix<double> Covariance(int states)
     {
         if (!Written.IsVector || (Written.Count == 1 && Written.Rank != 1))
             return Weight(states, "state");

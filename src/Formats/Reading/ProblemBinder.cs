@@ -1,5 +1,6 @@
 using Gainsmith.Formats.Documents;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats.Reading;
@@ -23,55 +24,64 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         listed = [.. listed.Select(model => model.Sizes == sizes ? model : model with { Matrices = model.Matrices.Over(basis, written => written.IsVector) })];
         budget.Check(basis.Bytes(sizes) + listed.Sum(model => model.Matrices.Bytes(model.Sizes)), file, "the problem at its full size");
 
-        var (m, q) = listed.Count > 0 ? (listed[0].Sizes.Inputs, listed[0].Sizes.Outputs) : (sizes.Inputs, sizes.Outputs);
-        T? Optional<T>(string key, Func<Field, T> read) => fields.TryGetValue(key, out var field) ? read(field) : default;
-        return basis.Bind(new Problem(), sizes) with
-        {
-            Name = NameOf(fields) ?? defaultName,
-            SampleTime = Optional("sampleTime", field => field.AsNumber(budget)),
-            Feedback = Optional("feedback", field => field.AsChoice<Feedback>()),
-            Structure = Optional("structure", field => Structure(field, m, q)),
-            Fixed = Optional("fixed", field => MatrixOf(field).Sized(m, q)),
-            Constraints = Optional("constraints", field => field.AsMappings().Select(item => Constraint(field, item.Name, item.Mapping, m, q)).ToList()) ?? [],
-            K0 = Optional("K0", field => MatrixOf(field).Finite().Sized(m, q)),
-            Lower = Optional("lower", field => MatrixOf(field).Filled(m, q)),
-            Upper = Optional("upper", field => MatrixOf(field).Filled(m, q)),
-            MinDecayRate = Optional("minDecayRate", field => field.AsNumber(budget)),
-            Models = [.. listed.Select(model => model.Matrices.Bind(model.Labels, model.Sizes))],
-            Objective = Optional("objective", field => field.AsChoice<Objective>()),
-        };
+        Sizes first = listed.Count > 0 ? listed[0].Sizes : sizes;
+        Model problem = basis.Bind(new Problem { Name = defaultName }, sizes);
+        return (Problem)WithOtherKeys(problem, fields, first) with { Models = [.. listed.Select(model => model.Matrices.Bind(model.Labels, model.Sizes))] };
     }
 
-    private static string? NameOf(Dictionary<string, Field> fields) =>
-        fields.TryGetValue("name", out var name) && !name.IsEmpty() && name.AsText().Trim() is { Length: > 0 } text ? text : null;
+    /// <summary>Sets every key but the matrices of the plant, and the list of models.</summary>
+    private Model WithOtherKeys(Model model, Dictionary<string, Field> fields, Sizes sizes)
+    {
+        foreach (Key key in Keys.All.Append(Keys.Weight))
+        {
+            model = !fields.TryGetValue(key.Name, out var field) ? model : key switch
+            {
+                MatrixKey { Shorthand: Shorthand.Mask } mask when IsWord(field) => mask.Set(model, DiagonalMask(field, sizes)),
+                MatrixKey { PerModel: false } matrix => matrix.Set(model, MatrixOf(field).As(matrix, sizes)),
+                NamesKey names => names.Set(model, field.AsNames(sizes[names.Count].Size)),
+                ChoiceKey choice => choice.Set(model, field.AsChoice(choice.Words)),
+                Key<double> number => number.Set(model, field.AsNumber(budget)),
+                Key<string?> text when field.AsText().Trim() is { Length: > 0 } label => text.Set(model, label),
+                Key<IReadOnlyList<Equality>> list =>
+                    list.Set(model, [.. field.AsMappings().Select(item => Constraint(field, item.Name, item.Mapping, sizes.Inputs, sizes.Outputs))]),
+                _ => model,
+            };
+        }
+        return model;
+    }
+
+    private static bool IsWord(Field field) =>
+        field.Value is Words words && words.Text.Trim().All(char.IsLetter) && !bool.TryParse(words.Text, out _);
 
     private static Dictionary<string, Field> WithoutEmpty(IReadOnlyDictionary<string, Field> fields, string prefix) =>
         fields.Keys.Where(key => !fields[key].IsEmpty()).ToDictionary(key => key, key => fields[key] with { Name = prefix + fields[key].Name });
 
-    private static Dictionary<string, Field> Members(Keys keys, string name, IEnumerable<Field> fields) =>
+    private static Dictionary<string, Field> Members(KeyNames keys, string name, IEnumerable<Field> fields) =>
         WithoutEmpty(keys.Match(fields, $" in {UserText.Plain(name)}"), name + ".");
 
     private ListedModel Listed(string name, Mapping mapping, ModelBinder basis)
     {
         budget.Spend(8 * Budget.NodeBytes, file, name);
-        var fields = Members(Keys.Model, name, FieldSelection.Without(mapping.Fields, ignored));
+        var fields = Members(KeyNames.Model, name, FieldSelection.Without(mapping.Fields, ignored));
         var own = ModelBinder.Of(fields, budget);
-        var labels = new Model { Name = NameOf(fields), Weight = fields.TryGetValue("weight", out var weight) ? weight.AsNumber(budget) : 1 };
-        return new(labels, own, Measure(own.Over(basis, _ => true), $" from {UserText.Plain(name)} and from the top level"));
+        var sizes = Measure(own.Over(basis, _ => true), $" from {UserText.Plain(name)} and from the top level");
+        return new(WithOtherKeys(new Model(), fields, sizes), own, sizes);
     }
 
     private Sizes Measure(ModelBinder plant, string where) => plant.Has("A") && plant.Has("B")
         ? plant.Measure()
-        : throw file.Error($"{(plant.Has("A") ? "B" : "A")} is missing{where}. A problem needs at least A and B; --map A=Asys,B=Bsys takes them from other names.");
+        : throw file.KeyError(
+            plant.Has("A") ? "B" : "A",
+            $"is missing{where}. A problem needs at least A and B.",
+            flagAdvice: "--map A=Asys,B=Bsys takes them from other names.");
 
     private MatrixField MatrixOf(Field field) => new(field, budget);
 
-    private Matrix<double> Structure(Field field, int m, int q)
+    private Matrix<double> DiagonalMask(Field field, Sizes sizes)
     {
-        if (field.Value is not Words words || !words.Text.Trim().All(char.IsLetter) || bool.TryParse(words.Text, out _))
-            return MatrixOf(field).Finite().Sized(m, q);
-        if (!words.Text.Trim().Equals("diagonal", StringComparison.OrdinalIgnoreCase))
-            throw field.Error($"is {UserText.Quoted(words.Text)}, but must be 'diagonal' or a matrix of 0 and 1.");
+        if (!field.AsText().Trim().Equals("diagonal", StringComparison.OrdinalIgnoreCase))
+            throw field.Error($"is {UserText.Quoted(field.AsText())}, but must be 'diagonal' or a matrix of 0 and 1.");
+        var (m, q) = (sizes.Inputs, sizes.Outputs);
         var mask = Matrix<double>.Build.Dense(m, q, budget.Allocate(m, q, field.Place, field.Name));
         for (int i = 0; i < Math.Min(m, q); i++)
             mask[i, i] = 1;
@@ -80,9 +90,9 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
 
     private Equality Constraint(Field list, string name, Mapping mapping, int m, int q)
     {
-        var fields = Members(Keys.Constraint, name, mapping.Fields);
+        var fields = Members(KeyNames.Constraint, name, mapping.Fields);
         Field Required(string key) => fields.GetValueOrDefault(key) ?? throw (list with { Name = name }).Error($"has no '{key}'.");
-        List<EqualityTerm> terms = [.. Required("terms").AsMappings().Select(term => Term(Members(Keys.Term, term.Name, term.Mapping.Fields), m, q))];
+        List<EqualityTerm> terms = [.. Required("terms").AsMappings().Select(term => Term(Members(KeyNames.Term, term.Name, term.Mapping.Fields), m, q))];
         return new(terms, MatrixOf(Required("equals")).Finite().Sized(terms[0].Left?.RowCount ?? m, terms[0].Right?.ColumnCount ?? q));
     }
 

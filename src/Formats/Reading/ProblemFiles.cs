@@ -2,7 +2,7 @@ using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Reading;
 using Gainsmith.Formats.Text;
 using Gainsmith.Numerics;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Formats;
@@ -47,7 +47,7 @@ internal static class ProblemFiles
     {
         var (place, budget) = (new Place(null), new Budget());
         var document = AsProblem(JsonParser.Parse(TextDecoding.ToUtf8(json, place, null).Span, place, budget), place);
-        return new ProblemBinder(place, [], budget).Bind(Keys.Problem.Match(document.Fields), defaultName);
+        return new ProblemBinder(place, [], budget).Bind(KeyNames.Problem.Match(document.Fields), defaultName);
     }
 
     private static Mapping AsProblem(Value document, Place file) => document as Mapping ?? throw file.Error(document is Numbers

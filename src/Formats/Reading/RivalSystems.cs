@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Reading;
 
@@ -10,7 +10,7 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="ingredients">The variables from which a script computed the matrices.</param>
 internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> used, Func<string, bool> isSettled, HashSet<string> ingredients)
 {
-    private static readonly (string Name, string Key)[] Parts = [.. SystemParts.Names.Select(name => (name, Keys.Problem.Find(name)!))];
+    private static readonly (string Name, string Key)[] Parts = [.. SystemParts.Names.Select(name => (name, KeyNames.Problem.Find(name)!))];
 
     // Octave's control package calls it tsam, and SciPy dt.
     private static readonly string[] SampleTimes = ["Ts", "tsam", "dt", "sampleTime"];

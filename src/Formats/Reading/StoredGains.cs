@@ -1,8 +1,8 @@
 using Gainsmith.Formats.Documents;
-using Gainsmith.Formats.Export;
 using Gainsmith.Formats.Tables;
 using Gainsmith.Formats.Text;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats.Reading;
@@ -13,7 +13,7 @@ internal sealed record StoredGain(string? Name, Field? K, Feedback? Feedback, Pl
     /// <summary>The gain at the size and in the sign convention of a problem.</summary>
     public Matrix<double> For(Problem problem)
     {
-        var (m, q) = ProblemSizes.OfGain(problem);
+        var (_, m, q, _, _) = Sizes.OfModels(problem).First();
         var field = K ?? throw Place.Error("this result has no gain.");
         var gain = new MatrixField(field, new Budget()).Finite().Sized(m, q);
         if (gain.RowCount != m || gain.ColumnCount != q)
@@ -36,7 +36,7 @@ internal static class StoredGains
             return [.. In(binary, file, options)];
         var utf8 = TextDecoding.ToUtf8(bytes, file, options.Notice);
         if (Path.GetExtension(file.File)?.ToUpperInvariant() == ".H")
-            return [.. CHeader.Read(TextDecoding.ToLines(utf8), file)];
+            return [.. HeaderGains.Read(TextDecoding.ToLines(utf8), file)];
         if (DocumentReader.IsJson(utf8, file))
         {
             var gains = new List<StoredGain>();
@@ -77,7 +77,7 @@ internal static class StoredGains
         return [new((name?.Peek() as Words)?.Text, gain.IsEmpty() ? null : gain, sign, place)];
     }
 
-    private static Feedback? Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? null : feedback.AsChoice<Feedback>();
+    private static Feedback? Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? null : feedback.AsFeedback();
 
     private static List<Field> Column(Field? list) =>
         list?.Value is Items items ? [.. items.Values.Select(value => new Field(list.Name, list.Place, value))] : [];

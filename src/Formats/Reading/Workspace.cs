@@ -1,4 +1,5 @@
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
@@ -10,22 +11,23 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="options">What to ignore, and where notices go.</param>
 internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Field> mapped, Place file, ReadOptions options)
 {
+    private readonly HashSet<Field> _members = [];
     private List<Field> _unused = [];
     private HashSet<string> _inMatrices = [];
 
     /// <summary>Those of the variables that are keys. The others are listed in a notice.</summary>
     public List<Field> Choose(List<Field> variables, bool needsPlant)
     {
-        variables = variables.FindAll(variable => !Keys.IsNote(variable.Name));
+        variables = variables.FindAll(variable => !KeyNames.IsNote(variable.Name));
         if (needsPlant && !mapped.ContainsKey("A") && !mapped.ContainsKey("models") && !HasPlant(variables))
             variables = OpenPlant(variables);
 
         var exact = variables.Select(variable => variable.Name).ToHashSet();
-        var byKey = variables.Where(variable => !IsLowerCaseSymbol(variable) || !exact.Contains(variable.Name.ToUpperInvariant()))
-            .ToLookup(variable => Keys.Problem.Find(variable.Name));
+        var named = variables.FindAll(variable => !IsLowerCaseSymbol(variable) || !exact.Contains(variable.Name.ToUpperInvariant()));
+        var byKey = Counting(named, isOverlay: !needsPlant).ToLookup(variable => KeyNames.Problem.Find(variable.Name));
         IEnumerable<Field> Holding(params string[] keys) => keys.SelectMany(key => mapped.TryGetValue(key, out var field) ? [field] : byKey[key]);
-        var context = new Context(Holding("A").FirstOrDefault(), Ingredients(Holding("A", "B")), Ingredients(Holding(Keys.Matrices)));
-        List<Field> keys = [.. byKey.Where(named => named.Key is { } key && !mapped.ContainsKey(key)).SelectMany(named => named).Where(variable => IsKey(variable, context))];
+        var context = new Context(Holding("A").FirstOrDefault(), Ingredients(Holding("A", "B")), Ingredients(Holding(Array.ConvertAll(ModelBinder.Matrices, key => key.Name))));
+        List<Field> keys = [.. byKey.Where(same => same.Key is { } key && !mapped.ContainsKey(key)).SelectMany(same => same).Where(variable => IsKey(variable, context))];
 
         (_unused, _inMatrices) = ([.. variables.Except(keys)], context.InMatrices);
         Report(keys, _unused);
@@ -36,7 +38,7 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
     public void RefuseRivals(IReadOnlyDictionary<string, Field> fields, Func<string, bool> isFromOtherFile) =>
         _unused.ForEach(new RivalSystems(fields, key => mapped.ContainsKey(key) || isFromOtherFile(key), _inMatrices).Refuse);
 
-    private static bool IsPlantKey(Field variable) => Keys.Problem.Find(variable.Name) is "A" or "models";
+    private static bool IsPlantKey(Field variable) => KeyNames.Problem.Find(variable.Name) is "A" or "models";
 
     // A lone number called a, beside a struct with a plant, is one of its parameters.
     private static bool HasPlant(List<Field> variables) => variables.Any(variable => IsPlantKey(variable)
@@ -46,13 +48,13 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         value is Mapping mapping && mapping.Fields.Any(field => IsPlantKey(field) || HoldsPlant(field.Peek()));
 
     private static bool IsLowerCaseSymbol(Field variable) => variable.Name.Length <= 3 && variable.Name.Any(char.IsLower)
-        && Keys.Problem.Spellings.Contains(variable.Name.ToUpperInvariant());
+        && KeyNames.Problem.Spellings.Contains(variable.Name.ToUpperInvariant());
 
     /// <summary>The letters of the keys also stand for sizes, dampers and resistors. Where one may be either, the user decides.</summary>
     private static bool IsKey(Field variable, Context context)
     {
-        string key = Keys.Problem.Find(variable.Name)!;
-        if (key is "A" or "B" || !(Keys.Matrices.Contains(key) || key == "K0"))
+        string key = KeyNames.Problem.Find(variable.Name)!;
+        if (key is "A" or "B" || !(Keys.Matrix(key) is { PerModel: true } || key == "K0"))
             return true;
         double? number = variable.Peek() is Numbers { Rank: 0 } scalar ? scalar[0, 0] : null;
         bool isLowerCase = IsLowerCaseSymbol(variable);
@@ -65,6 +67,17 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         return isDoubtful
             ? throw variable.Error($"may be the key {key} or some other quantity. Say which with --map {key}={variable.Name} or --ignore {variable.Name}.")
             : true;
+    }
+
+    /// <summary>The variables that are named after a key, without those that only happen to be.</summary>
+    private IEnumerable<Field> Counting(List<Field> variables, bool isOverlay)
+    {
+        var byKey = variables.ToLookup(variable => KeyNames.Problem.Find(variable.Name));
+        Field? Holding(string key) => mapped.GetValueOrDefault(key)
+            ?? byKey[key].OrderBy(variable => OptionalVariables.IsStandardName(variable.Name)).FirstOrDefault();
+        var optional = new OptionalVariables(Holding, variable => Ingredients([variable]));
+        return variables.Where(variable => KeyNames.Problem.Find(variable.Name) is { } key
+            && optional.Counts(Keys.Named(key), variable, isAsked: isOverlay || _members.Contains(variable)));
     }
 
     /// <summary>The names from which a script computed these variables, directly or not.</summary>
@@ -85,14 +98,23 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
     {
         if (others.Count > 0)
         {
-            options.Notice?.Invoke(file.Say("not used: " + UserText.List(others.Select(
-                other => Keys.Problem.Find(other.Name) is null && Keys.Problem.NearMiss(other.Name) is { } key ? $"{other.Name} (did you mean {key}?)" : other.Name))));
+            options.Notice?.Invoke(file.Say("not used: " + UserText.List(others.Select(WithHint))));
         }
 
         // These names often serve a simulation, and they change the answer.
-        foreach (var key in keys.Where(key => key.Name is "dt" or "Ts" or "ts" or "x0" && key.Peek() is Numbers { Count: > 0 } and not Numbers { Rank: 0, Entries: [0] }))
-            options.Notice?.Invoke(key.Place.Say($"{key.Name} is taken as {Keys.Problem.Find(key.Name)}; use --ignore {key.Name} if it is something else."));
+        foreach (var key in keys.Where(key => (key.Name is "dt" or "Ts" or "ts" or "x0" || (key.Name is "E" or "e" && !_members.Contains(key)))
+            && key.Peek() is Numbers { Count: > 0 } and not Numbers { Rank: 0, Entries: [0] }))
+            options.Notice?.Invoke(key.Place.Say($"{key.Name} is taken as {Meaning(key.Name)}; use --ignore {key.Name} if it is something else."));
     }
+
+    private static string Meaning(string name) => name is "E" or "e" ? "that of E dx/dt = A x + B u" : KeyNames.Problem.Find(name)!;
+
+    private static string WithHint(Field unused) => KeyNames.Problem.Find(unused.Name) switch
+    {
+        null when KeyNames.Problem.NearMiss(unused.Name) is { } key => $"{unused.Name} (did you mean {key}?)",
+        { } key when Keys.Named(key).InWorkspace == InWorkspace.Never => $"{unused.Name} (counts only with --map {key}={unused.Name})",
+        _ => unused.Name,
+    };
 
     /// <summary>Replaces the one struct that holds a plant by its fields.</summary>
     private List<Field> OpenPlant(List<Field> variables)
@@ -113,8 +135,7 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         List<Field> opened = [.. variables.Where(variable => variable != plant && !(plant.Ingredients.Contains(variable.Name) && IsInside(variable))), .. members];
         if (!members.Any(IsPlantKey))
             return OpenPlant(opened);
-        if (members.Find(member => member.Name is "E" or "e") is { } e && e.Value is Numbers descriptor && !descriptor.IsIdentity())
-            throw e.Error($"makes {UserText.Plain(plant.Name)} a descriptor system, which is not supported. Use E\\A and E\\B as A and B, or --ignore {e.Name}.");
+        _members.UnionWith(members);
         return opened;
     }
 

@@ -25,7 +25,7 @@ internal sealed class FleetReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
         {
             WriteCharts();
             WriteUnits("Units that need action", [.. StudyTables.UrgentFirst(rows).Where(row => StudyTables.ActionOf(row) != UnitAction.Keep)]);
-            HtmlReport.WriteMessages(page, job, rows);
+            HtmlReport.WriteMessages(page, rows);
             WriteUnits("Units that keep their gain", [.. StudyTables.UrgentFirst(byAction[UnitAction.Keep])]);
         });
     }
@@ -48,9 +48,9 @@ internal sealed class FleetReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
                 $"Of the {Count(compared.Count, "unit")} with a stable gain in service.{(threshold is null ? "" : $" The red line is the threshold of {Percent(threshold)}.")}");
             page.Figure("Current against best cost", StudyCharts.CurrentAgainstBest(compared), "A dot is a unit. One on the grey line has its best gain.");
         }
-        if (!job.Shared || rows.FirstOrDefault(row => row.Result.K is not null)?.Result is not { K: { } gain } shared)
+        if (!job.Shared || rows.FirstOrDefault(row => row.Result.K is not null)?.Result is not { } shared)
             return;
-        page.Table($"Shared gain K, for {Law(shared.Feedback)}", ResultTables.Gain(gain));
+        page.Table($"Shared gain K, for {Law(shared.Feedback)}", ResultTables.Gain(shared));
         if (advice.Select(unit => unit.Loss).OfType<double>().Where(double.IsFinite).ToList() is [_, ..] losses)
             page.Figure("Spread of losses", StudyCharts.Spread("Loss in J", losses, null), "What each unit pays under the shared gain, against a gain of its own.");
     }

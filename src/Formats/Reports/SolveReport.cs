@@ -1,10 +1,12 @@
-using Gainsmith.Formats.Reports.Analysis;
 using Gainsmith.Formats.Reports.Charts;
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
+using Gainsmith.Numerics.Systems;
 using static Gainsmith.Formats.Results.Display;
 using Complex = System.Numerics.Complex;
 
@@ -36,7 +38,8 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
     {
         try
         {
-            return JobProblems.ProblemOf(job, row.Index) is { } problem ? (problem, PlantResolver.Resolve(problem)) : null;
+            Problem problem = job.Study().ProblemOf(row.Index);
+            return (problem with { SampleTime = job.DiscretizeStep ?? problem.SampleTime }, Compiler.Plants(problem, job.DiscretizeStep));
         }
         catch (InvalidProblemException)
         {
@@ -71,7 +74,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
     {
         // The costliest models come first, and the first stands for all where only one can be shown.
         Plant[] shown = [.. plants.Index().OrderByDescending(plant => result.Models.ElementAtOrDefault(plant.Index)?.J).Take(MostModels).Select(plant => plant.Item)];
-        Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, problem.SampleTime, k, result.Feedback)) : [];
+        Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, problem.SampleTime, GainSetBuilder.Sign(problem) * k)) : [];
         string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
         var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, Math.Min(loop.Plant.Inputs, MostInputs)));
         string costliest = plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "";
@@ -79,13 +82,13 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
         if (result.K is not null)
         {
             bool wide = result.K.ColumnCount > 5;
-            page.Table($"Gain K, for {Law(result.Feedback)}", ResultTables.Gain(result.K), problem.SampleTime > 0 ? $"Sampled every {Number(problem.SampleTime)} s." : "", wide);
+            page.Table($"Gain K, for {Law(result.Feedback)}", ResultTables.Gain(result), problem.SampleTime > 0 ? $"Sampled every {Number(problem.SampleTime)} s." : "", wide);
             WriteMargins(shown, margins, models, wide);
-            WriteResponse(loops[0], costliest);
+            WriteResponse(loops[0], Keys.ModelsOf(problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
         if (margins is [[_, ..] inputs, ..])
-            page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(inputs), "Each loop is opened in turn, with the others closed." + costliest);
+            page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(inputs, result.Inputs), "Each loop is opened in turn, with the others closed." + costliest);
         if (result.History.Count > 1)
             page.Figure("Convergence", LoopCharts.Convergence(result.History), "The descent of the winning start, from its first stable gain.");
         if (ResultTables.Facts(result) is { Rows.Count: > 0 } facts)
@@ -111,19 +114,22 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
             page.Figure("The slow poles", LoopCharts.Poles(problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
     }
 
-    private void WriteResponse(Loop loop, string model)
+    private void WriteResponse(Loop loop, IReadOnlyList<string>? states, string model)
     {
+        // Where only noise excites the plant, there is no typical state to start from.
+        if (loop.Plant.X0.Trace() == 0)
+            return;
         var x0 = InitialResponse.TypicalState(loop.Plant.X0);
         var response = InitialResponse.UntilSettled(loop, x0);
-        string from = x0.Count <= 8 ? $"From x0 = {Gain(x0.ToRowMatrix())}: each" : "Each";
+        string from = x0.Count <= 8 ? $"From {(states is null ? "x0" : $"[{string.Join(", ", states)}]")} = {Gain(x0.ToRowMatrix())}: each" : "Each";
         double resolved = Math.PI / response.Step;
         string coarse = response.Step != problem.SampleTime && loop.ContinuousPoles.Any(pole => pole.Imaginary > resolved)
             ? $" Oscillations faster than {Number(resolved, 3)} rad/s are not resolved." : "";
         string Caption(double[][] signals) =>
             $"{from} state starts at one standard deviation of X0.{model}{coarse}{(signals.Length > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {signals.Length} are shown." : "")}";
         bool held = response.Step == problem.SampleTime && response.Inputs[0].Length <= 200;
-        page.Figure("Response of the outputs", LoopCharts.Signals("y", response.Outputs, response.Step, held), Caption(response.Outputs));
-        page.Figure("Response of the inputs", LoopCharts.Signals("u", response.Inputs, response.Step, held), Caption(response.Inputs));
+        page.Figure("Response of the outputs", LoopCharts.Signals('y', result.Outputs,  response.Outputs, response.Step, held), Caption(response.Outputs));
+        page.Figure("Response of the inputs", LoopCharts.Signals('u', result.Inputs,  response.Inputs, response.Step, held), Caption(response.Inputs));
     }
 
     private void WriteMargins(Plant[] plants, IReadOnlyList<LoopMargins>[] margins, string models, bool wide)
@@ -136,7 +142,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
                    let phase = input.Item.Phase
                    select new TextRow(
                    [
-                       plants.Length > 1 ? model.First.Name : "", $"u{input.Index + 1}", Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
+                       plants.Length > 1 ? model.First.Name : "", SignalNames.Of(result.Inputs, 'u', input.Index), Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
                        phase is null ? "no limit" : $"{Number(phase.Value, 3)}°", Number(phase?.Frequency, 4),
                    ]);
         TextTable table = new(

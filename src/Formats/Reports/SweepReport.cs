@@ -1,6 +1,7 @@
 using Gainsmith.Formats.Reports.Charts;
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using static Gainsmith.Formats.Results.Display;
 
@@ -33,7 +34,7 @@ internal sealed class SweepReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
                 WriteCharts();
             var table = StudyTables.Sweep(job, Sample(), _jumps);
             page.Table("Points", table, $"{HtmlReport.CutRemark(rows.Count)}J is under the weights of the point. {StudyTables.Law(rows)}", wide: true);
-            HtmlReport.WriteMessages(page, job, rows);
+            HtmlReport.WriteMessages(page, rows);
         });
     }
 
@@ -63,7 +64,7 @@ internal sealed class SweepReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
                       select new Cell("K", i, j);
         List<Cell> cells = [.. entries];
         var gains = cells.Take(Chart.MostCurves).OrderBy(cell => (cell.Row, cell.Column))
-            .Select(cell => ((string?)cell.ToString(), (Func<JobRow, double?>)(row => row.Result.K?[cell.Row, cell.Column])));
+            .Select(cell => ((string?)SignalNames.OfEntry(centre.Result.Inputs, centre.Result.Outputs, cell.Row, cell.Column), (Func<JobRow, double?>)(row => row.Result.K?[cell.Row, cell.Column])));
         string held = Held(centre, position);
         void Figure(string title, OxyPlot.Axes.Axis vertical, IEnumerable<(string?, Func<JobRow, double?>)> figures, string caption) =>
             page.Figure($"{title} against {axis.Label}", StudyCharts.Along(axis, position, line, _jumps, vertical, figures), caption + held);

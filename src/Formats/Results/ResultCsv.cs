@@ -1,6 +1,8 @@
 using System.Globalization;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
+using static Gainsmith.Formats.Results.CsvColumn;
 
 namespace Gainsmith.Formats.Results;
 
@@ -8,12 +10,12 @@ namespace Gainsmith.Formats.Results;
 internal sealed class ResultCsv : IDisposable
 {
     private readonly CsvRows _csv;
-    private readonly Column[] _columns;
+    private readonly CsvColumn[] _columns;
 
-    public ResultCsv(Stream stream, Job job)
+    public ResultCsv(Stream stream, Job job, IEnumerable<CsvColumn> studyColumns)
     {
         _csv = new CsvRows(stream);
-        _columns = [.. Head(), .. StudyColumns(job), .. Figures(), .. GainColumns(job), new("message", row => CsvRows.Text(row.Result.Message))];
+        _columns = [.. Head(), .. studyColumns, .. Figures(), .. GainColumns(job), new("message", row => CsvRows.Text(row.Result.Message))];
         _csv.Write(_columns.Select(column => column.Name));
     }
 
@@ -21,7 +23,7 @@ internal sealed class ResultCsv : IDisposable
 
     public void Dispose() => _csv.Dispose();
 
-    private static Column[] Head() =>
+    private static CsvColumn[] Head() =>
     [
         new("name", row => CsvRows.Text(row.Result.Name)),
         new("status", row => Spelling.Of(row.Result.Status)),
@@ -29,25 +31,7 @@ internal sealed class ResultCsv : IDisposable
         new("feedback", row => Spelling.Of(row.Result.Feedback)),
     ];
 
-    private static IEnumerable<Column> StudyColumns(Job job) => job.Kind switch
-    {
-        JobKind.Sweep =>
-        [
-            .. job.Axes.Select((axis, i) => Number(axis.Label, row => row.Point?[i].Value)),
-            new("pareto", row => row.Pareto == true ? "true" : "false"),
-        ],
-        JobKind.Fleet =>
-        [
-            new("action", row => Spelling.Of(row.Advice?.Action ?? UnitAction.Failed)),
-            Number("currentJ", row => row.Advice?.CurrentJ),
-            Number("bestJ", row => row.Advice?.BestJ),
-            Number("improvement", row => row.Advice?.Improvement),
-            .. job.Shared ? [Number("loss", row => row.Advice?.Loss)] : Array.Empty<Column>(),
-        ],
-        _ => [],
-    };
-
-    private static Column[] Figures() =>
+    private static CsvColumn[] Figures() =>
     [
         Number("stateCost", row => row.Result.StateCost),
         Number("controlCost", row => row.Result.ControlCost),
@@ -68,7 +52,7 @@ internal sealed class ResultCsv : IDisposable
     ];
 
     // The header comes before any result, so it makes room for the largest gain that a problem of the job can have.
-    private static IEnumerable<Column> GainColumns(Job job)
+    private static IEnumerable<CsvColumn> GainColumns(Job job)
     {
         var sizes = job.Entries.Select(entry => entry.Problem).OfType<Problem>().Select(GainSize).Append((Rows: 0, Columns: 0)).ToList();
         return from i in Enumerable.Range(0, sizes.Max(size => size.Rows))
@@ -78,11 +62,12 @@ internal sealed class ResultCsv : IDisposable
 
     private static (int Rows, int Columns) GainSize(Problem problem)
     {
-        var model = problem.Models is [var first, ..] ? first : problem;
-        return ((model.B ?? problem.B)?.ColumnCount ?? 0, (model.C ?? problem.C ?? model.A ?? problem.A)?.RowCount ?? 0);
+        var sizes = Sizes.OfModels(problem).First();
+        return (sizes.Inputs, sizes.Outputs);
     }
+}
 
-    private static Column Number(string name, Func<JobRow, double?> value) => new(name, row => CsvRows.Number(value(row)));
-
-    private sealed record Column(string Name, Func<JobRow, string> Value);
+internal sealed record CsvColumn(string Name, Func<JobRow, string> Value)
+{
+    public static CsvColumn Number(string name, Func<JobRow, double?> value) => new(name, row => CsvRows.Number(value(row)));
 }

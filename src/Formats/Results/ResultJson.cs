@@ -43,6 +43,10 @@ internal static class ResultJson
         WriteNumber(json, "J", result.J);
         WriteMatrix(json, "K", result.K);
         json.WriteString("feedback", Spelling.Of(result.Feedback));
+        if (result.Inputs is { } inputs)
+            WriteTexts(json, "inputs", inputs);
+        if (result.Outputs is { } outputs)
+            WriteTexts(json, "outputs", outputs);
     }
 
     private static void WriteStudy(Utf8JsonWriter json, JobRow row)

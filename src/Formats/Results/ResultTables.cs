@@ -1,5 +1,5 @@
 using Gainsmith.Numerics;
-using MathNet.Numerics.LinearAlgebra;
+using Gainsmith.Numerics.Problems;
 using static Gainsmith.Formats.Results.Display;
 
 namespace Gainsmith.Formats.Results;
@@ -11,17 +11,19 @@ internal static class ResultTables
 
     public static Tone ToneOf(Result result) => result.K is null ? Tone.Bad : result.Status == Status.Converged ? Tone.Good : Tone.Warning;
 
-    public static TextTable Gain(Matrix<double> k)
+    /// <summary>The K of a result that has one, under the names of its inputs and outputs.</summary>
+    public static TextTable Gain(Result result)
     {
+        var k = result.K!;
         var columns = new TextColumn[k.ColumnCount + 1];
         columns[0] = new("");
         for (int j = 1; j < columns.Length; j++)
-            columns[j] = new($"y{j}", Numeric: true);
+            columns[j] = new(SignalNames.Of(result.Outputs, 'y', j - 1), Numeric: true);
         var rows = new TextRow[k.RowCount];
         for (int i = 0; i < rows.Length; i++)
         {
             rows[i] = new(new string[columns.Length]);
-            rows[i].Cells[0] = $"u{i + 1}";
+            rows[i].Cells[0] = SignalNames.Of(result.Inputs, 'u', i);
             for (int j = 0; j < k.ColumnCount; j++)
                 rows[i].Cells[j + 1] = Number(k[i, j], 7);
         }

@@ -9,13 +9,6 @@ internal static class StudyTables
 {
     public static readonly IReadOnlyList<UnitAction> ByUrgency = [UnitAction.Urgent, UnitAction.Failed, UnitAction.Retune, UnitAction.Keep];
 
-    public static string RowNoun(Job job) => job.Kind switch
-    {
-        JobKind.Sweep => "point",
-        JobKind.Fleet => "unit",
-        _ => "problem",
-    };
-
     public static TextTable Sweep(Job job, IEnumerable<JobRow> rows, IReadOnlyList<BasinJump> jumps)
     {
         var landings = jumps.Select(jump => jump.To.Index).ToHashSet();
@@ -75,10 +68,10 @@ internal static class StudyTables
         };
 
     /// <summary>The messages of the rows. One that many rows share is told once.</summary>
-    public static IEnumerable<(string Where, string Text)> Messages(Job job, IEnumerable<JobRow> rows) =>
+    public static IEnumerable<(string Where, string Text)> Messages(IEnumerable<JobRow> rows) =>
         from row in rows
         where row.Result.Message is not null
-        group job.Kind == JobKind.Sweep ? Point(row) : row.Result.Name by row.Result.Message! into places
+        group row.Point is null ? row.Result.Name : Point(row) by row.Result.Message! into places
         select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
 
     /// <summary>What the shared gain does to the cost of a unit, against its gain in service.</summary>

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Tables;
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Text;
 

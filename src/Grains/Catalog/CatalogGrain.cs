@@ -1,7 +1,7 @@
 using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Metrics;
 using Gainsmith.Grains.Storage;
+using Gainsmith.Grains.Telemetry;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
 
@@ -86,7 +86,7 @@ internal sealed class CatalogGrain(
         await SaveAsync(entry);
         if (!isNew)
             return;
-        log.JobSubmitted(job.Id, job.Kind, job.Rows);
+        log.JobSubmitted(job.Id, job.KindLabel, job.Rows);
         _ = FollowAsync(job.Id);
     }
 

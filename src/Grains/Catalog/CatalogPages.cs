@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
 
@@ -9,7 +10,12 @@ namespace Gainsmith.Grains.Catalog;
 /// <param name="Reserved">When that was.</param>
 /// <param name="Summary">As last heard; null until the job is admitted.</param>
 /// <param name="Removed">Whether its records are being erased.</param>
-internal sealed record CatalogEntry(string Id, JobOffer Offer, DateTimeOffset Reserved, JobSummary? Summary = null, bool Removed = false)
+internal sealed record CatalogEntry(
+    [property: JsonPropertyName("id")] string Id,
+    [property: JsonPropertyName("offer")] JobOffer Offer,
+    [property: JsonPropertyName("reserved")] DateTimeOffset Reserved,
+    [property: JsonPropertyName("summary")] JobSummary? Summary = null,
+    [property: JsonPropertyName("removed")] bool Removed = false)
 {
     public long Number => JobId.Number(Id)!.Value;
 
@@ -144,5 +150,5 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
     private async Task WriteAsync<T>(string key, T value) =>
         _eTags[key] = await records.WriteAsync(key, WireFormat.WriteRecord(value), _eTags.GetValueOrDefault(key));
 
-    private sealed record PageRange(long First, long Last);
+    private sealed record PageRange([property: JsonPropertyName("first")] long First, [property: JsonPropertyName("last")] long Last);
 }

@@ -4,8 +4,7 @@ using System.Text;
 using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
-using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Studies;
+using Gainsmith.Numerics.Messages;
 using Orleans.Concurrency;
 
 namespace Gainsmith.Grains.Catalog;
@@ -48,7 +47,7 @@ internal sealed class JobsGrain(DurableJobStore store, JobLimits limits, LocalNo
         try
         {
             var job = await node.LoadAsync(id);
-            await Task.Run(() => JobCheck.Validate(job));
+            await Task.Run(() => job.Study().Validate());
             summary = JobSummary.Queued(id, job);
         }
         catch (Exception exception) when (exception is InvalidProblemException or InvalidDataException)

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Metrics;
 using Gainsmith.Grains.Storage;
+using Gainsmith.Grains.Telemetry;
 using Gainsmith.Numerics.Studies;
 using Microsoft.Extensions.Logging;
 

@@ -1,8 +1,7 @@
 using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Metrics;
-using Gainsmith.Grains.Placement;
 using Gainsmith.Grains.Storage;
+using Gainsmith.Grains.Telemetry;
 using Gainsmith.Numerics.Studies;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;

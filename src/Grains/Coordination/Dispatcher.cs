@@ -1,5 +1,6 @@
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Placement;
+using Gainsmith.Grains.Telemetry;
 using Gainsmith.Numerics.Studies;
 using Microsoft.Extensions.Logging;
 

@@ -1,5 +1,7 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Gainsmith.Grains.Interfaces;
+using Gainsmith.Grains.Telemetry;
 using Gainsmith.Numerics.Studies;
 using Microsoft.Extensions.Logging;
 
@@ -70,9 +72,20 @@ internal sealed class DurableJobStore(RecordStore records, ILogger<DurableJobSto
     private static string PageKey(string id, int page) => $"jobs/{id}/rows/{page}";
 
     /// <summary>The checkpoint stays JSON here, so that one from another version does not make the rest unreadable.</summary>
-    private sealed record Head(JobSummary Summary, bool Cancelled, JsonElement? Checkpoint, JobRow[] Tail);
+    private sealed record Head(
+        [property: JsonPropertyName("summary")] JobSummary Summary,
+        [property: JsonPropertyName("cancelled")] bool Cancelled,
+        [property: JsonPropertyName("checkpoint")] JsonElement? Checkpoint,
+        [property: JsonPropertyName("tail")] JobRow[] Tail);
 
-    private sealed record HeadSummary(JobSummary Summary);
+    private sealed record HeadSummary([property: JsonPropertyName("summary")] JobSummary Summary);
+
+    /// <summary>What a checkpoint of any version holds beside its searches: rows that wait for their turn, and the clock.</summary>
+    private sealed record LastingProgress(
+        [property: JsonPropertyName("startsDone")] long StartsDone,
+        [property: JsonPropertyName("stopped")] bool Stopped,
+        [property: JsonPropertyName("began")] DateTimeOffset? Began,
+        [property: JsonPropertyName("finished")] JobRow[]? Finished);
 
     private sealed class Journal(RecordStore records, Head head, string eTag, ILogger log) : IJobJournal
     {
@@ -96,7 +109,8 @@ internal sealed class DurableJobStore(RecordStore records, ILogger<DurableJobSto
                 // Reported below, like any other mismatch.
             }
             log.CheckpointUnusable(Summary.Id);
-            return null;
+            var (startsDone, stopped, began, finished) = WireFormat.Read<LastingProgress>(WireFormat.Write(stored));
+            return new(Summary.RowsDone) { StartsDone = startsDone, Stopped = stopped, Began = began, Finished = finished };
         }
 
         public Task SaveAsync(JobUpdate update) => Task.Run(async () =>

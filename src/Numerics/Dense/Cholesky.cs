@@ -15,12 +15,12 @@ internal static unsafe class Cholesky
             for (int j = 0; j < n; j++)
             {
                 double* pivotRow = l + j * n;
-                double pivot = pivotRow[j] - Unpadded.Dot(pivotRow, pivotRow, j);
+                double pivot = pivotRow[j] - Vectors.Dot(pivotRow, pivotRow, j);
                 if (!(pivot > 0 && pivot < double.PositiveInfinity))
                     return false;
                 double inverse = 1 / (pivotRow[j] = Math.Sqrt(pivot));
                 for (double* row = pivotRow + n; row < l + n * n; row += n)
-                    row[j] = (row[j] - Unpadded.Dot(row, pivotRow, j)) * inverse;
+                    row[j] = (row[j] - Vectors.Dot(row, pivotRow, j)) * inverse;
             }
         }
 
@@ -34,9 +34,9 @@ internal static unsafe class Cholesky
         fixed (double* l = factor[..(n * n)], x = b[..n])
         {
             for (int i = 0; i < n; i++)
-                x[i] = (x[i] - Unpadded.Dot(l + i * n, x, i)) / l[i * n + i];
+                x[i] = (x[i] - Vectors.Dot(l + i * n, x, i)) / l[i * n + i];
             for (int i = n - 1; i >= 0; i--)
-                Unpadded.Add(x, -(x[i] /= l[i * n + i]), l + i * n, i);
+                Vectors.AddScaled(x, -(x[i] /= l[i * n + i]), l + i * n, i);
         }
     }
 }

@@ -21,6 +21,27 @@ internal static unsafe class Products
         return new DenseMatrix(a.RowCount, b.ColumnCount, c);
     }
 
+    /// <summary><c>AᵀB</c>.</summary>
+    public static Matrix<double> MultiplyTransposed(Matrix<double> a, Matrix<double> b) => Multiply(a.Transpose(), b);
+
+    /// <summary><c>FᵀF</c>, symmetric to the last bit.</summary>
+    public static Matrix<double> Gram(Matrix<double> f) => SymmetricPart(MultiplyTransposed(f, f));
+
+    public static Matrix<double> SymmetricPart(Matrix<double> a) => (a + a.Transpose()) / 2;
+
+    /// <summary><c>diag(rows)·M·diag(columns)</c>; null stands for ones.</summary>
+    public static Matrix<double> Scaled(Matrix<double> matrix, double[]? rows, double[]? columns)
+    {
+        int height = matrix.RowCount;
+        double[] values = matrix.ToColumnMajorArray();
+        for (int j = 0; j < matrix.ColumnCount; j++)
+        {
+            for (int i = 0; i < height; i++)
+                values[j * height + i] *= (rows?[i] ?? 1) * (columns?[j] ?? 1);
+        }
+        return new DenseMatrix(height, matrix.ColumnCount, values);
+    }
+
     /// <summary><c>C = op(A)·op(B)</c>, where op(A) is rows×inner and op(B) is inner×columns.</summary>
     public static void Multiply(
         ReadOnlySpan<double> a, bool transposeA, ReadOnlySpan<double> b, bool transposeB, Span<double> c, int rows, int inner, int columns)

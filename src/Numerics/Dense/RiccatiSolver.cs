@@ -1,5 +1,3 @@
-using Gainsmith.Numerics.Problems;
-
 namespace Gainsmith.Numerics.Dense;
 
 /// <summary>Takes P from the stable invariant subspace of the Hamiltonian matrix (Laub, 1979), and refines it by Newton's method.</summary>
@@ -16,17 +14,17 @@ internal sealed unsafe class RiccatiSolver<TV> where TV : unmanaged, ILanes<TV>
     private readonly RealSchur<TV> _loop;
     private readonly TriangularLyapunov<TV> _lyapunov;
 
-    public RiccatiSolver(Plant plant, CancellationToken stop)
+    public RiccatiSolver(RiccatiEquation equation, CancellationToken stop)
     {
-        int n = _n = plant.States, m = plant.Inputs;
+        int n = _n = equation.A.RowCount, m = equation.B.ColumnCount;
         _stop = stop;
-        _sampled = plant.Sampled;
-        (_a = Square()).CopyFrom(plant.A);
-        (_q = Square()).CopyFrom(plant.Q);
-        (_b = _arena.Matrix(n, m)).CopyFrom(plant.B);
-        (_r = _arena.Matrix(m, m)).CopyFrom(plant.R);
-        (_bt = _arena.Matrix(m, n)).CopyTransposed(plant.B);
-        (_nt = _arena.Matrix(m, n)).CopyTransposed(plant.N);
+        _sampled = equation.Sampled;
+        (_a = Square()).CopyFrom(equation.A);
+        (_q = Square()).CopyFrom(equation.Q);
+        (_b = _arena.Matrix(n, m)).CopyFrom(equation.B);
+        (_r = _arena.Matrix(m, m)).CopyFrom(equation.R);
+        (_bt = _arena.Matrix(m, n)).CopyTransposed(equation.B);
+        (_nt = _arena.Matrix(m, n)).CopyTransposed(equation.N);
         (_f, _thin, _pivots) = (_arena.Matrix(m, n), _arena.Matrix(m, n), _arena.Matrix(m, m));
         (_p, _closed, _residual, _work, _v, _wt, _w) = (Square(), Square(), Square(), Square(), Square(), Square(), Square());
         _loop = new RealSchur<TV>(_arena, n);

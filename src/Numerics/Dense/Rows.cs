@@ -48,6 +48,19 @@ internal static unsafe class Rows<TV> where TV : unmanaged, ILanes<TV>
             TV.Store(y + j, factor * TV.Load(x + j));
     }
 
+    /// <summary>Replaces (x, y) by <c>(c·x + s·y, c·y − s·x)</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Rotate(double* x, double* y, nint length, double c, double s)
+    {
+        TV cos = TV.All(c), sin = TV.All(s), minusSin = TV.All(-s);
+        for (nint j = 0; j < length; j += TV.Count)
+        {
+            TV a = TV.Load(x + j), b = TV.Load(y + j);
+            TV.Store(x + j, TV.Fma(cos, a, sin * b));
+            TV.Store(y + j, TV.Fma(cos, b, minusSin * a));
+        }
+    }
+
     /// <summary><c>Y = a·X</c>, for two whole matrices of one shape.</summary>
     [MethodImpl(Compile.Hot)]
     public static void Scale(in Block y, double a, in Block x) => Scale(y.Data, a, x.Data, x.Rows * x.Stride);

@@ -53,7 +53,7 @@ internal static unsafe class SymmetricEigen
             d[k] = v[-1];
             if (length == 0)
                 break;
-            double head = e[k] = v[0], tail = Unpadded.Dot(v + 1, v + 1, length - 1), factor = 0;
+            double head = e[k] = v[0], tail = Vectors.Dot(v + 1, v + 1, length - 1), factor = 0;
             if (tail > 1e-290)
             {
                 e[k] = -Math.CopySign(Math.Sqrt(head * head + tail), head);
@@ -66,12 +66,12 @@ internal static unsafe class SymmetricEigen
             if (factor == 0)
                 continue;
             for (int i = 0; i < length; i++)
-                w[i] = Unpadded.Dot(v + (i + 1) * n, v, length);
-            Unpadded.Add(w, -0.5 * Unpadded.Dot(w, v, length), v, length);
+                w[i] = Vectors.Dot(v + (i + 1) * n, v, length);
+            Vectors.AddScaled(w, -0.5 * Vectors.Dot(w, v, length), v, length);
             for (int i = 0; i < length; i++)
             {
-                Unpadded.Add(v + (i + 1) * n, -v[i], w, length);
-                Unpadded.Add(v + (i + 1) * n, -w[i], v, length);
+                Vectors.AddScaled(v + (i + 1) * n, -v[i], w, length);
+                Vectors.AddScaled(v + (i + 1) * n, -w[i], v, length);
             }
         }
 
@@ -80,7 +80,7 @@ internal static unsafe class SymmetricEigen
             int length = n - k - 1;
             double* v = a + k * n + k + 1;
             for (int i = 1; i <= length && length > 1; i++)
-                Unpadded.Add(v + i * n, -Unpadded.Dot(v + i * n, v, length), v, length);
+                Vectors.AddScaled(v + i * n, -Vectors.Dot(v + i * n, v, length), v, length);
             for (int j = 0; j < n; j++)
                 a[k * n + j] = j == k ? 1 : 0;
         }
@@ -122,7 +122,7 @@ internal static unsafe class SymmetricEigen
                     e[k + 1] *= c;
                 }
 
-                Unpadded.Rotate(z + k * n, z + (k + 1) * n, n, c, s);
+                Vectors.Rotate(z + k * n, z + (k + 1) * n, n, c, s);
             }
         }
 

@@ -1,4 +1,5 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Formulations;
 
 namespace Gainsmith.Numerics.Descent;
 

@@ -1,4 +1,4 @@
-using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Goals;
 
 namespace Gainsmith.Numerics.Descent;
 

@@ -1,5 +1,6 @@
-using Gainsmith.Numerics.Cost;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
 
 namespace Gainsmith.Numerics.Descent;
 
@@ -36,6 +37,7 @@ internal sealed class Minimizer
     private readonly INewtonRule _newton;
     private readonly IDirectionRule _rule;
     private readonly LineSearch _line;
+    private readonly ValleyLeap _valley;
     private readonly double[] _entryGradient, _g, _d, _downhill;
 
     public Minimizer(GainSet gains, Method method, double? floor, bool matrixFree)
@@ -50,6 +52,7 @@ internal sealed class Minimizer
             _ => _newton,
         };
         _line = new LineSearch(gains);
+        _valley = new ValleyLeap(gains, _newton, _line);
         (_entryGradient, _g, _d, _downhill) = (new double[gains.Offset.Length], new double[gains.Count], new double[gains.Count], new double[gains.Count]);
     }
 
@@ -103,6 +106,8 @@ internal sealed class Minimizer
             if (!step.Taken)
                 return Finish(f, z, stationary, size, stopping.Polish && mayStep);
             Advance(f, step, indefinite);
+            if (_rule == _newton && _valley.IsDue(steps, z) && steps + 1 < stopping.MaxSteps)
+                steps += Leap(f, z) ? 1 : 0;
             if (stopping.Interrupt?.Invoke(step) == true)
                 return DescentEnd.Interrupted;
         }
@@ -134,6 +139,16 @@ internal sealed class Minimizer
         if (polish && _rule == _newton && decrement > 1e-24 * size && _line.Polish(f, z, _d, Value) is { Taken: true } step)
             Advance(f, step, indefinite: false);
         return DescentEnd.Converged;
+    }
+
+    private bool Leap(IObjective f, Span<double> z)
+    {
+        Step leap = _valley.Try(f, z, Value);
+        if (leap.Taken)
+            Advance(f, leap, indefinite: true);
+        else
+            f.Gradient(_entryGradient);
+        return leap.Taken;
     }
 
     private void Advance(IObjective f, Step step, bool indefinite)

@@ -1,6 +1,6 @@
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
 
 namespace Gainsmith.Numerics.Descent;
 

@@ -1,5 +1,5 @@
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
 
 namespace Gainsmith.Numerics.Descent;
 

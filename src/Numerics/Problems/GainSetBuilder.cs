@@ -1,6 +1,11 @@
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
+using static Gainsmith.Numerics.Messages.InvalidProblemException;
+using static Gainsmith.Numerics.Messages.Wording;
 using static Gainsmith.Numerics.Problems.MatrixChecks;
-using static Gainsmith.Numerics.Problems.Wording;
 
 namespace Gainsmith.Numerics.Problems;
 
@@ -22,18 +27,24 @@ internal sealed class GainSetBuilder
     /// <summary>The factor between the user's K and that of positive feedback.</summary>
     public static double Sign(Problem problem) => problem.Feedback == Feedback.Negative ? -1 : 1;
 
-    public static GainSet Build(Problem problem, Plant scaled)
+    /// <param name="problem">The problem.</param>
+    /// <param name="scaled">Its first plant, which gives the size and the units of K.</param>
+    /// <param name="more">Equalities besides those of the problem, on the gain of positive feedback.</param>
+    /// <exception cref="InvalidProblemException">No gain meets all that is asked.</exception>
+    public static GainSet Build(Problem problem, Plant scaled, params Equality[] more)
     {
         double[] units = StateScaling.GainUnits(scaled);
         var builder = new GainSetBuilder(problem, scaled, units);
         builder.CheckShapes();
         builder.FixEntries();
         builder.AddEqualities();
+        if (more.Any(equality => Equalities.AddTo(builder._equalities, equality, builder._m, builder._q, sign: 1) is not null))
+            throw new InvalidProblemException("The equalities contradict each other.");
         var (offset, free) = builder._equalities.Solution();
         var gains = new GainSet(scaled.Inputs, scaled.Outputs, offset, free, builder.Bounds(offset, free), units);
         return gains.Confine(new double[gains.Count])
             ? gains
-            : throw new InvalidProblemException("lower and upper contradict the constraints: no gain within the bounds meets every equality.");
+            : throw OfKey("lower", "and upper contradict the constraints: no gain within the bounds meets every equality.");
     }
 
     public static void RequireGainShape(string key, Matrix<double>? gain, int inputs, int outputs) =>
@@ -46,14 +57,12 @@ internal sealed class GainSetBuilder
 
     private void CheckShapes()
     {
-        RequireGainShape("structure", _problem.Structure, _m, _q);
-        RequireGainShape("fixed", _problem.Fixed, _m, _q);
-        RequireGainShape("K0", _problem.K0, _m, _q);
-        RequireGainShape("lower", _problem.Lower, _m, _q);
-        RequireGainShape("upper", _problem.Upper, _m, _q);
-        RequireFinite("structure", _problem.Structure);
+        foreach (MatrixKey key in Keys.Matrices.Where(key => !key.PerModel))
+        {
+            RequireGainShape(key.Name, key.Get(_problem), _m, _q);
+            RequireFinite(key.Name, key.HasGaps ? null : key.Get(_problem));
+        }
         RequireFinite("fixed", _problem.Fixed, allowNaN: true);
-        RequireFinite("K0", _problem.K0);
     }
 
     private void FixEntries()
@@ -64,12 +73,12 @@ internal sealed class GainSetBuilder
             {
                 var (lower, upper) = Range(_problem, i, j);
                 if (lower > upper || lower > Limits.Magnitude || upper < -Limits.Magnitude)
-                    throw new InvalidProblemException($"{Entry("lower", i, j)} is {Exact(lower)} and {Entry("upper", i, j)} is {Exact(upper)}. No gain lies between them.");
+                    throw OfKey(Entry("lower", i, j), $"is {Exact(lower)} and {Entry("upper", i, j)} is {Exact(upper)}. No gain lies between them.");
                 double value = _problem.Fixed?.At(i, j) ?? double.NaN;
                 if (_problem.Structure?.At(i, j) == 0)
                 {
                     if (Math.Abs(value) > 0)
-                        throw new InvalidProblemException($"{Entry("fixed", i, j)} is {Exact(value)}, but structure forces that entry to zero.");
+                        throw OfKey(Entry("fixed", i, j), $"is {Exact(value)}, but structure forces that entry to zero.");
                     value = 0;
                 }
                 if (value < lower || value > upper)
@@ -85,61 +94,20 @@ internal sealed class GainSetBuilder
     {
         long coefficients = 0;
         for (int c = 0; c < _problem.Constraints.Count; c++)
-            coefficients += CheckEquality(_problem.Constraints[c], $"constraints[{c + 1}]");
+            coefficients += Equalities.Check(_problem.Constraints[c], $"constraints[{c + 1}]", _m, _q);
         if (coefficients > Limits.EqualityCoefficients)
             throw new InvalidProblemException($"The constraints have {Count(coefficients, "coefficient")}. The limit is {Count(Limits.EqualityCoefficients, "coefficient")}.");
 
         for (int c = 0; c < _problem.Constraints.Count; c++)
         {
-            Equality equality = _problem.Constraints[c];
-            foreach (var (row, column, value) in equality.Value.EnumerateIndexed())
+            if (Equalities.AddTo(_equalities, _problem.Constraints[c], _m, _q, _sign) is var (row, column))
             {
-                if (!_equalities.Add(equality.Terms.SelectMany(term => Coefficients(term, row, column)), _sign * value))
-                {
-                    throw new InvalidProblemException(
-                        $"constraints[{c + 1}] cannot hold: {Entry("equals", row, column)} contradicts the structure, the fixed entries or the constraints before it.");
-                }
+                throw OfKey(
+                    $"constraints[{c + 1}]",
+                    $"cannot hold: {Entry("equals", row, column)} contradicts the structure, the fixed entries or the constraints before it.");
             }
         }
         SizeCheck.RequireFewParameters(_equalities.FreeCount);
-    }
-
-    /// <summary>Returns the number of coefficients that the equality has when written out.</summary>
-    private long CheckEquality(Equality equality, string key)
-    {
-        if (equality.Terms.Count == 0)
-            throw new InvalidProblemException($"{key} has no terms.");
-        RequireFinite($"{key}.equals", equality.Value);
-        long coefficients = 0;
-        for (int t = 0; t < equality.Terms.Count; t++)
-        {
-            var (left, right) = equality.Terms[t];
-            string term = $"{key}.terms[{t + 1}]";
-            RequireShape($"{term}.left", left, null, new Extent(_m, "the plant", "input"));
-            RequireShape($"{term}.right", right, new Extent(_q, "the plant", "output"), null);
-            RequireFinite($"{term}.left", left);
-            RequireFinite($"{term}.right", right);
-            int rows = left?.RowCount ?? _m, columns = right?.ColumnCount ?? _q;
-            if (rows != equality.Value.RowCount || columns != equality.Value.ColumnCount)
-                throw new InvalidProblemException($"{term} is {rows}×{columns}, but equals is {equality.Value.RowCount}×{equality.Value.ColumnCount}. They need the same size.");
-            coefficients += (long)(left?.Enumerate().Count(value => value != 0) ?? _m) * (right?.Enumerate().Count(value => value != 0) ?? _q);
-        }
-        return coefficients;
-    }
-
-    /// <summary>(LKM)[row, column] = Σ L[row, i]·K[i, j]·M[j, column].</summary>
-    private IEnumerable<Term> Coefficients(EqualityTerm term, int row, int column)
-    {
-        for (int i = 0; i < _m; i++)
-        {
-            double left = term.Left?.At(row, i) ?? (i == row ? 1 : 0);
-            for (int j = 0; left != 0 && j < _q; j++)
-            {
-                double right = term.Right?.At(j, column) ?? (j == column ? 1 : 0);
-                if (right != 0)
-                    yield return new Term(i * _q + j, left * right);
-            }
-        }
     }
 
     private Bound[] Bounds(double[] offset, Directions free)
@@ -177,6 +145,7 @@ internal sealed class GainSetBuilder
     private InvalidProblemException OutOfBounds(int i, int j, double value, string cause)
     {
         var (lower, upper) = Range(_problem, i, j);
-        return new($"{Entry(value < lower ? "lower" : "upper", i, j)} is {Exact(value < lower ? lower : upper)}, but {Entry("K", i, j)} is held at {Exact(value)} by {cause}.");
+        var (key, bound) = value < lower ? ("lower", lower) : ("upper", upper);
+        return OfKey(Entry(key, i, j), $"is {Exact(bound)}, but {Entry("K", i, j)} is held at {Exact(value)} by {cause}.");
     }
 }

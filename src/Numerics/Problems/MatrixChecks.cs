@@ -1,18 +1,14 @@
 using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Messages;
 using MathNet.Numerics.LinearAlgebra;
-using static Gainsmith.Numerics.Problems.Wording;
+using static Gainsmith.Numerics.Messages.InvalidProblemException;
+using static Gainsmith.Numerics.Messages.Wording;
 
 namespace Gainsmith.Numerics.Problems;
-
-/// <summary>A size that a matrix has to match: "A has 2 states".</summary>
-internal readonly record struct Extent(int Size, string Owner, string Noun);
 
 /// <summary>Checks on one matrix of a problem. Each names the matrix, and none depends on units.</summary>
 internal static class MatrixChecks
 {
-    /// <summary>Rounding that a weight may carry, relative to its diagonal.</summary>
-    public const double Rounding = 1e-9;
-
     public static void RequireShape(string key, Matrix<double>? matrix, Extent? rows, Extent? columns)
     {
         if (matrix is null)
@@ -24,8 +20,8 @@ internal static class MatrixChecks
         {
             if (wanted is { } extent && actual != extent.Size)
             {
-                throw new InvalidProblemException(
-                    $"{key} has {Count(actual, line)}, but {extent.Owner} has {Count(extent.Size, extent.Noun)}. {key} needs one {line} per {extent.Noun}.");
+                throw OfKey(key, $"has {Count(actual, line)}, but {extent.Owner} has {Count(extent.Size, extent.Noun)}. "
+                    + $"{key} needs one {line} per {extent.Noun}.");
             }
         }
     }
@@ -39,8 +35,9 @@ internal static class MatrixChecks
         {
             if (Math.Abs(values[at]) <= Limits.Magnitude || (allowNaN && double.IsNaN(values[at])))
                 continue;
-            throw new InvalidProblemException(
-                $"{Entry(key, at % matrix.RowCount, at / matrix.RowCount)} is {Number(values[at])}. It must be a finite number of at most {Number(Limits.Magnitude)} in size.");
+            throw OfKey(
+                Entry(key, at % matrix.RowCount, at / matrix.RowCount),
+                $"is {Number(values[at])}. It must be a finite number of at most {Number(Limits.Magnitude)} in size.");
         }
     }
 
@@ -52,48 +49,21 @@ internal static class MatrixChecks
         for (int i = 0; i < n; i++)
         {
             if (weight.At(i, i) < 0)
-                throw new InvalidProblemException($"{Entry(key, i, i)} is {Number(weight.At(i, i))}. The diagonal of {key} cannot be negative.");
+                throw OfKey(Entry(key, i, i), $"is {Number(weight.At(i, i))}. The diagonal of {key} cannot be negative.");
             for (int j = 0; j <= i; j++)
             {
                 double below = weight.At(i, j), above = weight.At(j, i);
-                if (below != above && Math.Abs(below - above) > Rounding * Math.Sqrt(weight.At(i, i) * weight.At(j, j)))
+                if (below != above && Math.Abs(below - above) > Definiteness.Rounding * Math.Sqrt(weight.At(i, i) * weight.At(j, j)))
                 {
-                    throw new InvalidProblemException(
-                        $"{key} is not symmetric: {Entry(key, j, i)} is {Exact(above)}, but {Entry(key, i, j)} is {Exact(below)}.");
+                    throw OfKey(
+                        key, $"is not symmetric: {Entry(key, j, i)} is {Exact(above)}, but {Entry(key, i, j)} is {Exact(below)}.");
                 }
                 symmetric.At(i, j, (below + above) / 2);
                 symmetric.At(j, i, (below + above) / 2);
             }
         }
-        return IsAbove(symmetric, -Rounding)
+        return Definiteness.IsSemidefinite(symmetric)
             ? symmetric
-            : throw new InvalidProblemException($"{key} is not positive semidefinite: its off-diagonal entries are too large for its diagonal.");
-    }
-
-    /// <summary>Whether <c>W − floor·diag W</c> is positive definite; a negative floor lets rows of zeros pass.</summary>
-    public static bool IsAbove(Matrix<double> symmetric, double floor)
-    {
-        int n = symmetric.RowCount;
-        double[] w = symmetric.ToColumnMajorArray();
-        double[] root = new double[n];
-        for (int i = 0; i < n; i++)
-        {
-            root[i] = Math.Sqrt(w[i * n + i]);
-            if (!(root[i] > 0 || (root[i] == 0 && floor < 0)))
-                return false;
-        }
-        bool diagonal = true;
-        for (int i = 0; i < n; i++)
-        {
-            for (int j = 0; j < n; j++)
-            {
-                ref double entry = ref w[i * n + j];
-                diagonal &= i == j || entry == 0;
-                entry = i == j ? 1 - floor : entry == 0 ? 0 : entry / root[i] / root[j];
-                if (!double.IsFinite(entry))
-                    return false;
-            }
-        }
-        return diagonal || Cholesky.Factor(w, n);
+            : throw OfKey(key, "is not positive semidefinite: its off-diagonal entries are too large for its diagonal.");
     }
 }

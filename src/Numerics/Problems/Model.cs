@@ -20,10 +20,10 @@ public record Model
     /// <summary>The q×m feedthrough; 0 by default.</summary>
     public Matrix<double>? D { get; init; }
 
-    /// <summary>The n×n state weight; I by default.</summary>
+    /// <summary>The n×n state weight; I by default, or 0 beside <see cref="Qy"/>.</summary>
     public Matrix<double>? Q { get; init; }
 
-    /// <summary>The m×m input weight; I by default.</summary>
+    /// <summary>The m×m input weight, which may be singular; I by default.</summary>
     public Matrix<double>? R { get; init; }
 
     /// <summary>The n×m cross weight; 0 by default.</summary>
@@ -40,6 +40,30 @@ public record Model
 
     /// <summary>Instead of X0: X0 = B1·B1ᵀ, so that J is the squared H2 norm.</summary>
     public Matrix<double>? B1 { get; init; }
+
+    /// <summary>With <see cref="B1"/> and <see cref="C1"/>: z gains D11·w.</summary>
+    public Matrix<double>? D11 { get; init; }
+
+    /// <summary>With <see cref="B1"/>: y gains D21·w.</summary>
+    public Matrix<double>? D21 { get; init; }
+
+    /// <summary>The q×q covariance, or in continuous time the intensity, of a sensor noise that is independent of w.</summary>
+    public Matrix<double>? Noise { get; init; }
+
+    /// <summary>A q×q weight on y without its noise, which adds to the cost.</summary>
+    public Matrix<double>? Qy { get; init; }
+
+    /// <summary>The invertible n×n matrix of <c>E·dx/dt = Ax + B1·w + Bu</c>; I by default.</summary>
+    public Matrix<double>? E { get; init; }
+
+    /// <summary>The names of the n states.</summary>
+    public IReadOnlyList<string>? States { get; init; }
+
+    /// <summary>The names of the m inputs.</summary>
+    public IReadOnlyList<string>? Inputs { get; init; }
+
+    /// <summary>The names of the q outputs.</summary>
+    public IReadOnlyList<string>? Outputs { get; init; }
 
     /// <summary>The weight of this model among <see cref="Problem.Models"/>.</summary>
     public double Weight { get; init; } = 1;

@@ -1,5 +1,6 @@
+using Gainsmith.Numerics.Messages;
 using MathNet.Numerics.LinearAlgebra;
-using static Gainsmith.Numerics.Problems.Wording;
+using static Gainsmith.Numerics.Messages.Wording;
 
 namespace Gainsmith.Numerics.Problems;
 
@@ -12,16 +13,15 @@ internal static class SizeCheck
     /// <exception cref="InvalidProblemException">The problem is too large.</exception>
     public static void Validate(Problem problem, int threads)
     {
-        foreach (Model model in ModelsOf(problem))
+        foreach (var (n, m, q, _, _) in Sizes.OfModels(problem))
         {
-            var (n, m, q) = Sizes(model, problem);
             if (n > Limits.States)
-                throw new InvalidProblemException($"A has {Count(n, "state")}. The limit is {Count(Limits.States, "state")}.");
+                throw InvalidProblemException.OfKey("A", $"has {Count(n, "state")}. The limit is {Count(Limits.States, "state")}.");
             if (Math.Max(m, q) > Limits.States)
                 throw new InvalidProblemException($"The plant has {Count(m, "input")} and {Count(q, "output")}. The limit is {Count(Limits.States, "signal")} of each kind.");
         }
 
-        var (_, inputs, outputs) = Sizes(ModelsOf(problem)[0], problem);
+        var (_, inputs, outputs, _, _) = Sizes.OfModels(problem).First();
         if ((long)inputs * outputs > Limits.FreeParameters)
             RequireFewParameters(Unfixed(problem, inputs, outputs) - problem.Constraints.Sum(equality => (long)equality.Value.RowCount * equality.Value.ColumnCount));
 
@@ -29,36 +29,25 @@ internal static class SizeCheck
         if (needed > 1e8 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
         {
             throw new InvalidProblemException(
-                $"The problem needs about {Gigabytes(needed)} of memory on {Count(threads, "thread")}, but there are only {Gigabytes(available)}.{(threads > 1 ? " Try fewer --threads." : "")}");
+                $"The problem needs about {Gigabytes(needed)} of memory on {Count(threads, "thread")}, but there are only {Gigabytes(available)}.")
+            {
+                FlagAdvice = threads > 1 ? "Try fewer --threads." : null,
+            };
         }
     }
 
     public static double Bytes(Problem problem, int threads)
     {
         double squares = 0;
-        foreach (Model model in ModelsOf(problem))
-        {
-            var (n, m, q) = Sizes(model, problem);
+        foreach (var (n, m, q, _, _) in Sizes.OfModels(problem))
             squares += Math.Pow(Math.Max(n, Math.Max(m, q)), 2);
-        }
         return squares * (SharedSquares + SquaresPerThread * threads) * sizeof(double);
     }
-
-    /// <summary>The states of the first model.</summary>
-    public static int States(Problem problem) => Sizes(ModelsOf(problem)[0], problem).States;
 
     public static void RequireFewParameters(long count)
     {
         if (count > Limits.FreeParameters)
             throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(Limits.FreeParameters, "parameter")}; give a structure that fixes more of them.");
-    }
-
-    private static IReadOnlyList<Model> ModelsOf(Problem problem) => problem.Models.Count == 0 ? [problem] : problem.Models;
-
-    private static (int States, int Inputs, int Outputs) Sizes(Model model, Problem problem)
-    {
-        int n = (model.A ?? problem.A)?.RowCount ?? 0;
-        return (n, (model.B ?? problem.B)?.ColumnCount ?? 0, (model.C ?? problem.C)?.RowCount ?? n);
     }
 
     private static string Gigabytes(double bytes) => $"{Number(Math.Round(bytes / 1e9, 1))} GB";

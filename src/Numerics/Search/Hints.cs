@@ -18,24 +18,24 @@ internal sealed record Hints(IReadOnlyList<double[]> Gains, bool Trusted)
             && tally.Basins.All(basin => basin.Best.End == StartEnd.Converged));
 
     /// <summary>The hints of several neighbours together, without near duplicates.</summary>
-    public static Hints Join(IReadOnlyList<Hints> neighbours, Survey survey)
+    public static Hints Join(IReadOnlyList<Hints> neighbours, ProblemOutline outline)
     {
         List<double[]> gains = [];
         foreach (double[] gain in neighbours.SelectMany(hints => hints.Gains))
         {
-            if (gain.Length == survey.Units.Length && gains.TrueForAll(known => survey.Distance(known, gain) > 0.1))
+            if (gain.Length == outline.Units.Length && gains.TrueForAll(known => outline.Distance(known, gain) > 0.1))
                 gains.Add(gain);
         }
 
         // Two minima of one neighbour could pass for duplicates, or one of them draw the other's descent.
-        bool AreApart(IReadOnlyList<double[]> minima) => minima.All(a => minima.Count(b => a.Length != survey.Units.Length || survey.Distance(a, b) < 0.3) == 1);
+        bool AreApart(IReadOnlyList<double[]> minima) => minima.All(a => minima.Count(b => a.Length != outline.Units.Length || outline.Distance(a, b) < 0.3) == 1);
         return new Hints(gains, gains.Count > 0 && neighbours.All(hints => hints.Trusted && AreApart(hints.Gains)));
     }
 
     /// <summary>Whether every hint was close to a minimum of this problem too, and the probes found nothing else.</summary>
-    public bool AreConfirmed(IReadOnlyList<StartOutcome> outcomes, Tally probes, Survey survey) =>
+    public bool AreConfirmed(IReadOnlyList<StartOutcome> outcomes, Tally probes, ProblemOutline outline) =>
         Trusted
-        && outcomes.All(outcome => outcome is { End: StartEnd.Converged, K: { } k } && outcome.FirstJ <= 1.5 * outcome.J && survey.Distance(k, Gains[~outcome.Index]) < 0.5)
+        && outcomes.All(outcome => outcome is { End: StartEnd.Converged, K: { } k } && outcome.FirstJ <= 1.5 * outcome.J && outline.Distance(k, Gains[~outcome.Index]) < 0.5)
         && probes.Basins.Length > 0
         && probes.Basins.All(basin => outcomes.Any(outcome => Math.Abs(basin.J() / (outcome.J ?? 0) - 1) < 1e-7));
 }

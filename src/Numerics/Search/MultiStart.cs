@@ -5,14 +5,14 @@ using Gainsmith.Numerics.Starts;
 namespace Gainsmith.Numerics.Search;
 
 /// <summary>All that a search needs to go on.</summary>
-/// <param name="Survey">The problem.</param>
+/// <param name="Outline">The problem.</param>
 /// <param name="Hints">The minima of similar problems.</param>
 /// <param name="Tally">The merged starts.</param>
 /// <param name="RoundEnd">The index after the last start of this round.</param>
 /// <param name="Anchors">The basins as they were when this round began.</param>
 /// <param name="Waiting">The outcomes of hints, and of starts that came in ahead of their turn.</param>
 internal sealed record SearchState(
-    Survey Survey, Hints Hints, Tally Tally, int RoundEnd, ImmutableArray<Basin> Anchors, IReadOnlyList<StartOutcome> Waiting);
+    ProblemOutline Outline, Hints Hints, Tally Tally, int RoundEnd, ImmutableArray<Basin> Anchors, IReadOnlyList<StartOutcome> Waiting);
 
 /// <summary>The search of one problem: hands out starts in rounds and merges their outcomes in the order of their indices.</summary>
 /// <remarks>
@@ -21,7 +21,7 @@ internal sealed record SearchState(
 /// </remarks>
 internal sealed class MultiStart
 {
-    private readonly Survey _survey;
+    private readonly ProblemOutline _outline;
     private readonly SolveOptions _options;
     private readonly Hints _hints;
     private readonly Dictionary<int, StartOutcome> _waiting;
@@ -30,14 +30,14 @@ internal sealed class MultiStart
     private int _roundEnd, _next, _outstanding;
     private bool _stopped;
 
-    public MultiStart(Survey survey, SolveOptions options, Hints hints)
-        : this(new SearchState(survey, hints, Tally.Empty, Effort.Opening(survey, options, hints), [], []), options)
+    public MultiStart(ProblemOutline outline, SolveOptions options, Hints hints)
+        : this(new SearchState(outline, hints, Tally.Empty, StartBudget.Opening(outline, options, hints), [], []), options)
     {
     }
 
     public MultiStart(SearchState state, SolveOptions options)
     {
-        (_survey, _hints, _tally, _roundEnd, _anchors) = (state.Survey, state.Hints, state.Tally, state.RoundEnd, state.Anchors);
+        (_outline, _hints, _tally, _roundEnd, _anchors) = (state.Outline, state.Hints, state.Tally, state.RoundEnd, state.Anchors);
         _options = options;
         _waiting = state.Waiting.ToDictionary(outcome => outcome.Index);
         _next = -_hints.Gains.Count;
@@ -45,7 +45,7 @@ internal sealed class MultiStart
             (_stopped, WasCutShort) = (true, true);
     }
 
-    public Survey Survey => _survey;
+    public ProblemOutline Outline => _outline;
 
     /// <summary>Whether a stop came before the search had run its course.</summary>
     public bool WasCutShort { get; private set; }
@@ -61,7 +61,7 @@ internal sealed class MultiStart
 
     private bool HintsAreIn => Enumerable.Range(-_hints.Gains.Count, _hints.Gains.Count).All(_waiting.ContainsKey);
 
-    public SearchState State() => new(_survey, _hints, _tally, _roundEnd, _anchors, [.. _waiting.Values]);
+    public SearchState State() => new(_outline, _hints, _tally, _roundEnd, _anchors, [.. _waiting.Values]);
 
     public bool TryNext([NotNullWhen(true)] out StartPlan? plan)
     {
@@ -69,7 +69,7 @@ internal sealed class MultiStart
             _next = _next < 0 ? _next + 1 : Math.Max(_next + 1, _tally.Run);
         plan = _stopped || _next >= _roundEnd ? null
             : _next < 0 ? new StartPlan(_next, StartSource.Given, 0) { Anchor = _hints.Gains[~_next] }
-            : Planner.Plan(_next, _survey, _options, _anchors);
+            : Planner.Plan(_next, _outline, _options, _anchors);
         if (plan is null)
             return false;
         _next++;
@@ -87,7 +87,7 @@ internal sealed class MultiStart
         if (outcome.End == StartEnd.Stopped)
             Stop();
         while (!_stopped && _waiting.Remove(_tally.Run, out StartOutcome? due))
-            _tally = _tally.With(due, _survey);
+            _tally = _tally.With(due, _outline);
         if (!_stopped && _tally.Run == _roundEnd && HintsAreIn)
             BeginRound();
         return true;
@@ -104,16 +104,16 @@ internal sealed class MultiStart
     public Tally Conclusion() => _waiting.Values
         .Where(outcome => outcome.End != StartEnd.Stopped || outcome.K is not null)
         .OrderBy(outcome => (uint)outcome.Index)
-        .Aggregate(_tally, (merged, outcome) => merged.With(outcome, _survey));
+        .Aggregate(_tally, (merged, outcome) => merged.With(outcome, _outline));
 
     private bool IsIn(int index) => (index >= 0 && index < _tally.Run) || _waiting.ContainsKey(index);
 
     private void BeginRound()
     {
-        int firstRound = Effort.FirstRound(_survey, _options);
+        int firstRound = StartBudget.FirstRound(_outline, _options);
         if (_tally.Run >= firstRound)
-            (_anchors, _roundEnd) = (_tally.Basins, _roundEnd + Effort.NextRound(_survey, _options, _tally));
-        else if (!_hints.AreConfirmed([.. _waiting.Values], _tally, _survey))
-            (_anchors, _roundEnd) = (Effort.IsSmall(_survey) ? _tally.Basins : [], firstRound);
+            (_anchors, _roundEnd) = (_tally.Basins, _roundEnd + StartBudget.NextRound(_outline, _options, _tally));
+        else if (!_hints.AreConfirmed([.. _waiting.Values], _tally, _outline))
+            (_anchors, _roundEnd) = (StartBudget.IsSmall(_outline) ? _tally.Basins : [], firstRound);
     }
 }

@@ -9,13 +9,13 @@ internal static class Planner
     /// <summary>Of every so many starts, one is a Riccati start.</summary>
     private const int Period = 16;
 
-    public static StartPlan Plan(int index, Survey survey, SolveOptions options, ImmutableArray<Basin> found)
+    public static StartPlan Plan(int index, ProblemOutline outline, SolveOptions options, ImmutableArray<Basin> found)
     {
         bool Uses(StartSource source) => options.StartFrom?.Contains(source) ?? true;
-        bool given = survey.HasGuess && Uses(StartSource.Given);
+        bool given = outline.HasGuess && Uses(StartSource.Given);
         int place = given ? index - 1 : index;
         var (source, ordinal) = place < 0 ? (StartSource.Given, 0)
-            : Choose(place, Uses(StartSource.Lmi) && survey.LmiFits, Uses(StartSource.Riccati), Uses(StartSource.Random), survey.States);
+            : Choose(place, Uses(StartSource.Lmi) && outline.LmiFits, Uses(StartSource.Riccati), Uses(StartSource.Random), outline.States);
         var plan = new StartPlan(index, source, ordinal)
         {
             CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7),
@@ -25,8 +25,8 @@ internal static class Planner
             return plan;
 
         // A large plant gets few starts, and a bold one on it is slow and often fails. So its first ones are cautious.
-        if (found.IsEmpty || index < Effort.FirstRound(survey, options))
-            return plan with { Cautious = found.IsEmpty && !Effort.IsSmall(survey) && place < 4 };
+        if (found.IsEmpty || index < StartBudget.FirstRound(outline, options))
+            return plan with { Cautious = found.IsEmpty && !StartBudget.IsSmall(outline) && place < 4 };
 
         var draws = new Draws(~options.Seed, index);
         if (draws.Chance(0.4))

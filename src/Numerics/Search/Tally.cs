@@ -10,6 +10,10 @@ namespace Gainsmith.Numerics.Search;
 /// <param name="FoundAfter">The starts that had run before that one.</param>
 internal sealed record Basin(StartOutcome Best, ImmutableArray<int> Counts, StartSource FirstSource, int FoundAfter)
 {
+    /// <summary>The basin of one start.</summary>
+    public static Basin Of(StartOutcome outcome, int foundAfter) =>
+        new(outcome, ImmutableArray.Create(0, 0, 0, 0).SetItem((int)outcome.Source, 1), outcome.Source, foundAfter);
+
     public double J() => Best.J ?? double.PositiveInfinity;
 
     public double[] K() => Best.K ?? [];
@@ -45,7 +49,9 @@ internal sealed record Tally
 
     public static Tally Empty { get; } = new() { Basins = [] };
 
-    public Tally With(StartOutcome outcome, Survey survey) => this with
+    public StartCounts Counts() => new(Run, Stabilized, Basins.IsEmpty ? 0 : Basins[0].Count());
+
+    public Tally With(StartOutcome outcome, ProblemOutline outline) => this with
     {
         Run = Run + 1,
         Stabilized = Stabilized + (outcome.K is null ? 0 : 1),
@@ -53,30 +59,36 @@ internal sealed record Tally
         LmiSolved = LmiSolved + (outcome.Source == StartSource.Lmi ? 1 : 0),
         LmiInfeasible = LmiInfeasible + (outcome.LmiInfeasible ? 1 : 0),
         LeastGrowth = LeastGrowth is null || outcome.Growth < LeastGrowth ? outcome.Growth : LeastGrowth,
-        Basins = outcome is { K: { } k, J: { } j } ? Merged(outcome, k, j, survey) : Basins,
+        Basins = outcome.K is null ? Basins : Merged(Basins, Basin.Of(outcome, Run), outline),
     };
 
-    private ImmutableArray<Basin> Merged(StartOutcome outcome, double[] k, double j, Survey survey)
+    /// <summary>The tally after the start that stands for a basin has gone on to another place.</summary>
+    public Tally Replaced(Basin basin, StartOutcome outcome, ProblemOutline outline) =>
+        this with { Basins = Merged(Basins.Remove(basin), basin with { Best = outcome }, outline) };
+
+    private static ImmutableArray<Basin> Merged(ImmutableArray<Basin> basins, Basin basin, ProblemOutline outline)
     {
-        ImmutableArray<Basin> basins = Basins;
-        var basin = new Basin(outcome, [0, 0, 0, 0], outcome.Source, Run);
+        (StartOutcome outcome, double[] k, double j) = (basin.Best, basin.K(), basin.J());
         foreach (Basin known in basins)
         {
             // Equal costs are one minimum even at different gains, as with a duplicated sensor.
             // Descents that did not converge end wherever they happen to, so for them near costs suffice.
-            double difference = Math.Abs(j - known.J()), size = j + 1e-6 * survey.Cost;
+            double difference = Math.Abs(j - known.J()), size = j + 1e-6 * outline.Cost;
             bool vague = outcome.End != StartEnd.Converged && outcome.End == known.Best.End;
             double noise = size * (outcome.End == StartEnd.Stalled || known.Best.End == StartEnd.Stalled ? LocalSolver.CostNoise : 1e-7);
-            if (difference > noise && (difference > 1e-3 * size || !(vague || survey.Distance(k, known.K()) <= 1e-3)))
+            if (difference > noise && (difference > 1e-3 * size || !(vague || outline.Distance(k, known.K()) <= 1e-3)))
                 continue;
             bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > noise ? j < known.J() - 1e-10 * size : Basin.IsSettled(outcome);
-            basin = better ? known with { Best = outcome with { History = outcome.History ?? known.Best.History } } : known;
+            basin = known with
+            {
+                Best = better ? outcome with { History = outcome.History ?? known.Best.History } : known.Best,
+                Counts = [.. known.Counts.Select((count, source) => count + basin.Counts[source])],
+            };
             basins = basins.Remove(known, ReferenceEqualityComparer.Instance);
             break;
         }
 
-        int source = (int)outcome.Source, place = basins.Count(other => other.J() <= basin.J());
-        basins = basins.Insert(place, basin with { Counts = basin.Counts.SetItem(source, basin.Counts[source] + 1) });
+        basins = basins.Insert(basins.Count(other => other.J() <= basin.J()), basin);
         for (int i = 1; i < basins.Length; i++)
         {
             if (basins[i].Best.History is not null)

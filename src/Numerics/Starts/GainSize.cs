@@ -1,4 +1,4 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Starts;

@@ -1,5 +1,6 @@
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Dense.Products;
 
@@ -11,11 +12,11 @@ internal static class LmiStart
     public const int MaxStates = 24;
     public const int MaxParameters = 150;
 
-    public static bool Fits(PreparedProblem problem) =>
+    public static bool Fits(Formulation problem) =>
         problem.Gains.Count <= MaxParameters && Array.TrueForAll(problem.Plants, plant => Math.Max(plant.States, Math.Max(plant.Inputs, plant.Outputs)) <= MaxStates);
 
     /// <summary>The m×q gain by rows, or null where the LMI has no solution. Even ordinals take the W-problem, odd ones the P-problem.</summary>
-    public static double[]? Find(PreparedProblem problem, Regulator regulator, int ordinal, Draws draws, CancellationToken stop)
+    public static double[]? Find(Formulation problem, FullStateRegulator regulator, int ordinal, Draws draws, CancellationToken stop)
     {
         Plant plant = regulator.Plant;
         GainSet gains = problem.Gains;
@@ -25,8 +26,8 @@ internal static class LmiStart
             return gains.Offset;
 
         // The limit on the growth rate becomes plain stability.
-        Matrix<double> a = plant.Sampled ? plant.A * Math.Exp(-problem.GrowthLimit) : plant.A - Matrix<double>.Build.DenseDiagonal(n, problem.GrowthLimit);
-        Matrix<double> b = plant.Sampled ? plant.B * Math.Exp(-problem.GrowthLimit) : plant.B, c = plant.C;
+        Matrix<double> a = plant.Sampled ? plant.A * Math.Exp(-problem.Poles.GrowthLimit) : plant.A - Matrix<double>.Build.DenseDiagonal(n, problem.Poles.GrowthLimit);
+        Matrix<double> b = plant.Sampled ? plant.B * Math.Exp(-problem.Poles.GrowthLimit) : plant.B, c = plant.C;
         (a, b, c) = dual ? (a.Transpose(), c.Transpose(), b.Transpose()) : (a, b, c);
         if (Coordinates(dual ? regulator.P : regulator.Gamma, ordinal / 2, draws) is not { } t)
             return null;

@@ -1,33 +1,32 @@
-using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
 
 namespace Gainsmith.Numerics.Starts;
 
 /// <summary>Takes a stable gain down to a local minimum: plainly where the problem is smooth, and else along a path of barriers.</summary>
 /// <param name="problem">The problem.</param>
-/// <param name="reference">Its typical sizes.</param>
-/// <param name="costs">Its true costs.</param>
+/// <param name="sizes">Its typical sizes.</param>
+/// <param name="evaluator">Its true costs.</param>
 /// <param name="newton">The Newton descent, which every barrier path uses.</param>
-internal sealed class LocalSolver(PreparedProblem problem, Reference reference, ModelCosts costs, Minimizer newton)
+internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evaluator evaluator, Minimizer newton)
 {
     /// <summary>The most that rounding may change the cost of a gain, relatively, for the gain to count.</summary>
     public const double CostNoise = 1e-4;
 
     /// <summary>Multiples of the typical size of a gain: one that may be on its way to infinity, and one that counts as there.</summary>
-    private const double LargeGain = 100, InfiniteGain = 1e7;
+    public const double LargeGain = 100, InfiniteGain = 1e7;
 
-    private const double NewtonTolerance = 1e-11;
+    public const double NewtonTolerance = 1e-11;
 
-    private readonly GainSize _size = new(problem.Gains, reference.Units);
-    private ModelCosts? _barriers;
+    private readonly GainSize _size = new(problem.Gains, sizes.Units);
     private KnownMinimum? _known;
     private double _largestSize;
 
     /// <summary>The last weight μ of the barrier on the poles, where that barrier held the last descent back.</summary>
     public double? WallWeight { get; private set; }
 
-    private bool HasWall => problem.GrowthLimit < 0 || !problem.HasNaturalBarrier;
+    private bool HasWall => problem.Poles.IsLimit || !problem.HasNaturalBarrier;
 
     /// <summary>Whether the last descent ended early, in the bowl of the known minimum.</summary>
     public bool Joined { get; private set; }
@@ -69,18 +68,14 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     }
 
     /// <summary>The true objective at z; +∞ beyond the limit on the poles.</summary>
-    public double Cost(double[] z)
-    {
-        costs.Configure(0, problem.GrowthLimit);
-        return problem.Combine(costs.Values(problem.Gains.ToGain(z)));
-    }
+    public double Cost(double[] z) => evaluator.Cost(problem.Gains.ToGain(z));
 
     /// <summary>Whether z keeps the poles within their limit beyond doubt, and has about the cost computed for it.</summary>
     public bool IsTrustworthy(double[] z, StartEnd end) => (end == StartEnd.Converged && !HasWall && !IsNearWall(z)) || Noise(z) <= CostNoise;
 
     /// <summary>How much the cost changes, relatively, with the last digits of the gain; +∞ if a pole then crosses its limit.</summary>
     /// <remarks>A k-fold pole is only known to the k-th root of rounding. The best gain often has one, and a descent would exploit the error.</remarks>
-    private double Noise(double[] z)
+    public double Noise(double[] z)
     {
         double j = Cost(z), change = 0;
         double[] k = problem.Gains.ToGain(z);
@@ -88,24 +83,23 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         {
             double step = trial % 2 == 0 ? 1e-11 : -1e-11, pattern = 1 + trial / 2;
             double[] moved = Vectors.Generate(k.Length, i => k[i] * (1 + step * Math.Sin(pattern * (i + 1) * (i + 1))));
-            change = Math.Max(change, Math.Abs(problem.Combine(costs.Values(moved)) - j));
+            change = Math.Max(change, Math.Abs(evaluator.Cost(moved) - j));
         }
         return change / CostScale(j);
     }
 
     /// <summary>J, or a share of the typical cost where J tends to zero.</summary>
-    private double CostScale(double j) => Math.Max(j, 1e-3 * reference.Cost) + double.Epsilon;
+    private double CostScale(double j) => Math.Max(j, 1e-3 * sizes.Cost) + double.Epsilon;
 
     private StartEnd Descend(double[] z, Minimizer minimizer, double? tolerance, Func<int> stepsLeft)
     {
-        costs.Configure(0, problem.GrowthLimit);
         (WallWeight, Joined) = (null, false);
         if (!problem.IsMinimax || z.Length == 0)
         {
             int blocked = 0;
             double[] first = [.. z];
             bool Interrupt(Step step) => (Joined = Joins(z)) || IsTooLarge(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
-            DescentEnd end = minimizer.Run(costs.Mean, z, new Stopping(tolerance ?? (minimizer == newton ? NewtonTolerance : 1e-9), stepsLeft(), Interrupt));
+            DescentEnd end = minimizer.Run(evaluator.Mean, z, new Stopping(tolerance ?? (minimizer == newton ? NewtonTolerance : 1e-9), stepsLeft(), Interrupt));
             if (Joined)
                 return StartEnd.Converged;
             if (end == DescentEnd.StepLimit || z.Length == 0 || IsTooLarge(z) || !HasWall || (end == DescentEnd.Converged && !IsNearWall(z)))
@@ -116,9 +110,9 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
 
         DescentEnd pathEnd = FollowBarriers(z, stepsLeft);
         if (WallWeight is not null && pathEnd != DescentEnd.StepLimit && !IsTooLarge(z))
-            return problem.GrowthLimit < 0 ? Classify(pathEnd, z) : StartEnd.EdgeOfStability;
+            return problem.Poles.IsLimit ? Classify(pathEnd, z) : IsLargeButDamped(z) ? StartEnd.InfiniteGain : StartEnd.EdgeOfStability;
         if (!problem.IsMinimax && pathEnd is DescentEnd.Converged or DescentEnd.Stalled)
-            pathEnd = newton.Run(costs.Mean, z, new Stopping(NewtonTolerance, stepsLeft(), _ => IsTooLarge(z)));
+            pathEnd = newton.Run(evaluator.Mean, z, new Stopping(NewtonTolerance, stepsLeft(), _ => IsTooLarge(z)));
         return Classify(pathEnd, z);
     }
 
@@ -128,9 +122,7 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
     /// </summary>
     private DescentEnd FollowBarriers(double[] z, Func<int> stepsLeft)
     {
-        _barriers ??= HasWall ? new ModelCosts(problem.DefinitePlants) : null;
-        _barriers?.Stop = newton.Stop;
-        var smoothing = new Smoothing(problem, costs, _barriers);
+        var smoothing = new Smoothing(problem, evaluator, HasWall ? evaluator.Barriers : []);
         DescentEnd end = DescentEnd.Converged;
         double rise = 0, mu = 0;
         for (double weight = 1e-2; weight > Smoothing.FinalWeight / 2 && end is DescentEnd.Converged or DescentEnd.Stalled; weight /= 10)
@@ -174,9 +166,12 @@ internal sealed class LocalSolver(PreparedProblem problem, Reference reference, 
         _ => StartEnd.Stalled,
     };
 
-    private bool Joins(double[] z) => !newton.WasIndefinite && _known?.Attracts(problem.Gains, reference.Units, z, newton.Value, newton.Gradient) == true;
+    private bool Joins(double[] z) => !newton.WasIndefinite && _known?.Attracts(problem.Gains, sizes.Units, z, newton.Value, newton.Gradient) == true;
 
-    private bool IsNearWall(double[] z) => costs.Growth(problem.Gains.ToGain(z)) > problem.GrowthLimit - 1e-6 * reference.Rate;
+    private bool IsNearWall(double[] z) => evaluator.Growth(problem.Gains.ToGain(z)) > problem.Poles.GrowthLimit - 1e-6 * sizes.Rate;
+
+    /// <summary>The barriers rise toward an infinite gain as they do toward the edge of stability.</summary>
+    private bool IsLargeButDamped(double[] z) => _size.Of(z) > LargeGain && evaluator.Growth(problem.Gains.ToGain(z)) < -1e-2 * sizes.Rate;
 
     private bool IsTooLarge(double[] z) => _size.Of(z) > _largestSize;
 

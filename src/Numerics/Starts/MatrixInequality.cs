@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Numerics.Starts;
 
@@ -45,7 +44,7 @@ internal sealed class MatrixInequality
             for (int i = 0; i < Size; i++)
             {
                 for (int at = i * Size; at <= i * Size + i; at++)
-                    _factor[at] = _constant[at] + Unpadded.Dot(f + at * _width, weights, _width);
+                    _factor[at] = _constant[at] + Vectors.Dot(f + at * _width, weights, _width);
             }
         }
         if (!Cholesky.Factor(_factor, Size))

@@ -1,4 +1,6 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Dense.Products;
 

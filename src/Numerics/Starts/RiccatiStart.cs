@@ -1,4 +1,6 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Dense.Products;
 
@@ -8,7 +10,7 @@ namespace Gainsmith.Numerics.Starts;
 internal static class RiccatiStart
 {
     /// <summary>Minimizes the excess effort <c>tr(R(KC − F)Γ(KC − F)ᵀ)</c> along the regulator's own motion (Kosut, 1970).</summary>
-    public static double[] Project(GainSet gains, Regulator regulator)
+    public static double[] Project(GainSet gains, FullStateRegulator regulator)
     {
         Plant plant = regulator.Plant;
         int m = plant.Inputs, q = plant.Outputs;
@@ -43,13 +45,5 @@ internal static class RiccatiStart
             N = Scaled(plant.N, states, inputs),
             X0 = Scaled(plant.X0, initial, initial),
         };
-    }
-
-    private static Matrix<double> Scaled(Matrix<double> matrix, double[] rows, double[] columns)
-    {
-        double[] values = matrix.ToColumnMajorArray();
-        for (int at = 0; at < values.Length; at++)
-            values[at] *= rows[at % rows.Length] * columns[at / rows.Length];
-        return Matrix<double>.Build.Dense(rows.Length, columns.Length, values);
     }
 }

@@ -1,5 +1,4 @@
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Numerics.Starts;
 

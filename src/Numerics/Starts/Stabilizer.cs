@@ -1,11 +1,12 @@
-using Gainsmith.Numerics.Cost;
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
 
 namespace Gainsmith.Numerics.Starts;
 
 /// <summary>Makes a gain stable: descends on the cost of A − σI, which is finite, and walks σ down behind the poles.</summary>
-internal sealed class Stabilizer(PreparedProblem problem, Reference reference, ModelCosts costs, Minimizer minimizer)
+internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evaluator evaluator, Minimizer minimizer)
 {
     private const int MaxStages = 80, StepsPerStage = 4;
 
@@ -14,33 +15,32 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
 
     private readonly double[] _gain = new double[problem.Gains.Offset.Length];
 
+    private Energy[] Energies => field ??= [.. evaluator.Loops.Zip(problem.DefinitePlants, Energy.On)];
+
+    private IObjective ShiftedCost => field ??= evaluator.MeanOf(
+        Array.ConvertAll(problem.Costs, goal => evaluator.OfGain(goal.Model, Energies[goal.Model])), evaluator.Weights);
+
     /// <summary>Moves z until its growth rate is below the limit, if it can. Returns the least growth rate that it reached.</summary>
     /// <param name="z">The parameters.</param>
     /// <param name="draws">With these, the cost gets random weights, so that starts do not all take the same way in.</param>
     public double Run(double[] z, Draws? draws)
     {
         double growth = Growth(z);
-        if (growth < problem.GrowthLimit || !double.IsFinite(growth) || z.Length == 0)
+        if (growth < problem.Poles.GrowthLimit || !double.IsFinite(growth) || z.Length == 0)
             return growth;
 
         double spread = draws?.Uniform(0, 2) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
-        costs.SetWeights(draws is null ? problem.DefinitePlants : Array.ConvertAll(problem.DefinitePlants, plant => RiccatiStart.Reweighted(plant, draws, spread, inputWeight)));
-        try
-        {
-            return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
-        }
-        finally
-        {
-            costs.SetWeights(problem.Plants);
-        }
+        foreach (var (energy, plant) in Energies.Zip(problem.DefinitePlants))
+            energy.SetWeights(draws is null ? plant : RiccatiStart.Reweighted(plant, draws, spread, inputWeight));
+        return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
     }
 
     /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so.</summary>
     public double[] TowardOpenLoop(double[] z)
     {
-        if (!(Growth(new double[z.Length]) < problem.GrowthLimit))
+        if (!(Growth(new double[z.Length]) < problem.Poles.GrowthLimit))
             return z;
-        for (int trials = 0; trials < 12 && !(Growth(z) < problem.GrowthLimit); trials++)
+        for (int trials = 0; trials < 12 && !(Growth(z) < problem.Poles.GrowthLimit); trials++)
             Vectors.Scale(z, -0.25);
         return z;
     }
@@ -48,7 +48,7 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
     /// <summary>Keeps σ a gap above the growth rate. The gap narrows where the descent comes to rest, until it is clear that z is stuck.</summary>
     private double Walk(double[] z, double growth, double gap)
     {
-        double limit = problem.GrowthLimit, least = growth;
+        double limit = problem.Poles.GrowthLimit, least = growth;
         int steps = 0;
 
         // A stage counts its own steps, since a limit would cost one more Hessian. It also ends once the poles have left σ far behind.
@@ -58,8 +58,9 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
         {
             double shift = growth + gap;
             steps = 0;
-            costs.Configure(shift, double.PositiveInfinity);
-            DescentEnd end = minimizer.Run(costs.Mean, z, stage);
+            foreach (Energy energy in Energies)
+                energy.Shift = shift;
+            DescentEnd end = minimizer.Run(ShiftedCost, z, stage);
             growth = Growth(z);
             least = Math.Min(least, growth);
             if (growth < limit)
@@ -72,11 +73,11 @@ internal sealed class Stabilizer(PreparedProblem problem, Reference reference, M
     }
 
     /// <summary>How far the poles have to go, or a share of the typical rate if that is more.</summary>
-    private double Distance(double growth) => Math.Max(growth - problem.GrowthLimit, 0.1 * reference.Rate);
+    private double Distance(double growth) => Math.Max(growth - problem.Poles.GrowthLimit, 0.1 * sizes.Rate);
 
     private double Growth(double[] z)
     {
         problem.Gains.ToGain(z, _gain);
-        return costs.Growth(_gain);
+        return evaluator.Growth(_gain);
     }
 }

@@ -1,124 +1,186 @@
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Descent;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Formulations;
 
 namespace Gainsmith.Numerics.Starts;
 
-/// <summary>Runs starts of one problem, one at a time: draws a gain, stabilizes it and descends. An outcome depends on its plan alone.</summary>
+/// <summary>Runs starts one at a time: draws a gain, stabilizes it and descends. An outcome depends on its plan alone.</summary>
 internal sealed class StartRunner
 {
-    private readonly PreparedProblem _problem;
-    private readonly Reference _reference;
+    /// <summary>How many times the usual steps a promising start gets, if it had not settled.</summary>
+    private const int Patience = 10;
+
+    private readonly Formulation _problem;
+    private readonly TypicalSizes _sizes;
     private readonly SolveOptions _options;
-    private readonly ModelCosts _costs;
+    private readonly Evaluator _evaluator;
     private readonly Minimizer _newton, _chosen;
     private readonly Stabilizer _stabilizer;
     private readonly LocalSolver _solver;
     private readonly List<Iterate> _history = new(64);
 
-    public StartRunner(PreparedProblem problem, Reference reference, SolveOptions options)
+    public StartRunner(Formulation problem, TypicalSizes sizes, SolveOptions options)
     {
-        (_problem, _reference, _options) = (problem, reference, options);
-        _costs = new ModelCosts(problem.Plants);
+        (_problem, _sizes, _options) = (problem, sizes, options);
         GainSet gains = problem.Gains;
-        bool matrixFree = gains.Count > Math.Max(200, 2 * problem.Plants[0].States) && gains.Bounds.Length == 0 && !problem.IsMinimax && problem.GrowthLimit == 0;
-        _newton = new Minimizer(gains, Method.Newton, options.Method == Method.Newton ? options.PtFloor : null, matrixFree);
-        _chosen = options.Method == Method.Newton ? _newton : new Minimizer(gains, options.Method, options.PtFloor, matrixFree);
-        _stabilizer = new Stabilizer(problem, reference, _costs, _newton);
-        _solver = new LocalSolver(problem, reference, _costs, _newton);
+        bool isSmooth = gains.Bounds.Length == 0 && !problem.IsMinimax && !problem.Poles.IsLimit;
+        bool matrixFree = isSmooth && gains.Count > Math.Max(200, 2 * problem.Plants[0].States);
+        bool isNewton = options.Method == Method.Newton;
+        _evaluator = new Evaluator(problem, problem.Poles);
+        _newton = new Minimizer(gains, Method.Newton, isNewton ? options.PtFloor : null, matrixFree);
+        _chosen = isNewton ? _newton : new Minimizer(gains, options.Method, options.PtFloor, matrixFree);
+        _stabilizer = new Stabilizer(problem, sizes, _evaluator, _newton);
+        _solver = new LocalSolver(problem, sizes, _evaluator, _newton);
     }
 
     private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations);
 
     private long Steps => _newton.Steps + (_chosen == _newton ? 0 : _chosen.Steps);
 
-    private int DefaultSteps => _options.Method == Method.Gradient ? 10_000 : 1_000;
+    private int MaxSteps => _options.MaxIterations ?? (_options.Method == Method.Gradient ? 10_000 : 1_000);
 
     /// <summary>Runs a start. When stopped, it returns the best stable gain that it has.</summary>
-    /// <param name="plan">The plan.</param>
-    /// <param name="observer">Hears of each step.</param>
-    /// <param name="patience">A multiple of the default limit on steps.</param>
-    /// <param name="stop">Ends the start early.</param>
-    public StartOutcome Run(StartPlan plan, IIterationObserver? observer, int patience, CancellationToken stop)
+    public StartOutcome Run(StartPlan plan, IIterationObserver? observer, CancellationToken stop) =>
+        Run(plan, observer, MaxSteps, stop);
+
+    /// <summary>Lets a start that the default limit on steps ended go on.</summary>
+    public StartOutcome Continue(StartOutcome before, IIterationObserver? observer, CancellationToken stop)
+    {
+        var plan = new StartPlan(before.Index, StartSource.Given, 0) { Anchor = before.K };
+        StartOutcome after = Run(plan, observer, Patience * MaxSteps, stop);
+        return after.J <= before.J ? Continued(before, after) : before;
+    }
+
+    /// <summary>A start that reached no minimum, brought back from a gain that is needlessly extreme.</summary>
+    public StartOutcome Moderate(StartOutcome extreme, IIterationObserver? observer, CancellationToken stop)
+    {
+        Attach(observer, null, stop);
+        var moderation = new Moderation(_problem, _sizes, _evaluator, _newton, _solver, 2 * MaxSteps);
+        try
+        {
+            if (moderation.Of(_problem.Gains.Nearest(extreme.K)) is not var (z, end))
+                return extreme;
+
+            // A limit on the poles keeps the gain from the edge by itself, and its own barrier path ends nearer to the minimum.
+            return _problem.Poles.IsLimit && end != StartEnd.InfiniteGain
+                ? extreme
+                : extreme with { End = end, K = _problem.Gains.ToGain(z), J = _solver.Cost(z), WallWeight = null };
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            return extreme;
+        }
+    }
+
+    private static StartOutcome Continued(StartOutcome before, StartOutcome after) => after with
+    {
+        Iterations = before.Iterations + after.Iterations,
+        History = [.. before.History ?? [], .. after.History?.Skip(1) ?? []],
+    };
+
+    private StartOutcome Run(StartPlan plan, IIterationObserver? observer, int maxSteps, CancellationToken stop)
     {
         Attach(observer, null, stop);
         _history.Clear();
         long evaluations = Evaluations, steps = Steps;
         var outcome = new StartOutcome(plan.Index, plan.Source, StartEnd.Stopped);
         double[]? stable = null;
+        StartOutcome Counted() => outcome with
+        {
+            Iterations = stable is null ? 0 : (int)(Steps - steps),
+            Evaluations = Evaluations - evaluations,
+        };
+
         try
         {
             stop.ThrowIfCancellationRequested();
-            var draws = new Draws(_options.Seed, plan.Index);
-            double[]? z = FirstGain(plan, draws, stop);
-            if (z is null)
-            {
-                outcome = outcome with { Source = StartSource.Random, LmiInfeasible = plan.Source == StartSource.Lmi };
-                z = RandomStart.Fresh(_reference.Units, draws);
-            }
-            _problem.Gains.Confine(z);
-
-            if (outcome.Source == StartSource.Given && _solver.Cost(z) is var firstJ && double.IsFinite(firstJ))
-                outcome = outcome with { FirstJ = firstJ };
-            else if (_stabilizer.Run(z, outcome.Source == StartSource.Random && !plan.Cautious ? draws : null) is var growth && !(growth < _problem.GrowthLimit))
-                return outcome with { End = StartEnd.NotStabilized, Growth = double.IsFinite(growth) ? growth : null, Evaluations = Evaluations - evaluations };
-
-            (stable, steps) = (z, Steps);
+            stable = StableGain(plan, ref outcome, stop);
+            if (stable is null)
+                return Counted();
+            steps = Steps;
             if (outcome.Source == StartSource.Random)
-                _solver.Shrink(z);
+                _solver.Shrink(stable);
+
             Attach(observer, _history, stop);
-            double[] first = [.. z];
-            outcome = outcome with { End = _solver.Run(z, _chosen, _options.Tolerance, _options.MaxIterations ?? patience * DefaultSteps, plan.Known), WallWeight = _solver.WallWeight };
+            double[] first = [.. stable];
+            StartEnd end = _solver.Run(stable, _chosen, _options.Tolerance, maxSteps, plan.Known);
+            outcome = outcome with { End = end, WallWeight = _solver.WallWeight };
             if (_solver.Joined && plan.Known is { } known)
-                return outcome with { K = known.K, J = known.J, Iterations = (int)(Steps - steps), Evaluations = Evaluations - evaluations };
-            if (outcome.FirstJ is not null && !_solver.IsTrustworthy(z, outcome.End))
-                (z, outcome) = (first, outcome with { End = StartEnd.Stalled, WallWeight = null });
-            return Completed(outcome, plan, z, Steps - steps, Evaluations - evaluations);
+                return Counted() with { K = known.K, J = known.J };
+            if (outcome.FirstJ is not null && !_solver.IsTrustworthy(stable, end))
+                (stable, outcome) = (first, outcome with { End = StartEnd.Stalled, WallWeight = null });
+            return Completed(Counted(), plan, stable);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             Attach(null, null, CancellationToken.None);
             outcome = outcome with { End = StartEnd.Stopped };
-            return stable is null ? outcome : Completed(outcome, plan, stable, Steps - steps, Evaluations - evaluations);
+            return stable is null ? outcome : Completed(Counted(), plan, stable);
         }
     }
 
-    private StartOutcome Completed(StartOutcome outcome, StartPlan plan, double[] z, long steps, long evaluations)
+    /// <summary>The first gain of a start, made stable; null where that fails, with the outcome saying so.</summary>
+    private double[]? StableGain(StartPlan plan, ref StartOutcome outcome, CancellationToken stop)
+    {
+        var draws = new Draws(_options.Seed, plan.Index);
+        double[]? z = FirstGain(plan, draws, stop);
+        if (z is null)
+        {
+            outcome = outcome with { Source = StartSource.Random, LmiInfeasible = plan.Source == StartSource.Lmi };
+            z = RandomStart.Fresh(_sizes.Units, draws);
+        }
+        _problem.Gains.Confine(z);
+        if (outcome.Source == StartSource.Given && _solver.Cost(z) is var firstJ && double.IsFinite(firstJ))
+        {
+            outcome = outcome with { FirstJ = firstJ };
+            return z;
+        }
+
+        double growth = _stabilizer.Run(z, outcome.Source == StartSource.Random && !plan.Cautious ? draws : null);
+        if (growth < _problem.Poles.GrowthLimit)
+            return z;
+        outcome = outcome with { End = StartEnd.NotStabilized, Growth = double.IsFinite(growth) ? growth : null };
+        return null;
+    }
+
+    private StartOutcome Completed(StartOutcome outcome, StartPlan plan, double[] z)
     {
         double j = _solver.Cost(z);
-        outcome = outcome with { Iterations = (int)steps, Evaluations = evaluations };
+        bool stopped = outcome.End == StartEnd.Stopped;
 
         // On a large plant the check would hold up a stop for seconds.
-        return double.IsFinite(j) && ((outcome.End == StartEnd.Stopped && _problem.Plants[0].States > 100) || _solver.IsTrustworthy(z, outcome.End))
-            ? outcome with { K = _problem.Gains.ToGain(z), J = j, History = j >= plan.CostToBeat ? null : _history.ToArray() }
-            : outcome with { End = outcome.End == StartEnd.Stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = _problem.GrowthLimit };
+        bool isUnchecked = stopped && _problem.Plants[0].States > 100;
+        if (!double.IsFinite(j) || !(isUnchecked || _solver.IsTrustworthy(z, outcome.End)))
+            return outcome with { End = stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = _problem.Poles.GrowthLimit };
+        return outcome with { K = _problem.Gains.ToGain(z), J = j, History = j >= plan.CostToBeat ? null : _history.ToArray() };
     }
 
     private void Attach(IIterationObserver? observer, List<Iterate>? record, CancellationToken stop)
     {
         (_newton.Observer, _newton.History, _newton.Stop) = (observer, record, stop);
         (_chosen.Observer, _chosen.History, _chosen.Stop) = (observer, record, stop);
-        _costs.Stop = stop;
+        _evaluator.Stop = stop;
     }
 
-    /// <summary>The parameters that the planned source gives; null for a fresh random draw, and where the source has none.</summary>
+    /// <summary>The parameters that the planned source gives; null for a fresh random draw, and where it has none.</summary>
     private double[]? FirstGain(StartPlan plan, Draws draws, CancellationToken stop)
     {
         GainSet gains = _problem.Gains;
-        Regulator? regulator = _reference.Regulators[plan.Ordinal % _reference.Regulators.Length];
+        FullStateRegulator? regulator = _sizes.Regulators[plan.Ordinal % _sizes.Regulators.Length];
         switch (plan.Source)
         {
             case StartSource.Given:
-                return gains.Nearest(plan.Anchor ?? (_problem.Problem.K0 is { } k0 ? _problem.FromUser(k0) : gains.Offset));
+                return gains.Nearest(plan.Anchor ?? _problem.Guess ?? gains.Offset);
             case StartSource.Lmi when regulator is not null && LmiStart.Fits(_problem):
                 return LmiStart.Find(_problem, regulator, plan.Ordinal, draws, stop) is { } gain ? gains.Nearest(gain) : null;
             case StartSource.Riccati when regulator is not null:
-                regulator = plan.Ordinal == 0 ? regulator : Regulator.Of(RiccatiStart.Reweighted(regulator.Plant, draws, 2, draws.Decades(-3, 3)), stop);
+                if (plan.Ordinal > 0)
+                    regulator = FullStateRegulator.Of(RiccatiStart.Reweighted(regulator.Plant, draws, 2, draws.Decades(-3, 3)), stop);
                 return regulator is null ? null : RiccatiStart.Project(gains, regulator);
             case StartSource.Random when plan.Anchor is not null && gains.Count > 0:
-                return RandomStart.Around(gains.Nearest(plan.Anchor), plan.Partner is null ? null : gains.Nearest(plan.Partner), _reference.Units, draws);
+                double[]? partner = plan.Partner is null ? null : gains.Nearest(plan.Partner);
+                return RandomStart.Around(gains.Nearest(plan.Anchor), partner, _sizes.Units, draws);
             case StartSource.Random when plan.Cautious:
-                return _stabilizer.TowardOpenLoop(RandomStart.Small(_reference.Units, draws));
+                return _stabilizer.TowardOpenLoop(RandomStart.Small(_sizes.Units, draws));
             default:
                 return null;
         }

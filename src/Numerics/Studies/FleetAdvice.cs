@@ -1,5 +1,6 @@
+using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Results;
 
 namespace Gainsmith.Numerics.Studies;
 
@@ -11,7 +12,7 @@ internal static class FleetAdvice
     public static UnitAdvice Failed { get; } = new(UnitAction.Failed, null, null, null);
 
     /// <summary>The row of a unit, from the result of its own search and, where the fleet shares a gain, that of the fleet.</summary>
-    public static JobRow Advise(JobRow row, PreparedProblem problem, double minImprovement, Result? shared, CancellationToken stop)
+    public static JobRow Advise(JobRow row, CompiledProblem problem, double minImprovement, Result? shared, CancellationToken stop)
     {
         Result own = row.Result;
         GainReport? current = problem.Problem.K0 is { } k0 ? GainCheck.Run(problem, k0, stop) : null;
@@ -29,9 +30,9 @@ internal static class FleetAdvice
         return row with { Result = Remark(own, current is { Stable: true, Violations: [var first, ..] } ? $"The gain in service is not allowed: {first}" : null), Advice = advice };
     }
 
-    private static JobRow Share(JobRow row, PreparedProblem problem, UnitAdvice advice, Result shared, bool valid, CancellationToken stop)
+    private static JobRow Share(JobRow row, CompiledProblem problem, UnitAdvice advice, Result shared, bool valid, CancellationToken stop)
     {
-        GainSet gains = problem.Gains;
+        GainSet gains = problem.Formulation.Gains;
         bool fits = shared.K?.RowCount == gains.Inputs && shared.K.ColumnCount == gains.Outputs && shared.Feedback == problem.Problem.Feedback;
         if (shared.K is null || !fits || GainCheck.Run(problem, shared.K, stop) is not { Stable: true, Violations: [], Result: { J: { } j } under })
         {
@@ -69,6 +70,8 @@ internal static class FleetAdvice
         Status = search.K is null ? Status.Stopped : search.Status,
         Message = search.Message,
         Feedback = search.Feedback,
+        Inputs = search.Inputs,
+        Outputs = search.Outputs,
         LowerBound = search.LowerBound,
         Iterations = search.Iterations,
         Starts = search.Starts,

@@ -1,9 +1,15 @@
+using System.Text.Json.Serialization;
+using Gainsmith.Numerics.Problems;
+
 namespace Gainsmith.Numerics.Studies;
 
 internal enum JobKind
 {
+    [JsonStringEnumMemberName("solve")]
     Solve,
+    [JsonStringEnumMemberName("sweep")]
     Sweep,
+    [JsonStringEnumMemberName("fleet")]
     Fleet,
 }
 
@@ -25,13 +31,32 @@ internal sealed record Job(JobKind Kind, IReadOnlyList<JobEntry> Entries, SolveO
     /// <summary>The step of the zero-order hold that is put on each problem, after its changes.</summary>
     public double? DiscretizeStep { get; init; }
 
-    /// <summary>The rows that the job yields when it runs to its end.</summary>
-    public int RowCount() => Kind switch
+    public static Job Solving(IReadOnlyList<JobEntry> entries, SolveOptions options) => new(JobKind.Solve, entries, options);
+
+    /// <summary>Whether a row of such a job is complete only with the others, by <see cref="Study.Marker"/>.</summary>
+    public static bool MarksRows(JobKind kind) => kind == JobKind.Sweep;
+
+    public Job AsSweep(IReadOnlyList<Axis> axes) => this with { Kind = JobKind.Sweep, Axes = axes };
+
+    public Job AsFleet() => this with { Kind = JobKind.Fleet };
+
+    public Study Study() => Kind switch
     {
-        JobKind.Sweep => (int)Math.Min(int.MaxValue, Axes.Aggregate(1.0, (count, axis) => count * axis.Values.Count)),
-        JobKind.Fleet when Units.Count > 0 => Units.Count,
-        _ => Entries.Count,
+        JobKind.Sweep => new SweepStudy(this),
+        JobKind.Fleet => new FleetStudy(this),
+        _ => new SolveStudy(this),
     };
+
+    /// <summary>The earliest stored format that has every key which the job uses.</summary>
+    public int Format()
+    {
+        var changed = Axes.Select(axis => axis.Cell?.Key ?? axis.Label).Concat(Units.SelectMany(unit => unit.Changes).Select(change => change.Cell.Key));
+        var problems = Entries.Select(entry => entry.Problem).OfType<Problem>();
+        return changed.Distinct().Select(key => Keys.Matrix(key)?.Format ?? 1).Concat(problems.Select(Keys.FormatOf)).Append(1).Max();
+    }
+
+    /// <summary>The rows that the job yields when it runs to its end.</summary>
+    public int RowCount() => Study().RowCount;
 }
 
 /// <summary>A problem, or the reason why it could not be read.</summary>
@@ -41,16 +66,8 @@ internal sealed record Job(JobKind Kind, IReadOnlyList<JobEntry> Entries, SolveO
 /// <param name="Error">The whole message of its <c>invalid</c> row.</param>
 internal sealed record JobEntry(string Name, string? Origin, Problem? Problem, string? Error = null);
 
-/// <summary>One entry of a matrix of the problem, counted from 0. The key is spelt as in problem files: A, Q, K0.</summary>
-internal readonly record struct Cell(string Key, int Row, int Column)
-{
-    public override string ToString() => FormattableString.Invariant($"{Key}[{Row + 1},{Column + 1}]");
-}
-
 /// <summary>An axis of a sweep: it sets a cell and keeps symmetry or, without one, multiplies the weight that its label names.</summary>
 internal sealed record Axis(string Label, Cell? Cell, IReadOnlyList<double> Values);
-
-internal readonly record struct CellValue(Cell Cell, double Value);
 
 /// <summary>A unit of a fleet: how it differs from the base problem, or the whole message of why its row is bad.</summary>
 internal sealed record Unit(string Name, IReadOnlyList<CellValue> Changes, string? Error = null);

@@ -24,11 +24,11 @@ internal sealed record JobCheckpoint(int RowsTaken)
 
     public IReadOnlyList<ItemCheckpoint>? Open { get; init; }
 
-    public IReadOnlyList<Lesson>? Lessons { get; init; }
+    public IReadOnlyList<PilotResult>? Pilots { get; init; }
 }
 
 /// <summary>A problem whose search is under way.</summary>
 internal sealed record ItemCheckpoint(int Item, DateTimeOffset Began, SearchState Search, double Seconds = 0);
 
 /// <summary>What a finished problem passes on to those that wait for it: hints, or the result of a shared gain.</summary>
-internal sealed record Lesson(int Item, Hints Hints, Result? Shared);
+internal sealed record PilotResult(int Item, Hints Hints, Result? Shared);

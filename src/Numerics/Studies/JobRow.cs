@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Gainsmith.Numerics.Studies;
 
 /// <summary>The result of one problem, point or unit of a job.</summary>
@@ -17,9 +19,13 @@ internal readonly record struct AxisValue(string Label, double Value);
 
 internal enum UnitAction
 {
+    [JsonStringEnumMemberName("keep")]
     Keep,
+    [JsonStringEnumMemberName("retune")]
     Retune,
+    [JsonStringEnumMemberName("urgent")]
     Urgent,
+    [JsonStringEnumMemberName("failed")]
     Failed,
 }
 

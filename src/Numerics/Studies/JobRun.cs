@@ -13,11 +13,12 @@ internal sealed class JobRun
     private const int Window = 1024;
 
     private readonly Job _job;
+    private readonly Study _study;
     private readonly Pilots _pilots;
     private readonly int _rows;
     private readonly List<ItemRun> _open = [];
     private readonly Dictionary<int, JobRow> _finished;
-    private readonly Dictionary<int, Lesson> _lessons;
+    private readonly Dictionary<int, PilotResult> _pilotResults;
     private int _taken, _firstUnopened;
     private long _startsDone, _lastEvent = Stopwatch.GetTimestamp();
     private double? _lastJ;
@@ -27,10 +28,11 @@ internal sealed class JobRun
     public JobRun(Job job, JobCheckpoint? checkpoint = null)
     {
         checkpoint ??= new JobCheckpoint(0);
-        (_job, _pilots, _rows) = (job, new Pilots(job), job.RowCount());
+        (_job, _study) = (job, job.Study());
+        (_pilots, _rows) = (_study.Pilots(), _study.RowCount);
         (_taken, _firstUnopened, _startsDone, _began) = (checkpoint.RowsTaken, checkpoint.RowsTaken, checkpoint.StartsDone, checkpoint.Began);
         _finished = (checkpoint.Finished ?? []).ToDictionary(row => row.Index);
-        _lessons = (checkpoint.Lessons ?? []).ToDictionary(lesson => lesson.Item);
+        _pilotResults = (checkpoint.Pilots ?? []).ToDictionary(result => result.Item);
         foreach (ItemCheckpoint item in checkpoint.Open ?? [])
             _open.Add(new ItemRun(item.Item, job.Options, item.Began, Deadline(item.Began), new MultiStart(item.Search, job.Options)) { Seconds = item.Seconds });
         if (checkpoint.Stopped)
@@ -47,18 +49,18 @@ internal sealed class JobRun
             int done = Math.Min(_rows, _taken + _finished.Count);
             MultiStart? current = _open.Count > 0 ? _open[0].Search : null;
             double fraction = (done + _open.Sum(item => item.Item < _rows ? item.Search?.Fraction ?? 0 : 0)) / Math.Max(_rows, 1);
-            return new JobProgress(done, _rows, _startsDone, Math.Min(fraction, 1), current?.BestJ ?? _lastJ) { Current = current is null ? null : Verdict.Counts(current.Tally) };
+            return new JobProgress(done, _rows, _startsDone, Math.Min(fraction, 1), current?.BestJ ?? _lastJ) { Current = current?.Tally.Counts() };
         }
     }
 
     /// <summary>After a stop, `solve` still owes a row for each problem; a sweep or a fleet keeps only what it finished.</summary>
-    private bool Abandoned => _stopped && _job.Kind != JobKind.Solve;
+    private bool Abandoned => _stopped && !_study.ProblemsStandAlone;
 
     /// <summary>Hands out work. What is to be <paramref name="queued"/> for a busy thread comes from no problem that would hold up the first open one.</summary>
     public bool TryNext([NotNullWhen(true)] out Work? work, bool queued = false)
     {
         _began ??= DateTimeOffset.UtcNow;
-        Result? shared = _pilots.SharedItem is { } item ? _lessons.GetValueOrDefault(item)?.Shared : null;
+        Result? shared = _pilots.SharedItem is { } item ? _pilotResults.GetValueOrDefault(item)?.Shared : null;
         foreach (ItemRun run in _open)
         {
             if (!(queued && DwarfsFirstOpen(run.Item)) && (work = run.Next(shared)) is not null)
@@ -83,8 +85,8 @@ internal sealed class JobRun
         else if (outcome.Start is { } start)
             _startsDone += run.Search?.Record(start) == true ? 1 : 0;
         else
-            run.Surveyed(outcome, [.. _pilots.Of(run.Item).Select(pilot => _lessons.GetValueOrDefault(pilot)?.Hints ?? Hints.None)]);
-        if (_job.Kind != JobKind.Solve && !_stopped && DateTimeOffset.UtcNow >= Deadline(run.Began))
+            run.Prepared(outcome, [.. _pilots.Of(run.Item).Select(pilot => _pilotResults.GetValueOrDefault(pilot)?.Hints ?? Hints.None)]);
+        if (!_study.ProblemsStandAlone && !_stopped && DateTimeOffset.UtcNow >= Deadline(run.Began))
             Stop();
     }
 
@@ -95,7 +97,7 @@ internal sealed class JobRun
         if (!_finished.Remove(_taken, out row))
             return false;
         if (_taken - _pilots.Reach >= 0)
-            _lessons.Remove((int)(_taken - _pilots.Reach));
+            _pilotResults.Remove((int)(_taken - _pilots.Reach));
         _taken++;
         return true;
     }
@@ -114,18 +116,18 @@ internal sealed class JobRun
         Began = _began,
         Finished = [.. _finished.Values],
         Open = [.. _open.SelectMany(run => run.Search is { } search ? [new ItemCheckpoint(run.Item, run.Began, search.State(), run.Seconds)] : Array.Empty<ItemCheckpoint>())],
-        Lessons = [.. _lessons.Values],
+        Pilots = [.. _pilotResults.Values],
     };
 
     /// <summary>The time limit is for each problem of `solve`, and for the whole of a sweep or a fleet.</summary>
     private DateTimeOffset? Deadline(DateTimeOffset itemBegan) =>
-        _job.Options.TimeLimit is { Days: < 40 } limit ? (_job.Kind == JobKind.Solve ? itemBegan : _began ?? itemBegan) + limit : null;
+        _job.Options.TimeLimit is { Days: < 40 } limit ? (_study.ProblemsStandAlone ? itemBegan : _began ?? itemBegan) + limit : null;
 
     /// <summary>Only the problems of `solve` and of a fleet of files can differ in size.</summary>
     private bool DwarfsFirstOpen(int item) =>
-        _open is [var first, ..] && item != first.Item && item < _job.Entries.Count && States(item) > Math.Max(Effort.FewStates, 2 * States(first.Item));
+        _open is [var first, ..] && item != first.Item && item < _job.Entries.Count && States(item) > Math.Max(StartBudget.FewStates, 2 * States(first.Item));
 
-    private int States(int item) => _job.Entries[Math.Min(item, _job.Entries.Count - 1)].Problem is { } problem ? SizeCheck.States(problem) : 0;
+    private int States(int item) => _job.Entries[Math.Min(item, _job.Entries.Count - 1)].Problem is { } problem ? Sizes.OfModels(problem).First().States : 0;
 
     private bool IsOpen(int item) => _open.Exists(run => run.Item == item);
 
@@ -142,7 +144,7 @@ internal sealed class JobRun
     private ItemRun? Open()
     {
         // A problem with a clock of its own must not spend its time in a queue.
-        if (Abandoned || (_job.Kind == JobKind.Solve && _job.Options.TimeLimit is not null && _open.Count > 0))
+        if (Abandoned || (_study.ProblemsStandAlone && _job.Options.TimeLimit is not null && _open.Count > 0))
             return null;
         for (int item = FirstUnopened(); item < Math.Min(_rows, _taken + Window); item++)
         {
@@ -162,7 +164,7 @@ internal sealed class JobRun
 
     private int? Openable(int item)
     {
-        int[] missing = Array.FindAll(_pilots.Prerequisites(item), pilot => !_lessons.ContainsKey(pilot));
+        int[] missing = Array.FindAll(_pilots.Prerequisites(item), pilot => !_pilotResults.ContainsKey(pilot));
         return missing.Length == 0 ? item : missing.Where(pilot => !IsOpen(pilot)).Select(Openable).FirstOrDefault(ready => ready is not null);
     }
 
@@ -172,8 +174,8 @@ internal sealed class JobRun
         row = row with { Result = row.Result with { SolveSeconds = run.Seconds } };
         _lastJ = row.Result.J ?? _lastJ;
         if (_pilots.IsPilot(run.Item))
-            _lessons[run.Item] = new Lesson(run.Item, Hints.From(run.Findings?.Tally ?? Tally.Empty), run.Item == _pilots.SharedItem ? row.Result : null);
-        bool unfinished = _job.Kind != JobKind.Solve && run.Findings?.Interruption is not null && row.Result.K is null;
+            _pilotResults[run.Item] = new PilotResult(run.Item, Hints.From(run.Finished?.Tally ?? Tally.Empty), run.Item == _pilots.SharedItem ? row.Result : null);
+        bool unfinished = !_study.ProblemsStandAlone && run.Finished?.Interruption is not null && row.Result.K is null;
         if (run.Item >= _taken && run.Item < _rows && !unfinished)
             _finished[run.Item] = row;
         if (unfinished)

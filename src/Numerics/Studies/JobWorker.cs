@@ -1,5 +1,7 @@
 using Gainsmith.Numerics.Descent;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Search;
 using Gainsmith.Numerics.Starts;
 
@@ -11,9 +13,9 @@ internal sealed class JobWorker(Job job)
     public const string TimeLimit = "The time limit", Interruption = "An interruption";
 
     /// <summary>The problems used last, the latest at the end.</summary>
-    private readonly List<(int Item, Lazy<ProblemWorker> Worker)> _recent = [];
+    private readonly List<(int Item, Lazy<OpenProblem> Problem)> _recent = [];
     private readonly int _capacity = Capacity(job);
-    private readonly int _rows = job.RowCount();
+    private readonly Study _study = job.Study();
 
     /// <summary>Blocks until the work is done. When stopped or out of time, it soon returns what it has.</summary>
     public WorkOutcome Execute(Work work, IIterationObserver? observer, CancellationToken stop)
@@ -29,22 +31,25 @@ internal sealed class JobWorker(Job job)
         var outcome = new WorkOutcome(work.Item, work.Kind);
         try
         {
-            ProblemWorker worker = WorkerOf(work.Item, release: work.Kind == WorkKind.Conclude);
+            var (problem, worker) = Open(work.Item, release: work.Kind == WorkKind.Conclude);
             if (work.Start is { } plan)
-                return outcome with { Start = worker.Start(plan, observer, patience: 1, token) };
-            if (work.Findings is { } findings)
-                return outcome with { Row = Conclude(work.Item, worker, findings, observer, token) };
-            var (survey, infeasibility) = worker.Survey(token);
-            return outcome with { Survey = survey, Infeasibility = infeasibility };
+                return outcome with { Start = worker.Start(plan, observer, token) };
+            if (work.Search is { } search)
+                return outcome with { Row = Conclude(work.Item, problem, worker, search, observer, token) };
+            return outcome with
+            {
+                Outline = problem.Infeasibility is null ? worker.Outline(token) : null,
+                Infeasibility = Infeasibility.Of(problem, worker, token),
+            };
         }
-        catch (OperationCanceledException) when (work.Kind == WorkKind.Survey && token.IsCancellationRequested)
+        catch (OperationCanceledException) when (work.Kind == WorkKind.Prepare && token.IsCancellationRequested)
         {
             return outcome;
         }
         catch (InvalidProblemException fault)
         {
-            string message = work.Item == _rows ? fault.Message : JobProblems.ErrorOf(job, work.Item) ?? JobProblems.OriginOf(job, work.Item) + fault.Message;
-            return outcome with { Row = Row(work.Item, new Result { Status = Status.Invalid, Message = message }) };
+            var invalid = new Result { Status = Status.Invalid, Message = _study.MessageOf(work.Item, fault) };
+            return outcome with { Row = _study.Row(work.Item, invalid) };
         }
     }
 
@@ -56,47 +61,49 @@ internal sealed class JobWorker(Job job)
         return (int)Math.Clamp(1e9 / (largest + 1), 2 * threads + 4, 40 * threads);
     }
 
-    private ProblemWorker WorkerOf(int item, bool release)
+    private OpenProblem Open(int item, bool release)
     {
-        Lazy<ProblemWorker> worker;
+        Lazy<OpenProblem> problem;
         lock (_recent)
         {
             int at = _recent.FindLastIndex(entry => entry.Item == item);
-            worker = at >= 0 ? _recent[at].Worker : new(() => new ProblemWorker(ProblemOf(item), job.Options));
+            problem = at >= 0 ? _recent[at].Problem : new(() => Compile(item));
             if (at >= 0 || _recent.Count == _capacity)
                 _recent.RemoveAt(Math.Max(at, 0));
             if (!release)
-                _recent.Add((item, worker));
+                _recent.Add((item, problem));
         }
-        return worker.Value;
+        return problem.Value;
     }
 
-    private Problem ProblemOf(int item) =>
-        item == _rows ? SharedProblem.Of(job) : JobProblems.ProblemOf(job, item) ?? throw new InvalidProblemException("There is no problem.");
-
-    private JobRow Row(int item, Result result) => new(item, result with { Name = item == _rows ? "fleet" : JobProblems.NameOf(job, item), Seed = job.Options.Seed })
+    private OpenProblem Compile(int item)
     {
-        Point = job.Kind == JobKind.Sweep ? JobProblems.PointOf(job, item) : null,
-        Advice = job.Kind == JobKind.Fleet ? FleetAdvice.Failed : null,
-    };
+        SolveOptions options = job.Options;
+        Problem problem = _study.ProblemOf(item);
+        SizeCheck.Validate(problem, Math.Min(options.Threads ?? Environment.ProcessorCount, options.Starts ?? int.MaxValue));
+        CompiledProblem compiled = Compiler.Compile(problem, job.DiscretizeStep);
+        OptionsCheck.Validate(options, compiled.Formulation);
+        return new(compiled, new SearchWorker(compiled.Formulation, options));
+    }
 
-    private JobRow Conclude(int item, ProblemWorker worker, Findings findings, IIterationObserver? observer, CancellationToken stop)
+    private JobRow Conclude(
+        int item, CompiledProblem problem, SearchWorker worker, FinishedSearch search, IIterationObserver? observer, CancellationToken stop)
     {
-        PreparedProblem problem = worker.Problem;
-        Tally tally = findings.Interruption is null ? worker.Settle(findings.Tally, observer, stop) : findings.Tally;
-        string? interruption = findings.Interruption ?? (tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested ? "A stop" : null);
-        if (interruption is not null && tally.Basins.IsEmpty && job.Kind == JobKind.Solve)
+        Tally tally = search.Interruption is null ? worker.Settle(search.Tally, observer, stop) : search.Tally;
+        bool settlingWasStopped = tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested;
+        string? interruption = search.Interruption ?? (settlingWasStopped ? "A stop" : null);
+        string? infeasibility = search.Infeasibility ?? problem.Infeasibility;
+        if (interruption is not null && infeasibility is null && tally.Basins.IsEmpty && _study.ProblemsStandAlone)
             tally = worker.WithUntunedGain(tally);
 
-        Result result = findings.Infeasibility is { } reason
-            ? new Result { Status = Status.Infeasible, Message = reason }
-            : Verdict.Of(problem, job.Options, tally, findings.LowerBound, interruption);
-        result = result with { Feedback = problem.Problem.Feedback, LowerBound = findings.LowerBound };
+        Result result = infeasibility is null
+            ? SearchResults.Of(problem, job.Options, tally, search.LowerBound, interruption)
+            : GainResults.Blank(problem) with { Status = Status.Infeasible, Message = infeasibility, LowerBound = search.LowerBound, Notes = [] };
         if (tally.Basins is [var best, ..])
-            result = Assessment.Describe(result, problem, best.K(), best.Best.WallWeight, job.Kind == JobKind.Sweep ? new PreparedProblem(JobProblems.WithBaseWeights(job, item)) : problem, stop);
-        JobRow row = Row(item, result);
-        return job.Kind == JobKind.Fleet && item < _rows && (interruption is null || result.K is not null)
-            ? FleetAdvice.Advise(row, problem, job.MinImprovement, findings.Shared, stop)
-            : row;
+            result = GainResults.Describe(result, problem, best.K(), best.Best.WallWeight, _study.CostBasis(item, problem), stop);
+        JobRow row = _study.Row(item, result);
+        return interruption is null || result.K is not null ? _study.Complete(row, problem, search.Shared, stop) : row;
     }
+
+    private sealed record OpenProblem(CompiledProblem Problem, SearchWorker Worker);
 }

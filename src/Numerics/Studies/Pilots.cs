@@ -2,35 +2,21 @@ namespace Gainsmith.Numerics.Studies;
 
 /// <summary>Which problems of a job wait for which. A pilot gets the full search and lends its minima to the problems next to it.</summary>
 /// <remarks>Along one axis of a sweep, or down a table of units, every sixteenth problem and the last are pilots.</remarks>
-internal sealed class Pilots
+internal sealed record Pilots
 {
-    private const int Spacing = 16;
+    public const int Spacing = 16;
 
-    private readonly int _stride = 1, _length;
+    private int _stride = 1, _length;
 
-    public Pilots(Job job)
-    {
-        SharedItem = job.Kind == JobKind.Fleet && job.Shared ? job.RowCount() : null;
-
-        // An exact number of starts leaves no room for hints.
-        if (job.Options.Starts is not null || job.Options.StartFrom?.Contains(StartSource.Given) == false)
-            return;
-        if (job.Kind == JobKind.Fleet)
-            _length = job.Units.Count;
-        if (job.Kind != JobKind.Sweep)
-            return;
-        for (int axis = job.Axes.Count - 1, step = 1; axis >= 0 && _length < Spacing; step *= job.Axes[axis--].Values.Count)
-        {
-            if (job.Axes[axis].Values.Count > _length)
-                (_stride, _length) = (step, job.Axes[axis].Values.Count);
-        }
-    }
-
-    /// <summary>The problem of the whole fleet, where it shares a gain.</summary>
-    public int? SharedItem { get; }
+    /// <summary>An item after the rows, whose result every row waits for.</summary>
+    public int? SharedItem { get; init; }
 
     /// <summary>No problem waits for a pilot farther away than this.</summary>
     public long Reach => (long)Spacing * _stride;
+
+    /// <summary>Pilots along lines of this many items, which lie a stride apart. An exact number of starts leaves no room for hints.</summary>
+    public static Pilots Along(int length, int stride, SolveOptions options) =>
+        options.Starts is null && options.StartFrom?.Contains(StartSource.Given) != false ? new() { _length = length, _stride = stride } : new();
 
     public bool IsPilot(int item) => item == SharedItem || (_length > 0 && Of(item).Length == 0);
 

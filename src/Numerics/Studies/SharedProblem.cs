@@ -1,4 +1,8 @@
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Results;
+using Gainsmith.Numerics.Search;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Studies;
@@ -8,14 +12,14 @@ internal static class SharedProblem
 {
     /// <summary>Leaves out the units that are invalid or infeasible, or whose gain is of another kind than the first one's.</summary>
     /// <exception cref="InvalidProblemException">No unit is left.</exception>
-    public static Problem Of(Job job)
+    public static Problem Of(Study fleet)
     {
         Problem? shared = null;
         GainSet? gains = null;
         List<Model> models = [];
-        for (int row = 0; row < job.RowCount(); row++)
+        for (int row = 0; row < fleet.RowCount; row++)
         {
-            if (Solvable(job, row) is not { Problem: var unit } prepared)
+            if (Solvable(fleet, row) is not { Problem: var unit, Formulation: var prepared })
                 continue;
             gains ??= prepared.Gains;
             shared ??= new Problem { Name = "fleet", SampleTime = unit.SampleTime, Feedback = unit.Feedback, Objective = unit.Objective, K0 = unit.K0 };
@@ -23,19 +27,19 @@ internal static class SharedProblem
                 continue;
             shared = Constrained(shared, unit);
             if (unit.Models.Count == 0)
-                models.Add(PlantResolver.Inherit(new Model { Name = unit.Name }, unit));
+                models.Add(Keys.Inherit(new Model { Name = unit.Name }, unit));
             double total = shared.Objective == Objective.Mean ? unit.Models.Sum(model => model.Weight) : 1;
-            models.AddRange(unit.Models.Select(model => PlantResolver.Inherit(model, unit) with { Name = unit.Name, Weight = model.Weight / total }));
+            models.AddRange(unit.Models.Select(model => Keys.Inherit(model, unit) with { Name = unit.Name, Weight = model.Weight / total }));
         }
         return shared is null ? throw new InvalidProblemException("No unit has a problem that can be solved.") : shared with { Models = models };
     }
 
-    private static PreparedProblem? Solvable(Job job, int row)
+    private static CompiledProblem? Solvable(Study fleet, int row)
     {
         try
         {
-            var prepared = JobProblems.ProblemOf(job, row) is { } problem ? new PreparedProblem(problem) : null;
-            return prepared is not null && Diagnosis.Infeasibility(prepared, new Reference(prepared, CancellationToken.None).Units, CancellationToken.None) is null ? prepared : null;
+            CompiledProblem unit = fleet.Compile(row);
+            return Infeasibility.Of(unit, new SearchWorker(unit.Formulation, fleet.Job.Options), CancellationToken.None) is null ? unit : null;
         }
         catch (InvalidProblemException)
         {

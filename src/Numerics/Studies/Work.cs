@@ -5,8 +5,8 @@ namespace Gainsmith.Numerics.Studies;
 
 internal enum WorkKind
 {
-    /// <summary>Validates and diagnoses a problem.</summary>
-    Survey,
+    /// <summary>Compiles a problem, and looks for a proof that it is infeasible.</summary>
+    Prepare,
 
     Start,
 
@@ -24,14 +24,14 @@ internal sealed record Work(int Item, WorkKind Kind, StartPlan? Start = null)
     public DateTimeOffset? Deadline { get; init; }
 
     /// <summary>What there is to conclude from.</summary>
-    public Findings? Findings { get; init; }
+    public FinishedSearch? Search { get; init; }
 
     /// <summary>A name that no other work of the job has.</summary>
     public string Key => Start is null ? $"{Item}/{Kind}" : FormattableString.Invariant($"{Item}/{Start.Index}");
 }
 
 /// <summary>The end of a problem's search.</summary>
-internal sealed record Findings(Tally Tally, double? LowerBound)
+internal sealed record FinishedSearch(Tally Tally, double? LowerBound)
 {
     /// <summary>Why no gain can work.</summary>
     public string? Infeasibility { get; init; }
@@ -45,11 +45,11 @@ internal sealed record Findings(Tally Tally, double? LowerBound)
 
 internal sealed record WorkOutcome(int Item, WorkKind Kind, StartOutcome? Start = null)
 {
-    /// <summary>From a survey, unless it was stopped or the problem is invalid.</summary>
-    public Survey? Survey { get; init; }
+    /// <summary>From a preparation, unless it was stopped or there is nothing to search.</summary>
+    public ProblemOutline? Outline { get; init; }
 
     public string? Infeasibility { get; init; }
 
-    /// <summary>From a conclusion, and from the survey of an invalid problem.</summary>
+    /// <summary>From a conclusion, and from the preparation of an invalid problem.</summary>
     public JobRow? Row { get; init; }
 }

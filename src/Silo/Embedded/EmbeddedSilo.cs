@@ -20,7 +20,7 @@ internal sealed class EmbeddedSilo : IAsyncDisposable
     /// <summary>Runs one job on a silo of its own. On <paramref name="stop"/> the job ends early, with its best so far.</summary>
     public static async Task RunAsync(Job job, Action<JobRow> onRow, Action<JobProgress> onProgress, CancellationToken stop)
     {
-        JobCheck.Validate(job);
+        job.Study().Validate();
         var silo = await StartAsync(job.Options.Threads ?? Environment.ProcessorCount);
         try
         {

@@ -14,7 +14,7 @@ internal static class JobJson
     public static void WriteFields(Utf8JsonWriter json, JobSummary job)
     {
         json.WriteString("id", job.Id);
-        json.WriteString("kind", Label.Of(job.Kind));
+        json.WriteString("kind", job.KindLabel);
         json.WriteString("name", job.Name);
         json.WriteString("state", Label.Of(job.State));
         json.WriteString("submitted", job.Submitted.UtcDateTime);

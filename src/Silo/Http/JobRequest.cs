@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using Gainsmith.Formats;
-using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Reading;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 
@@ -11,12 +12,16 @@ namespace Gainsmith.Silo.Http;
 /// <summary>Reads the body of <c>POST /v1/jobs</c>. Its keys are the flags of the commands.</summary>
 internal static class JobRequest
 {
+    public static readonly string[] Fields = ["kind", "problem", "problems", "options", "scale", "set", "units", "minImprovement", "shared"];
+
+    public static readonly string[] OptionFields =
+        ["starts", "startFrom", "method", "tolerance", "ptFloor", "maxIterations", "seed", "timeLimit", "threads", "discretize"];
+
     /// <exception cref="InvalidProblemException">The request names its fault.</exception>
     public static Job Read(JsonElement body)
     {
-        var request = new RequestFields(body, "", "kind", "problem", "problems", "options", "scale", "set", "units", "minImprovement", "shared");
-        var options = new RequestFields(
-            request["options"], "options", "starts", "startFrom", "method", "tolerance", "ptFloor", "maxIterations", "seed", "timeLimit", "threads", "discretize");
+        var request = new RequestFields(body, "", Fields);
+        var options = new RequestFields(request["options"], "options", OptionFields);
         var kind = request.Choice<JobKind>("kind") ?? JobKind.Solve;
         RequireKind(request, kind, JobKind.Sweep, "scale", "set");
         RequireKind(request, kind, JobKind.Fleet, "units", "minImprovement", "shared");
@@ -30,11 +35,11 @@ internal static class JobRequest
             Shared = request.Switch("shared") ?? false,
         };
         job = job with { MinImprovement = request.Number("minImprovement") ?? job.MinImprovement };
-        JobCheck.Validate(job);
+        job.Study().Validate();
 
         // A job that could yield nothing but one invalid row is better refused.
         if (request["problem"] is not null && job.Axes.Count + job.Units.Count == 0)
-            ProblemCheck.Validate(JobProblems.ProblemOf(job, 0)!);
+            job.Study().Compile(0);
         return job;
     }
 
@@ -49,9 +54,21 @@ internal static class JobRequest
         if (request["problem"] is null == request["problems"] is null)
             throw new InvalidProblemException("The request needs either problem, or a list in problems.");
         if (request["problem"] is not { } single)
-            return [.. request.List("problems").Select((problem, i) => Entry(problem, $"problems[{i + 1}]"))];
-        var entry = Entry(single, "problem");
-        return entry.Error is { } error ? throw new InvalidProblemException(error) : [entry];
+            return [.. request.List("problems").Select((problem, i) => EntryOrError(problem, $"problems[{i + 1}]"))];
+        return [Entry(single, "problem")];
+    }
+
+    private static JobEntry EntryOrError(JsonElement json, string origin)
+    {
+        try
+        {
+            return Entry(json, origin);
+        }
+        catch (InvalidProblemException fault)
+        {
+            bool named = json.ValueKind == JsonValueKind.Object && json.TryGetProperty("name", out var name) && name.ValueKind == JsonValueKind.String;
+            return new(named ? json.GetProperty("name").GetString()! : origin, origin, null, RequestWording.Of(fault));
+        }
     }
 
     private static JobEntry Entry(JsonElement json, string origin)
@@ -63,8 +80,7 @@ internal static class JobRequest
         }
         catch (InvalidProblemException fault)
         {
-            bool named = json.ValueKind == JsonValueKind.Object && json.TryGetProperty("name", out var name) && name.ValueKind == JsonValueKind.String;
-            return new(named ? json.GetProperty("name").GetString()! : origin, origin, null, $"{origin}: {RequestWording.Of(fault.Message)}");
+            throw fault.Within(origin);
         }
     }
 

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text.Json;
-using Gainsmith.Formats.Reports;
 using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo.Remote;
 using Microsoft.AspNetCore.Http;
@@ -65,7 +65,7 @@ internal sealed class JobRoutes(JobClient jobs)
 
         // Whether a point is on the Pareto front depends on all the others.
         var rows = limit == 0 || offset >= job.RowsDone ? AsyncEnumerable.Empty<JobRow>()
-            : job.Kind == JobKind.Sweep ? MarkedRowsAsync(job, await jobs.DownloadAsync(job.Id)).Skip(offset)
+            : job.MarksRows ? MarkedRowsAsync(job, await jobs.DownloadAsync(job.Id)).Skip(offset)
             : jobs.RowsAsync(job, offset);
 
         // Not disposed, as that would send the half of an answer that comes before a failure.
@@ -90,12 +90,10 @@ internal sealed class JobRoutes(JobClient jobs)
             throw new JobRefusedException(Refusal.Conflict, $"Job {summary.Id} is {Label.Of(summary.State)}, and has no result to report{(summary.IsFinished ? "" : " yet")}.");
         var job = await jobs.DownloadAsync(summary.Id);
 
-        // Only the report of a solve draws the descents, and those of a large study would fill the memory.
-        var rows = await MarkedRowsAsync(summary, job)
-            .Select(row => job.Kind == JobKind.Solve ? row : row with { Result = row.Result with { History = [] } })
-            .ToListAsync(context.RequestAborted);
+        var view = StudyView.Of(job);
+        var rows = await MarkedRowsAsync(summary, job).Select(view.Kept).ToListAsync(context.RequestAborted);
         using var html = new StringWriter(CultureInfo.InvariantCulture);
-        HtmlReport.Write(html, job, rows);
+        view.WriteReport(html, rows);
         await WriteHtmlAsync(context, "sandbox allow-scripts allow-downloads", html.ToString());
     }
 
@@ -129,10 +127,6 @@ internal sealed class JobRoutes(JobClient jobs)
         catch (InvalidOperationException fault) when (fault.Source?.StartsWith("System.Text.Json", StringComparison.Ordinal) == true)
         {
             throw new JobRefusedException(Refusal.Malformed, "The body holds text that is not valid UTF-8.");
-        }
-        catch (InvalidProblemException fault)
-        {
-            throw new JobRefusedException(Refusal.Invalid, RequestWording.Of(fault.Message));
         }
     }
 
@@ -170,7 +164,7 @@ internal sealed class JobRoutes(JobClient jobs)
 
     private async IAsyncEnumerable<JobRow> MarkedRowsAsync(JobSummary summary, Job job)
     {
-        var marker = new ParetoMarker(job);
+        var marker = job.Study().Marker();
         await foreach (var row in jobs.RowsAsync(summary))
         {
             foreach (var marked in marker.Add(row))

@@ -16,7 +16,7 @@ internal static class JobsTable
 
     private static TextRow Row(JobSummary job) => new(
         [
-            job.Id, Label.Of(job.Kind), job.Name, Label.Of(job.State), $"{Math.Floor(100 * job.Fraction)} %",
+            job.Id, job.KindLabel, job.Name, Label.Of(job.State), $"{Math.Floor(100 * job.Fraction)} %",
             $"{Display.Count(job.RowsDone)} of {Display.Count(job.Rows)}", Display.Count(job.StartsDone), Display.Number(job.Rows == 1 ? job.BestJ : null),
             job.Submitted.UtcDateTime.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
         ],

@@ -2,9 +2,9 @@ using System.Text.Json;
 using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
-using Gainsmith.Silo.Node;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Silo.Remote;
-using Gainsmith.Silo.Security;
+using Gainsmith.Silo.Settings;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
@@ -61,6 +61,7 @@ internal static partial class NodeRoutes
     {
         var response = context.Response;
         string detail;
+        InvalidProblemException? invalid = null;
         try
         {
             await next(context);
@@ -71,6 +72,7 @@ internal static partial class NodeRoutes
         catch (Exception fault) when (!response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             (response.StatusCode, detail) = Describe(fault, context.RequestServices);
+            invalid = fault as InvalidProblemException;
         }
 
         if (response.StatusCode is StatusCodes.Status429TooManyRequests or StatusCodes.Status503ServiceUnavailable)
@@ -82,6 +84,10 @@ internal static partial class NodeRoutes
         json.WriteString("title", ReasonPhrases.GetReasonPhrase(response.StatusCode));
         json.WriteNumber("status", response.StatusCode);
         json.WriteString("detail", detail);
+        if (invalid?.Key is not null)
+            json.WriteString("key", RequestWording.KeyOf(invalid));
+        if (invalid?.Place is { } place)
+            json.WriteString("place", place);
         json.WriteEndObject();
     }
 
@@ -89,6 +95,8 @@ internal static partial class NodeRoutes
     {
         switch (fault)
         {
+            case InvalidProblemException invalid:
+                return ((int)Refusal.Invalid, RequestWording.Of(invalid));
             case JobRefusedException refused:
                 return ((int)refused.Reason, refused.Message);
             case BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } tooLarge:

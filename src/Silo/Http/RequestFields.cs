@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Silo.Http;
 
@@ -76,7 +76,7 @@ internal sealed class RequestFields
         throw Bad(key, "one of " + string.Join(", ", Enum.GetNames<T>().Select(JsonNamingPolicy.KebabCaseLower.ConvertName)));
     }
 
-    public InvalidProblemException Bad(string key, string allowed) => new($"{_prefix}{key} is {Shorten(_values[key].GetRawText())}, but it must be {allowed}.");
+    public InvalidProblemException Bad(string key, string allowed) => InvalidProblemException.OfKey(_prefix + key, $"is {Shorten(_values[key].GetRawText())}, but it must be {allowed}.");
 
     private static string Shorten(string text) => text.Length > 60 ? text[..60] + "…" : text;
 }

@@ -1,35 +1,21 @@
-using System.Text.RegularExpressions;
+using System.Text.Json;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Silo.Http;
 
-/// <summary>The checks that a request shares with the commands name flags. This puts the fields of the request in their place.</summary>
-internal static partial class RequestWording
+/// <summary>Words a fault for a request, which has fields where a command has flags.</summary>
+internal static class RequestWording
 {
-    private static readonly (string Flag, string Field)[] Openings =
-    [
-        ("--scale ", "scale "),
-        ("--set ", "set "),
-        ("max-iterations ", "options.maxIterations "),
-        ("pt-floor ", "options.ptFloor "),
-        ("min-improvement ", "minImprovement "),
-    ];
+    public static string Of(InvalidProblemException fault) => fault.Sentence(KeyOf(fault));
 
-    private static readonly (string Flag, string Field)[] Endings =
-    [
-        ("give --scale or --set.", "give \"scale\" or \"set\"."),
-        ("Use --set for one entry of a matrix.", "Use \"set\" for one entry of a matrix."),
-        ("; --map A=Asys,B=Bsys takes them from other names.", "."),
-    ];
-
-    public static string Of(string message)
+    /// <summary>The key at fault; an option under the name of its field, such as <c>options.maxIterations</c>.</summary>
+    public static string? KeyOf(InvalidProblemException fault)
     {
-        foreach (var (flag, field) in Openings.Where(opening => message.StartsWith(opening.Flag, StringComparison.Ordinal)))
-            message = field + message[flag.Length..];
-        foreach (var (flag, field) in Endings.Where(ending => message.EndsWith(ending.Flag, StringComparison.Ordinal)))
-            message = message[..^flag.Length] + field;
-        return Ignore().Replace(message, "Leave $1 out to solve without it.");
-    }
+        if (fault is not { IsOption: true, Key: { } flag })
+            return fault.Key;
+        string? option = Array.Find(JobRequest.OptionFields, IsSpeltAsFlag);
+        return option is null ? Array.Find(JobRequest.Fields, IsSpeltAsFlag) ?? flag : $"options.{option}";
 
-    [GeneratedRegex(@"Use --ignore (\w+) to solve without it\.$")]
-    private static partial Regex Ignore();
+        bool IsSpeltAsFlag(string field) => JsonNamingPolicy.KebabCaseLower.ConvertName(field) == flag;
+    }
 }

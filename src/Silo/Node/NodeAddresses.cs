@@ -1,7 +1,8 @@
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
+using Gainsmith.Silo.Settings;
 
 namespace Gainsmith.Silo.Node;
 

@@ -1,10 +1,11 @@
 using System.Net;
 using Gainsmith.Grains;
-using Gainsmith.Grains.Metrics;
+using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Storage;
+using Gainsmith.Grains.Telemetry;
 using Gainsmith.Silo.Http;
 using Gainsmith.Silo.Remote;
-using Gainsmith.Silo.Security;
+using Gainsmith.Silo.Settings;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -21,12 +22,8 @@ namespace Gainsmith.Silo.Node;
 /// <summary>A node: a silo with its gateway, on SQLite or Redis, and the HTTP server.</summary>
 internal static partial class NodeHost
 {
-    public const string ClusterName = "gainsmith";
-
     /// <summary>An HTTP request outlasts the loss of a node, but not a client's usual time-out.</summary>
     private static readonly TimeSpan HttpPatience = TimeSpan.FromSeconds(20);
-
-    public static void NameCluster(ClusterOptions options) => options.ClusterId = options.ServiceId = ClusterName;
 
     /// <summary>Serves until SIGTERM, Ctrl-C or <paramref name="stop"/>.</summary>
     public static async Task RunAsync(NodeOptions node, CancellationToken stop)
@@ -96,7 +93,7 @@ internal static partial class NodeHost
         silo.AddSearch(node.Threads)
             .AddDurableJobs(node.Limits)
             .AddIncomingGrainCallFilter<GatewayGuard>()
-            .Configure<ClusterOptions>(NameCluster)
+            .Configure<ClusterOptions>(NodeOptions.NameCluster)
             .Configure<EndpointOptions>(options =>
             {
                 (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) = (advertised, node.SiloPort, node.GatewayPort);

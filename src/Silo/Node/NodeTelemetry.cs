@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using System.Text.Encodings.Web;
-using Gainsmith.Grains.Metrics;
+using Gainsmith.Grains.Telemetry;
+using Gainsmith.Silo.Settings;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry.Metrics;
@@ -22,9 +23,9 @@ internal static class NodeTelemetry
 
     public static void AddNodeMetrics(this IServiceCollection services) => services
         .AddOpenTelemetry()
-        .ConfigureResource(resource => resource.AddService(NodeHost.ClusterName))
+        .ConfigureResource(resource => resource.AddService(NodeOptions.ClusterName))
         .WithMetrics(metrics => metrics
-            .AddMeter(SearchMetrics.MeterName, OrleansMeter, "System.Runtime")
+            .AddMeter(JobMetrics.MeterName, OrleansMeter, "System.Runtime")
             .AddView(ForPrometheus)
             .AddPrometheusExporter());
 
@@ -52,7 +53,7 @@ internal static class NodeTelemetry
     /// </summary>
     private static MetricStreamConfiguration? ForPrometheus(Instrument instrument)
     {
-        if (instrument.Meter.Name == SearchMetrics.MeterName)
+        if (instrument.Meter.Name == JobMetrics.MeterName)
             return null;
         if (instrument.Unit is "ms" or "MB" || PerMessage.Any(prefix => instrument.Name.StartsWith(prefix, StringComparison.Ordinal)))
             return MetricStreamConfiguration.Drop;

@@ -1,6 +1,7 @@
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
+using Gainsmith.Silo.Settings;
 using Microsoft.Extensions.Hosting;
 using StackExchange.Redis;
 
@@ -70,7 +71,7 @@ internal static class RedisHosting
             {
                 (options.ConfigurationOptions, options.CreateMultiplexer) = (configuration, _ => shared);
                 options.GrainStorageSerializer = new BlobSerializer();
-                options.GetStorageKey = (_, record) => $"{NodeHost.ClusterName}/{record.Key}";
+                options.GetStorageKey = (_, record) => $"{NodeOptions.ClusterName}/{record.Key}";
                 options.DeleteStateOnClear = true;
             });
     }

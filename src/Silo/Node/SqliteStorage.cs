@@ -1,5 +1,5 @@
 using Gainsmith.Grains.Storage;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Microsoft.Data.Sqlite;
 using Orleans.Storage;
 

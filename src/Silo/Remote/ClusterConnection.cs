@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Silo.Node;
 using Gainsmith.Silo.Security;
+using Gainsmith.Silo.Settings;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
@@ -73,7 +73,7 @@ internal sealed class ClusterConnection : IAsyncDisposable
         {
             client
                 .UseStaticClustering(gateways)
-                .Configure<ClusterOptions>(NodeHost.NameCluster)
+                .Configure<ClusterOptions>(NodeOptions.NameCluster)
                 .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(1))
                 .Configure<TypeManagementOptions>(options => options.TypeMapRefreshInterval = NextGatewayPause)
                 .Configure<ConnectionOptions>(options => (options.OpenConnectionTimeout, options.ConnectionRetryDelay) = (ConnectTime / Attempts, TimeSpan.Zero))

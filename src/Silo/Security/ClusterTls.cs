@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 using Orleans.Connections.Security;
 
 namespace Gainsmith.Silo.Security;

@@ -2,7 +2,9 @@ using System.Text;
 using System.Text.Json;
 using CsCheck;
 using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
@@ -37,7 +39,7 @@ public sealed class ExportTests : Inputs
         }
         else if (extension == ".csv")
         {
-            using var csv = new ResultCsv(stream, Fleet(results));
+            using var csv = StudyView.Of(Fleet(results)).OpenCsv(stream);
             rows.ForEach(csv.Write);
         }
         else

@@ -68,7 +68,7 @@ public sealed class KeyTests : Inputs
         var problem = FromJson("""
             {"Q": 2, "X0": 3, "models": [{"A": -1, "B": 1, "weight": 4}, {"name": "big", "A": "-eye(2)", "B": [0, 1], "C": [1, 0], "B1": [1, 1]}]}
             """);
-        ProblemCheck.Validate(problem);
+        Compiler.Compile(problem);
         Assert.Equal(("2", "3", 4.0), (Show(problem.Q), Show(problem.X0), problem.Models[0].Weight));
         Assert.Equal(("big", "2 0; 0 2", "none"), (problem.Models[1].Name, Show(problem.Models[1].Q), Show(problem.Models[1].X0)));
     }
@@ -86,7 +86,7 @@ public sealed class KeyTests : Inputs
     [InlineData("\"C\": [[1, 0], [1e999, 1]]", "C[2,1] is infinite")]
     [InlineData("\"C\": [[1, null], [0, 1]]", "C[1,2] is NaN")]
     [InlineData("\"C\": [[1, \"2+3i\"], [0, 1]]", "C[1,2] cannot be read: '3i' is complex")]
-    [InlineData("\"D21\": [0, 1]", "D21 is not zero")]
+    [InlineData("\"inputs\": [[1], [2, 3]]", "inputs must be a list of names")]
     [InlineData("\"feedback\": \"1\"", "must be 'positive' or 'negative'")]
     [InlineData("\"structure\": \"triangular\"", "must be 'diagonal' or a matrix")]
     [InlineData("\"models\": [{}, {\"Ts\": 1}]", "belongs at the top level, not in models[2]")]

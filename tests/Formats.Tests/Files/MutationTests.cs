@@ -1,6 +1,6 @@
 using System.Text;
 using CsCheck;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Tests.Files;
 

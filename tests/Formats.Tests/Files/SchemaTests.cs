@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Gainsmith.Formats.Reading;
 using Gainsmith.Numerics;
 using Json.Schema;
 
@@ -30,12 +29,20 @@ public sealed partial class SchemaTests : Inputs
         Assert.False(Meets(json));
     }
 
+    /// <summary>With GAINSMITH_WRITE_DOCS=1, this writes both anew.</summary>
     [Fact]
-    public void The_schema_lists_exactly_the_keys_of_the_reader()
+    public void The_schema_and_the_manual_say_what_the_table_of_keys_does()
     {
-        var root = JsonElement.Parse(SchemaText);
-        var listed = new[] { root, root.GetProperty("$defs").GetProperty("plant") }.SelectMany(part => part.GetProperty("properties").EnumerateObject());
-        Assert.Equal(Keys.Problem.Spellings.Order(), listed.Select(property => property.Name).Order());
+        string docs = Path.Combine(AppContext.BaseDirectory, "../../../../../docs");
+        string schemaFile = Path.Combine(docs, "problem.schema.json"), manualFile = Path.Combine(docs, "problems.md");
+        string schema = KeyDocuments.Schema(File.ReadAllText(schemaFile)), manual = KeyDocuments.Manual(File.ReadAllText(manualFile));
+        if (Environment.GetEnvironmentVariable("GAINSMITH_WRITE_DOCS") == "1")
+        {
+            File.WriteAllText(schemaFile, schema);
+            File.WriteAllText(manualFile, manual);
+        }
+        Assert.Equal(schema, File.ReadAllText(schemaFile));
+        Assert.Equal(manual, File.ReadAllText(manualFile));
     }
 
     [Fact]

@@ -149,8 +149,4 @@ public sealed class ScriptTests : Inputs
     [Fact]
     public void Of_two_plants_neither_is_chosen() =>
         Assert.Contains("a plant in each of one, two", Refusal(Save("p.m", "one = ss(1, 1, 1, 0); two = ss(2, 1, 1, 0);")));
-
-    [Fact]
-    public void A_descriptor_system_is_refused() =>
-        Assert.Contains("descriptor", Refusal(Save("p.m", "sys = struct('A', 1, 'B', 1, 'E', 2);")));
 }

@@ -1,6 +1,6 @@
 using System.Text;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Formats.Tests.Files;
 
@@ -42,7 +42,7 @@ public sealed class UnitsTableTests : Inputs
     [Theory]
     [InlineData("name,A[2,1]\na,1\nb,2\na,3", "line 4: the name 'a' is already that of line 2")]
     [InlineData("name,mass\na,1", "the column 'mass'")]
-    [InlineData("name,E[1,1]\na,1", "the column 'E[1,1]'")]
+    [InlineData("name,F[1,1]\na,1", "the column 'F[1,1]'")]
     [InlineData("name,B[1,3]\na,1", "'B[1,3]' lies outside B, which is 3×2")]
     [InlineData("name,A[0,1]\na,1", "indices count from 1")]
     [InlineData("name,A[2,1],a(2,1)\na,1,2", "'a(2,1)' stands twice")]

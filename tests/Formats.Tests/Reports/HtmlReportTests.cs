@@ -1,7 +1,9 @@
 using System.Text.RegularExpressions;
+using Gainsmith.Formats.Reading;
 using Gainsmith.Formats.Reports;
-using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -23,6 +25,9 @@ public sealed class HtmlReportTests
     [InlineData("models: [{A: 1, B: 1, name: \"<b>\"}, {A: [[0,1],[0,-9]], B: [0,9], C: [1,0]}]", "&lt;b&gt;")]
     [InlineData("A: [[2,0],[0,-1]], B: [0,1]", "infeasible")]
     [InlineData("A: 1, B: 1, R: -1", "invalid")]
+    [InlineData("A: 0.5, B: 1, sampleTime: 1, X0: 0, noise: 1", "Gain and phase margins")]
+    [InlineData("A: 1, B: 1, E: 2, Qy: 3, R: 0", "notAttained")]
+    [InlineData("A: 1, B: 1, inputs: [\"<i>\\u0007\\uffff\"], outputs: [\"y_{a}^{2} & 温度\"], states: [\"</p>\"]", "&lt;i&gt;\\u0007")]
     [InlineData(TwoBasins, "Where the starts ended")]
     public void Every_class_of_problem_gets_a_sound_page(string keys, string text) => Assert.Contains(text, Page(JobOf(JobKind.Solve, keys)), StringComparison.Ordinal);
 
@@ -83,7 +88,7 @@ public sealed class HtmlReportTests
     private static string Page(Job job, JobRow[] rows)
     {
         using var writer = new StringWriter();
-        HtmlReport.Write(writer, job, rows);
+        StudyView.Of(job).WriteReport(writer, rows);
         string page = writer.ToString();
         Assert.DoesNotMatch("NaN|Infinity|[Ee]xception|https?:", Regex.Replace(page, "base64,[^\"]*", ""));
         Assert.Distinct(Regex.Matches(page, " id=\"([^\"]*)").Select(match => match.Groups[1].Value));

@@ -1,6 +1,6 @@
 using CsCheck;
-using Gainsmith.Formats.Reports.Analysis;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -74,7 +74,7 @@ public sealed class LoopAnalysisTests
         Matrix<double> closed = Draw(n, n), b = Draw(n, 2), c = Draw(3, n), k = Draw(2, 3);
         closed = sampled ? closed * (0.8 / Math.Exp(Growth(closed))) : closed - Build.DenseDiagonal(n, Growth(closed) + 0.3);
         var problem = new Problem { A = closed - (b * k * c), B = b, C = c, SampleTime = sampled ? 0.1 : 0 };
-        foreach (var (input, margins) in LoopMargins.Of(new Loop(PlantResolver.Resolve(problem)[0], problem.SampleTime, k, Feedback.Positive), 2).Index())
+        foreach (var (input, margins) in LoopMargins.Of(new Loop(Compiler.Plants(problem)[0], problem.SampleTime, k), 2).Index())
         {
             double GrowthAt(double factor) => Growth(problem.A + (b * Build.DenseDiagonal(2, 2, i => i == input ? factor : 1) * k * c));
             double low = margins.Decrease?.Value ?? 0.001, high = margins.Increase?.Value ?? 1000;
@@ -130,7 +130,7 @@ public sealed class LoopAnalysisTests
     private static Loop Close(string keys)
     {
         var problem = Sketch.Problem(keys + ", feedback: \"negative\"");
-        return new Loop(PlantResolver.Resolve(problem)[0], problem.SampleTime, problem.K0!, problem.Feedback);
+        return new Loop(Compiler.Plants(problem)[0], problem.SampleTime, GainSetBuilder.Sign(problem) * problem.K0!);
     }
 
     private static LoopMargins Margins(Loop loop) => LoopMargins.Of(loop, 1)[0];

@@ -1,5 +1,5 @@
+using Gainsmith.Formats.Reading;
 using Gainsmith.Formats.Reports.Charts;
-using Gainsmith.Formats.Results;
 using Gainsmith.Numerics.Studies;
 using OxyPlot.Series;
 

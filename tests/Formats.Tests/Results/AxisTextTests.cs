@@ -1,6 +1,6 @@
-using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Reading;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Formats.Tests.Results;
 
@@ -30,7 +30,7 @@ public sealed class AxisTextTests
 
     [Theory]
     [InlineData("R", "name and its values")]
-    [InlineData("A=1", "only Q or R")]
+    [InlineData("A=1", "only Q, R, Qy and noise")]
     [InlineData("R=1,,2", "missing")]
     [InlineData("R=NaN", "not a finite number")]
     [InlineData("R=1:2:3", "not a range")]

@@ -4,6 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsCheck;
 using Gainsmith.Formats.Results;
+using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
@@ -70,7 +71,7 @@ public sealed class ResultWriterTests
         var build = Matrix<double>.Build;
         var entries = sizes.Select(size => new JobEntry("p", null, new Problem { A = build.Dense(size.States, size.States), B = build.Dense(size.States, size.Inputs) }));
         using var stream = new MemoryStream();
-        using (var csv = new ResultCsv(stream, new Job(JobKind.Solve, [.. entries], new())))
+        using (var csv = StudyView.Of(new Job(JobKind.Solve, [.. entries], new())).OpenCsv(stream))
             Array.ForEach(rows, csv.Write);
         return Encoding.UTF8.GetString(stream.ToArray()).Split("\r\n");
     }

@@ -1,6 +1,7 @@
 using CsCheck;
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
 

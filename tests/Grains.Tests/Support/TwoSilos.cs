@@ -1,7 +1,7 @@
 using System.Diagnostics.Metrics;
 using Gainsmith.Grains.Catalog;
+using Gainsmith.Grains.Coordination;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Placement;
 using Gainsmith.Grains.Storage;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo.Remote;

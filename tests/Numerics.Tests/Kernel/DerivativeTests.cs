@@ -1,6 +1,6 @@
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 
@@ -19,14 +19,14 @@ public class DerivativeTests
         if (random.Next(2) == 0)
             plant = plant with { Q = Matrix<double>.Build.DenseOfDiagonalVector(plant.Q.Diagonal()), N = 0 * plant.N, X0 = Identity(n) };
         (_, Matrix<double> p, Matrix<double> gamma) = Plain.Gramians(plant, k, shift);
-        var loop = new ClosedLoop(plant, lanes);
-        GradientAt(loop, k, shift);
+        var energy = EnergyOf(plant, lanes);
+        GradientAt(energy, k, shift);
         double[] covariance = new double[n * n], scale = new double[plant.Inputs * plant.Outputs];
-        loop.Covariance(covariance);
-        loop.CurvatureScale(scale);
+        energy.Covariance(covariance);
+        energy.CurvatureScale(scale);
 
         Matrix<double> r = sampled ? plant.R + Math.Exp(-2 * shift) * plant.B.Transpose() * p * plant.B : plant.R;
-        AssertNear((p * plant.X0).Trace(), loop.Cost(shift), 1e-12);
+        AssertNear((p * plant.X0).Trace(), energy.Cost(shift), 1e-12);
         AssertNear(gamma, FromRows(n, n, covariance), 1e-12);
         AssertNear(2 * r.Diagonal().OuterProduct((plant.C * gamma * plant.C.Transpose()).Diagonal()), FromRows(plant.Inputs, plant.Outputs, scale), 1e-12);
     });
@@ -40,7 +40,7 @@ public class DerivativeTests
             Matrix<double> change = k.MapIndexed((row, column, _) => row == i && column == j ? Step : 0);
             return (Plain.Cost(plant, k + change, shift) - Plain.Cost(plant, k - change, shift)) / (2 * Step);
         });
-        AssertNear(expected, GradientAt(new ClosedLoop(plant, lanes), k, shift), 1e-6);
+        AssertNear(expected, GradientAt(EnergyOf(plant, lanes), k, shift), 1e-6);
     });
 
     [Theory, MemberData(nameof(Kinds))]
@@ -57,10 +57,10 @@ public class DerivativeTests
         int m = random.Next(1, 4), q = random.Next(1, 4), p = m * q;
         (Plant plant, Matrix<double> k) = StableLoop(random, n, m, q, sampled: false);
         plant = plant with { N = 0 * plant.N };
-        var loop = new ClosedLoop(plant, lanes);
-        GradientAt(loop, k, 0);
+        var energy = EnergyOf(plant, lanes);
+        GradientAt(energy, k, 0);
         double[] h = new double[p * p];
-        loop.Hessian(Directions.Of([.. Enumerable.Range(0, p)]), h);
+        energy.Hessian(Directions.Of([.. Enumerable.Range(0, p)]), h);
 
         double[] expected = [.. Enumerable.Range(0, p).SelectMany(entry => Plain.Theorem1(plant, k, entry / q, entry % q).ToRowMajorArray())];
         AssertNear(FromRows(p, p, expected), FromRows(p, p, h), 1e-11);
@@ -78,30 +78,30 @@ public class DerivativeTests
         var directions = new Directions(
             offsets, [.. Enumerable.Range(0, offsets[p]).Select(_ => random.Next(m * q))], Uniform(random, 1, offsets[p]).ToRowMajorArray());
 
-        var loop = new ClosedLoop(plant, lanes);
+        var energy = EnergyOf(plant, lanes);
         double[] expected = new double[p * p], h = new double[p * p], product = new double[m * q];
         for (int d = 0; d < p; d++)
         {
             double[] delta = new double[m * q];
             directions.AddTo(Identity(p).Row(d).ToArray(), delta);
             Matrix<double> change = Step * FromRows(m, q, delta);
-            Matrix<double> slope = (GradientAt(loop, k + change, shift) - GradientAt(loop, k - change, shift)) / (2 * Step);
+            Matrix<double> slope = (GradientAt(energy, k + change, shift) - GradientAt(energy, k - change, shift)) / (2 * Step);
             directions.Reduce(slope.ToRowMajorArray(), expected.AsSpan(d * p, p));
-            GradientAt(loop, k, shift);
-            loop.HessianProduct(delta, product);
+            GradientAt(energy, k, shift);
+            energy.HessianProduct(delta, product);
             AssertNear(slope, FromRows(m, q, product), 1e-6);
         }
 
-        loop.Hessian(directions, h);
+        energy.Hessian(directions, h);
         AssertNear(FromRows(p, p, expected), FromRows(p, p, h), 1e-6);
     }
 
-    private static Matrix<double> GradientAt(ClosedLoop loop, Matrix<double> k, double shift)
+    private static Matrix<double> GradientAt(Energy energy, Matrix<double> k, double shift)
     {
         double[] g = new double[k.RowCount * k.ColumnCount];
-        loop.Close(k.ToRowMajorArray());
-        Assert.True(double.IsFinite(loop.Cost(shift)));
-        loop.Gradient(g);
+        energy.Loop.Close(k.ToRowMajorArray());
+        Assert.True(double.IsFinite(energy.Cost(shift)));
+        energy.Gradient(g);
         return FromRows(k.RowCount, k.ColumnCount, g);
     }
 }

@@ -1,5 +1,7 @@
 using CsCheck;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Tests.Kernel;
@@ -41,6 +43,8 @@ internal static class Samples
             closed - b * k * c, b, c, weights.SubMatrix(0, n, 0, n), weights.SubMatrix(n, m, n, m), weights.SubMatrix(0, n, n, m), Definite(random, n), sampled);
         return (plant, k);
     }
+
+    public static Energy EnergyOf(Plant plant, int? lanes = null) => Energy.On(ClosedLoop.Of(plant, lanes ?? Lanes.For(plant.States)), plant);
 
     public static Matrix<double> FromRows(int rows, int columns, double[] values) => Matrix<double>.Build.DenseOfRowMajor(rows, columns, values);
 

@@ -1,7 +1,7 @@
 using System.Numerics;
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Dense;
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 
@@ -21,15 +21,15 @@ public class WorkspaceTests
     public void Iteration_allocates_nothing(int n, bool sampled)
     {
         (Plant plant, double[] k) = Sample(n, sampled);
-        var loop = new ClosedLoop(plant);
-        double[] results = Results(loop, k);
+        var energy = EnergyOf(plant);
+        double[] results = Results(energy, k);
 
         // The runtime itself allocates now and then, as it recompiles a method.
         long least = long.MaxValue;
         for (int attempt = 0; attempt < 5 && least > 0; attempt++)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Iterate(loop, k, results);
+            Iterate(energy, k, results);
             least = Math.Min(least, GC.GetAllocatedBytesForCurrentThread() - before);
         }
 
@@ -40,10 +40,10 @@ public class WorkspaceTests
     public void Spare_cores_change_no_bit(int n, bool sampled, int spare)
     {
         (Plant plant, double[] k) = Sample(n, sampled);
-        double[] alone = Results(new ClosedLoop(plant), k);
+        double[] alone = Results(EnergyOf(plant), k);
         int asked = 0;
         using (SpareCores.Lend(() => ++asked % 5 == 0 ? 0 : spare))
-            Assert.Equal(alone, Results(new ClosedLoop(plant), k));
+            Assert.Equal(alone, Results(EnergyOf(plant), k));
         Assert.True(asked > 5);
     }
 
@@ -59,20 +59,20 @@ public class WorkspaceTests
     public void Results_do_not_depend_on_earlier_gains(int n, bool sampled)
     {
         (Plant plant, double[] k) = Sample(n, sampled);
-        double[] fresh = Results(new ClosedLoop(plant), k);
-        var loop = new ClosedLoop(plant);
+        double[] fresh = Results(EnergyOf(plant), k);
+        var energy = EnergyOf(plant);
         foreach (double wild in (double[])[double.NaN, double.PositiveInfinity, 1e200, 1e100, 3])
         {
-            double growth = loop.Close([.. k.Select(x => x * wild)]);
+            double growth = energy.Loop.Close([.. k.Select(x => x * wild)]);
             Assert.False(double.IsNaN(growth));
-            if (growth < double.PositiveInfinity && loop.Cost(growth + Math.Abs(growth) + 1) < double.PositiveInfinity)
+            if (growth < double.PositiveInfinity && energy.Cost(growth + Math.Abs(growth) + 1) < double.PositiveInfinity)
             {
-                loop.Gradient(new double[Free]);
-                loop.Hessian(All with { Values = [.. All.Values.Select(_ => double.MaxValue)] }, new double[Free * Free]);
-                loop.HessianProduct([.. k.Select(_ => double.NaN)], new double[Free]);
+                energy.Gradient(new double[Free]);
+                energy.Hessian(All with { Values = [.. All.Values.Select(_ => double.MaxValue)] }, new double[Free * Free]);
+                energy.HessianProduct([.. k.Select(_ => double.NaN)], new double[Free]);
             }
 
-            Assert.Equal(fresh, Results(loop, k));
+            Assert.Equal(fresh, Results(energy, k));
         }
     }
 
@@ -80,10 +80,10 @@ public class WorkspaceTests
     public void Going_back_to_the_gain_before_the_last_changes_no_bit(int n, bool sampled)
     {
         (Plant plant, double[] k) = Sample(n, sampled);
-        double[] other = [.. k.Select(x => 1.01 * x)], first = Results(new ClosedLoop(plant), k), second = Results(new ClosedLoop(plant), other);
-        var loop = new ClosedLoop(plant);
+        double[] other = [.. k.Select(x => 1.01 * x)], first = Results(EnergyOf(plant), k), second = Results(EnergyOf(plant), other);
+        var energy = EnergyOf(plant);
         foreach (double[] gain in (double[][])[k, other, k, k, other])
-            Assert.Equal(gain == k ? first : second, Results(loop, gain, afresh: false));
+            Assert.Equal(gain == k ? first : second, Results(energy, gain, afresh: false));
     }
 
     [Fact]
@@ -91,12 +91,12 @@ public class WorkspaceTests
     {
         (Plant plant, double[] k) = Sample(7, sampled: true);
         Plant plain = plant with { Q = Identity(7), R = 3 * Identity(Inputs), N = 0 * plant.N, X0 = Identity(7) };
-        var loop = new ClosedLoop(plant);
-        Results(loop, k);
+        var energy = EnergyOf(plant);
+        Results(energy, k);
         foreach (Plant next in (Plant[])[plain, plant])
         {
-            loop.SetWeights(next);
-            Assert.Equal(Results(new ClosedLoop(next), k), Results(loop, k));
+            energy.SetWeights(next);
+            Assert.Equal(Results(EnergyOf(next), k), Results(energy, k));
         }
     }
 
@@ -104,11 +104,11 @@ public class WorkspaceTests
     public void Stop_interrupts_and_leaves_the_workspace_usable()
     {
         (Plant plant, double[] k) = Sample(110, sampled: false);
-        var loop = new ClosedLoop(plant);
-        double[] expected = Results(loop, k);
+        var energy = EnergyOf(plant);
+        double[] expected = Results(energy, k);
         using var source = new CancellationTokenSource();
         int asked = 0;
-        loop.Stop = source.Token;
+        energy.Loop.Stop = source.Token;
         using (SpareCores.Lend(() =>
         {
             if (++asked == 2)
@@ -116,11 +116,11 @@ public class WorkspaceTests
             return 1;
         }))
         {
-            Assert.Throws<OperationCanceledException>(() => Results(loop, k));
+            Assert.Throws<OperationCanceledException>(() => Results(energy, k));
         }
 
-        loop.Stop = default;
-        Assert.Equal(expected, Results(loop, k));
+        energy.Loop.Stop = default;
+        Assert.Equal(expected, Results(energy, k));
     }
 
     [Theory, InlineData(false), InlineData(true)]
@@ -128,15 +128,14 @@ public class WorkspaceTests
     {
         // The poles are 3 ± 4i.
         Matrix<double> one = Identity(2);
-        var loop = new ClosedLoop(new Plant(FromRows(2, 2, [1, -5, 4, 4]), one, one, one, one, 0 * one, one, sampled));
-        double growth = loop.Close([0, 0, 0, 1]);
-        var poles = new Complex[2];
-        loop.Poles(poles);
+        var energy = EnergyOf(new Plant(FromRows(2, 2, [1, -5, 4, 4]), one, one, one, one, 0 * one, one, sampled));
+        double growth = energy.Loop.Close([0, 0, 0, 1]);
+        Complex[] poles = energy.Loop.Poles();
 
         AssertNear(sampled ? Math.Log(5) : 3, growth, 1e-15);
         Assert.InRange((poles[0] - new Complex(3, 4)).Magnitude + (poles[1] - new Complex(3, -4)).Magnitude, 0, 1e-14);
-        Assert.Equal(double.PositiveInfinity, loop.Cost(growth));
-        Assert.InRange(loop.Cost(growth + 1e-3), 1, 1e6);
+        Assert.Equal(double.PositiveInfinity, energy.Cost(growth));
+        Assert.InRange(energy.Cost(growth + 1e-3), 1, 1e6);
     }
 
     [Fact]
@@ -144,9 +143,9 @@ public class WorkspaceTests
     {
         // x₁ counts for one step and x₂ for two.
         Matrix<double> one = Identity(2);
-        var loop = new ClosedLoop(new Plant(FromRows(2, 2, [0, 1, 0, 0]), one, one, one, one, 0 * one, one, Sampled: true));
-        Assert.Equal(-700, loop.Close(new double[4]));
-        AssertNear(3, loop.Cost(0), 1e-15);
+        var energy = EnergyOf(new Plant(FromRows(2, 2, [0, 1, 0, 0]), one, one, one, one, 0 * one, one, Sampled: true));
+        Assert.Equal(-700, energy.Loop.Close(new double[4]));
+        AssertNear(3, energy.Cost(0), 1e-15);
     }
 
     [Theory, InlineData(true, 0), InlineData(false, 1)]
@@ -155,9 +154,9 @@ public class WorkspaceTests
         Matrix<double> one = Identity(n), k = Uniform(random, 1, n).Map(x => x * Math.Pow(10, -random.Next(4, 30)));
         var plant = new Plant(
             one.MapIndexed((i, j, _) => j == i + 1 ? 1.0 : 0, Zeros.Include), one.SubMatrix(0, n, n - 1, 1), one, one, Identity(1), 0 * k.Transpose(), one, sampled);
-        var loop = new ClosedLoop(plant, lanes);
-        loop.Close(k.ToRowMajorArray());
-        AssertNear(Plain.Cost(plant, k, shift), loop.Cost(shift), 1e-10);
+        var energy = EnergyOf(plant, lanes);
+        energy.Loop.Close(k.ToRowMajorArray());
+        AssertNear(Plain.Cost(plant, k, shift), energy.Cost(shift), 1e-10);
     });
 
     [Fact]
@@ -168,10 +167,10 @@ public class WorkspaceTests
         for (int exponent = -300; exponent <= 300; exponent += 5)
         {
             double s = Math.Pow(10, exponent);
-            var loop = new ClosedLoop(new Plant(s * FromRows(2, 2, [-1, 2, -2, -1]), one, one, one, one, 0 * one, one, Sampled: false));
-            AssertNear(-s, loop.Close(new double[4]), 1e-14);
-            if (Math.Abs(exponent) <= 70 || loop.Cost(0) < double.PositiveInfinity)
-                AssertNear(1 / s, loop.Cost(0), 1e-14);
+            var energy = EnergyOf(new Plant(s * FromRows(2, 2, [-1, 2, -2, -1]), one, one, one, one, 0 * one, one, Sampled: false));
+            AssertNear(-s, energy.Loop.Close(new double[4]), 1e-14);
+            if (Math.Abs(exponent) <= 70 || energy.Cost(0) < double.PositiveInfinity)
+                AssertNear(1 / s, energy.Cost(0), 1e-14);
         }
     }
 
@@ -181,25 +180,25 @@ public class WorkspaceTests
         return (plant, k.ToRowMajorArray());
     }
 
-    private static double[] Results(ClosedLoop loop, double[] k, bool afresh = true)
+    private static double[] Results(Energy energy, double[] k, bool afresh = true)
     {
         double[] results = new double[2 + 3 * Free + Free * Free];
-        Iterate(loop, k, results, afresh);
+        Iterate(energy, k, results, afresh);
         Assert.All(results, x => Assert.True(double.IsFinite(x)));
         return results;
     }
 
-    private static void Iterate(ClosedLoop loop, double[] k, Span<double> results, bool afresh = true)
+    private static void Iterate(Energy energy, double[] k, Span<double> results, bool afresh = true)
     {
         // Two other gains push out the factorizations that the workspace keeps.
         for (int other = 0; afresh && other < 2; other++)
-            loop.Close(Others[other]);
-        results[0] = loop.Close(k);
-        results[1] = loop.Cost(0);
-        loop.Gradient(results.Slice(2, Free));
-        loop.CurvatureScale(results.Slice(2 + Free, Free));
-        loop.HessianProduct(k, results.Slice(2 + 2 * Free, Free));
-        loop.Hessian(All, results[(2 + 3 * Free)..]);
+            energy.Loop.Close(Others[other]);
+        results[0] = energy.Loop.Close(k);
+        results[1] = energy.Cost(0);
+        energy.Gradient(results.Slice(2, Free));
+        energy.CurvatureScale(results.Slice(2 + Free, Free));
+        energy.HessianProduct(k, results.Slice(2 + 2 * Free, Free));
+        energy.Hessian(All, results[(2 + 3 * Free)..]);
     }
 
     /// <summary>The caller's item waits until a helper has taken the other.</summary>

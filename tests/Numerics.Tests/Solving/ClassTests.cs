@@ -1,6 +1,6 @@
+using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Search;
-using Gainsmith.Numerics.Studies;
+using Gainsmith.Numerics.Results;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 using static Gainsmith.Numerics.Tests.Solving.Examples;
@@ -24,13 +24,13 @@ public class ClassTests
 
     private static readonly Dictionary<string, Problem> Active = new()
     {
-        ["sampled"] = Discretization.Apply(Decentralized, 0.05),
+        ["sampled"] = Held(Decentralized, 0.05),
         ["bounds"] = Decentralized with { Lower = Filled(2, 2, -5) },
         ["decay rate"] = Decentralized with { MinDecayRate = 2.6 },
         ["mean"] = Decentralized with { Models = Envelope },
         ["worst"] = Decentralized with { Models = Envelope, Objective = Objective.Worst },
         ["feedthrough"] = Decentralized with { D = M([0.05, 0.02], [-0.03, 0.04]) },
-        ["all at once"] = Discretization.Apply(
+        ["all at once"] = Held(
             Decentralized with { Models = Envelope, Objective = Objective.Worst, D = M([0.01, 0], [0, 0.01]), Lower = Filled(2, 2, -5), MinDecayRate = 0.7 }, 0.02),
     };
 
@@ -61,7 +61,7 @@ public class ClassTests
         Assert.InRange(j, grid * (1 - 1e-3), grid * (1 + 1e-7));
         Assert.InRange(Assert.NotNull(result.GradientNorm), 0, 1e-5);
         Assert.True(result.HessianMinEigenvalue is null or > 0);
-        Assert.Empty(GainCheck.Run(problem, k).Violations);
+        Assert.Empty(Check(problem, k).Violations);
     }
 
     [Fact]
@@ -117,7 +117,7 @@ public class ClassTests
         Assert.InRange(Assert.NotNull(result.GradientNorm), 0, 1e-6 * j);
 
         // No allowed gain nearby is better.
-        GainSet gains = new PreparedProblem(problem).Gains;
+        GainSet gains = Compiler.Compile(problem).Formulation.Gains;
         for (int trial = 0; trial < 20; trial++)
             Assert.True(CostOf(problem, FromRows(2, 3, gains.ToGain(gains.Nearest((k + 1e-3 * Uniform(random, 2, 3)).ToRowMajorArray())))) >= j * (1 - 1e-10));
     });
@@ -144,14 +144,14 @@ public class ClassTests
     public void The_hold_of_an_integrator_has_its_closed_form()
     {
         // x(t) = x + tu, so ∫ x(t)² + u² dt = h·x² + h²·xu + (h + h³/3)·u².
-        Problem held = Discretization.Apply(new Problem { A = M([0]), B = M([1]) }, 3);
+        Problem held = Held(new Problem { A = M([0]), B = M([1]) }, 3);
         AssertNear(M([1, 3, 3, 4.5, 12]), M([held.A![0, 0], held.B![0, 0], held.Q![0, 0], held.N![0, 0], held.R![0, 0]]), 1e-14);
     }
 
     [Fact]
     public void The_hold_of_a_stiff_plant_does_not_overflow()
     {
-        Problem held = Discretization.Apply(new Problem { A = M([-1e5]), B = M([1e5]) }, 1);
+        Problem held = Held(new Problem { A = M([-1e5]), B = M([1e5]) }, 1);
         AssertNear(0.5e-5, held.Q![0, 0], 1e-10);
         AssertNear(2 - 1.5e-5, held.R![0, 0], 1e-10);
     }
@@ -162,15 +162,15 @@ public class ClassTests
     public void The_sampled_cost_tends_to_the_continuous_one(double step)
     {
         Problem problem = Decentralized with { N = M([0.2, 0], [0, 0.3], [-0.2, 0.1]) };
-        AssertNear(Converged(Solve(problem)).J, Converged(Solve(Discretization.Apply(problem, step))).J, 5 * step);
+        AssertNear(Converged(Solve(problem)).J, Converged(Solve(Held(problem, step))).J, 5 * step);
     }
 
     [Fact]
     public void Check_lists_what_a_gain_breaks()
     {
-        GainReport report = GainCheck.Run(Active["bounds"] with { MinDecayRate = 9 }, M([-2, 0.1], [0, -6]));
+        GainReport report = Check(Active["bounds"] with { MinDecayRate = 9 }, M([-2, 0.1], [0, -6]));
         Assert.True(report.Stable);
         Assert.Equal(["K[1,2]", "K[2,2]", "The"], report.Violations.Select(violation => violation.Split(' ')[0]).Order(StringComparer.Ordinal));
-        Assert.False(GainCheck.Run(Decentralized, Filled(2, 2, 0)).Stable);
+        Assert.False(Check(Decentralized, Filled(2, 2, 0)).Stable);
     }
 }

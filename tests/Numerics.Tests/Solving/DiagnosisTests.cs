@@ -1,4 +1,4 @@
-using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 using static Gainsmith.Numerics.Tests.Solving.Examples;
@@ -17,7 +17,7 @@ public class DiagnosisTests
         ["A[2,1] is NaN"] = DoubleIntegrator with { A = M([0, 1], [double.NaN, 0]) },
         ["Q is not symmetric: Q[1,2] is 0.5"] = DoubleIntegrator with { Q = M([1, 0.5], [0, 1]) },
         ["Q is not positive semidefinite"] = DoubleIntegrator with { Q = M([1e8, 2], [2, 1e-8]) },
-        ["R is singular"] = DoubleIntegrator with { R = M([0]) },
+        ["R[1,1] is -1"] = DoubleIntegrator with { R = M([-1]) },
         ["N is too large"] = DoubleIntegrator with { N = M([3], [0]) },
         ["Q and C1 are both given"] = DoubleIntegrator with { Q = Identity(2), C1 = Identity(2), D1 = M([0], [1]) },
         ["X0 is zero"] = DoubleIntegrator with { X0 = Filled(2, 2, 0) },
@@ -104,7 +104,13 @@ public class DiagnosisTests
     {
         // With y = x + u, u = Fx for F = k/(1 − k). J falls toward F = −1, where k is infinite; the regulator's F = −√2 needs k > 1.
         Result result = AssertEnds(Status.NotAttained, "infinite gain", new Problem { A = M([0]), B = M([1]), D = M([1]), Q = M([2]), Upper = M([0]) });
-        AssertNear(1.5, Assert.NotNull(result.J), 1e-5);
+
+        // J = (2 + F²)/(−2F). A tenfold gain wins less than 1e-4 of it, and a hundredth of the gain would lose more.
+        static double Cost(double k) => (2 + Math.Pow(k / (1 - k), 2)) / (-2 * k / (1 - k));
+        double k = result.K![0, 0];
+        AssertNear(Cost(k), Assert.NotNull(result.J), 1e-12);
+        Assert.InRange(1 - Cost(10 * k) / Cost(k), 0, 1e-4);
+        Assert.True(Cost(k / 100) / Cost(k) - 1 > 1e-4);
     }
 
     [Fact]

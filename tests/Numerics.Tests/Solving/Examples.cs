@@ -1,6 +1,7 @@
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
-using Gainsmith.Numerics.Tests.Kernel;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Tests.Solving;
@@ -43,6 +44,17 @@ internal static class Examples
     public static Problem Of(Plant plant) =>
         new() { A = plant.A, B = plant.B, C = plant.C, Q = plant.Q, R = plant.R, N = plant.N, X0 = plant.X0, SampleTime = plant.Sampled ? 1 : 0 };
 
+    /// <summary>A problem without noise under a zero-order hold, written out as a sampled problem.</summary>
+    public static Problem Held(Problem problem, double step)
+    {
+        Plant[] plants = Compiler.Plants(problem, step);
+        Model Written(Model model, Plant plant) =>
+            model with { A = plant.A, B = plant.B, C = plant.C, D = plant.D, Q = plant.Q, R = plant.R, N = plant.N, X0 = plant.X0 };
+        return (Problem)Written(problem, plants[0]) with { SampleTime = step, Models = [.. problem.Models.Zip(plants, Written)] };
+    }
+
+    public static GainReport Check(Problem problem, Matrix<double> gain) => GainCheck.WithBound(Compiler.Compile(problem), gain);
+
     public static Result Solve(Problem problem, SolveOptions? options = null) =>
         Solver.Solve(problem, options ?? new SolveOptions { Threads = 1 }, null, TestContext.Current.CancellationToken);
 
@@ -57,7 +69,7 @@ internal static class Examples
     public static List<JobRow> Run(Job job)
     {
         List<JobRow> rows = [];
-        JobCheck.Validate(job);
+        job.Study().Validate();
         LocalRunner.Run(job, rows.Add, null, TestContext.Current.CancellationToken);
         return rows;
     }
@@ -68,15 +80,10 @@ internal static class Examples
     /// <summary>The objective of a gain from the textbook formulas; +∞ where it is unstable or too slow.</summary>
     public static double CostOf(Problem problem, Matrix<double> gain)
     {
-        Plant[] plants = PlantResolver.Resolve(problem);
-        double[] costs = Array.ConvertAll(plants, plant =>
-        {
-            Matrix<double> k = problem.Feedback == Feedback.Negative ? -gain : gain;
-            k = plant.D is null ? k : (Samples.Identity(plant.Inputs) - k * plant.D).Solve(k);
-            double rate = (plant.A + plant.B * k * plant.C).Evd().EigenValues.Min(pole => plant.Sampled ? -Math.Log(pole.Magnitude) / problem.SampleTime : -pole.Real);
-            return rate > problem.MinDecayRate ? plant.Weight * Plain.Cost(plant, k, 0) : double.PositiveInfinity;
-        });
-        return problem.Objective == Objective.Worst ? costs.Max() : costs.Sum() / plants.Sum(plant => plant.Weight);
+        Model[] models = [.. Keys.ModelsOf(problem)];
+        Matrix<double> k = problem.Feedback == Feedback.Negative ? -gain : gain;
+        double[] costs = Array.ConvertAll(models, model => model.Weight * Textbook.Cost(model, k, problem.SampleTime, problem.MinDecayRate));
+        return problem.Objective == Objective.Worst ? costs.Max() : costs.Sum() / models.Sum(model => model.Weight);
     }
 
     /// <summary>The least value on a grid over a box, refined around its best point.</summary>

@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Starts;
 using MathNet.Numerics.LinearAlgebra;
@@ -69,9 +70,9 @@ public class LmiTests
     public void Both_problems_give_stable_gains_that_differ_with_the_coordinates()
     {
         Problem problem = Decentralized with { Structure = null, MinDecayRate = 0.5 };
-        var prepared = new PreparedProblem(problem);
-        Regulator regulator = new Reference(prepared, Stop).Regulators[0]!;
-        double[] costs = [.. Enumerable.Range(0, 4).Select(ordinal => CostOf(problem, prepared.ToUser(LmiStart.Find(prepared, regulator, ordinal, new Draws(0, ordinal), Stop)!)))];
+        var prepared = Compiler.Compile(problem).Formulation;
+        FullStateRegulator regulator = new TypicalSizes(prepared, Stop).Regulators[0]!;
+        double[] costs = [.. Enumerable.Range(0, 4).Select(ordinal => CostOf(problem, Compiler.Compile(problem).ToUser(LmiStart.Find(prepared, regulator, ordinal, new Draws(0, ordinal), Stop)!)))];
         Assert.All(costs, cost => Assert.True(double.IsFinite(cost)));
         Assert.Equal(4, costs.Distinct().Count());
     }

@@ -1,5 +1,6 @@
-using Gainsmith.Numerics.Cost;
 using Gainsmith.Numerics.Descent;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
 using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
@@ -21,43 +22,25 @@ public class ObjectiveTests
     public void Derivatives_match_finite_differences(bool sampled, bool feedthrough, int models, bool worst, bool barrier) => ForAll(1, 9, 6, (n, _, random) =>
     {
         var (problem, k) = Sample(random, n, sampled, feedthrough, models);
-        var prepared = new PreparedProblem(problem with { Objective = worst ? Objective.Worst : Objective.Mean, MinDecayRate = barrier ? 0.05 : 0 });
-        var smoothing = new Smoothing(prepared, new ModelCosts(prepared.Plants), barrier ? new ModelCosts(prepared.DefinitePlants) : null);
+        var prepared = Compiler.Compile(problem with { Objective = worst ? Objective.Worst : Objective.Mean, MinDecayRate = barrier ? 0.05 : 0 }).Formulation;
+        var evaluator = new Evaluator(prepared, PoleRegion.Stable);
+        var smoothing = new Smoothing(prepared, evaluator, barrier ? [.. evaluator.Barriers, new GainNorm(prepared.Gains.Units)] : []);
         smoothing.Tighten(CostOf(problem, FromRows(2, 3, k)), k);
-        IObjective f = smoothing.Objective;
-
-        const double Step = 1e-6;
-        (double Value, double[] Gradient) At(int entry, double step)
-        {
-            double[] moved = [.. k], g = new double[6];
-            moved[entry] += step;
-            double value = f.Value(moved);
-            f.Gradient(g);
-            return (value, g);
-        }
-        var pairs = Enumerable.Range(0, 6).Select(entry => (Up: At(entry, Step), Down: At(entry, -Step))).ToArray();
-        Matrix<double> expected = Matrix<double>.Build.Dense(6, 6, (i, j) => (pairs[i].Up.Gradient[j] - pairs[i].Down.Gradient[j]) / (2 * Step));
-        AssertNear(M([.. pairs.Select(pair => (pair.Up.Value - pair.Down.Value) / (2 * Step))]), M(At(0, 0).Gradient), 1e-6);
-
-        double[] hessian = new double[36], product = new double[6], delta = Uniform(random, 1, 6).ToRowMajorArray();
-        f.Hessian(prepared.Gains.Free, hessian);
-        f.HessianProduct(delta, product);
-        AssertNear(expected, FromRows(6, 6, hessian), 1e-6);
-        AssertNear(M(delta) * expected, M(product), 1e-5);
+        Textbook.AssertDerivatives(smoothing.Objective, k, random);
     });
 
     [Fact]
     public void The_mean_with_feedthrough_is_that_of_the_textbook_formulas() => ForAll(1, 9, 20, (n, _, random) =>
     {
         var (problem, k) = Sample(random, n, n % 2 == 0, feedthrough: true, models: 3);
-        AssertNear(CostOf(problem, FromRows(2, 3, k)), new ModelCosts(new PreparedProblem(problem).Plants).Mean.Value(k), 1e-10);
+        AssertNear(CostOf(problem, FromRows(2, 3, k)), new Evaluator(Compiler.Compile(problem).Formulation, PoleRegion.Stable).Mean.Value(k), 1e-10);
     });
 
     [Fact]
     public void A_gain_that_makes_the_algebraic_loop_singular_has_no_cost()
     {
-        var problem = new PreparedProblem(new Problem { A = M([-1]), B = M([-1]), D = M([0.5]) });
-        Assert.Equal(double.PositiveInfinity, new ModelCosts(problem.Plants).Mean.Value([2]));
+        var problem = Compiler.Compile(new Problem { A = M([-1]), B = M([-1]), D = M([0.5]) }).Formulation;
+        Assert.Equal(double.PositiveInfinity, new Evaluator(problem, PoleRegion.Stable).Mean.Value([2]));
     }
 
     [Theory]
@@ -67,9 +50,9 @@ public class ObjectiveTests
     public void A_descent_allocates_nothing(bool matrixFree, bool feedthrough, int models)
     {
         var (problem, k) = Sample(new Random(5), 7, sampled: false, feedthrough, models);
-        var prepared = new PreparedProblem(problem with { Lower = feedthrough ? FromRows(2, 3, k) - 0.05 : null });
+        var prepared = Compiler.Compile(problem with { Lower = feedthrough ? FromRows(2, 3, k) - 0.05 : null }).Formulation;
         var minimizer = new Minimizer(prepared.Gains, Method.Newton, null, matrixFree);
-        IObjective f = new ModelCosts(prepared.Plants).Mean;
+        IObjective f = new Evaluator(prepared, PoleRegion.Stable).Mean;
         minimizer.Run(f, k.ToArray(), new Stopping(1e-11, 100));
         long steps = minimizer.Steps, before = GC.GetAllocatedBytesForCurrentThread();
         minimizer.Run(f, k, new Stopping(1e-11, 100));

@@ -1,4 +1,5 @@
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Systems;
 using Gainsmith.Numerics.Tests.Kernel;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
@@ -116,7 +117,7 @@ public class SearchTests
     {
         Result result = Solve(Aircraft);
         var (j, k) = Converged(result);
-        AssertNear(Plain.Cost(PlantResolver.Resolve(Aircraft)[0] with { R = Filled(2, 2, 0) }, k, 0), Assert.NotNull(result.StateCost), 1e-9);
+        AssertNear(Plain.Cost(Compiler.Plants(Aircraft)[0] with { R = Filled(2, 2, 0) }, k, 0), Assert.NotNull(result.StateCost), 1e-9);
         AssertNear(j, Assert.NotNull(result.StateCost + result.ControlCost), 1e-12);
     }
 

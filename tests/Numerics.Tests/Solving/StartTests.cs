@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Search;
 using Gainsmith.Numerics.Starts;
 using MathNet.Numerics.Distributions;
@@ -58,9 +59,9 @@ public class StartTests
     /// <summary>Random starts that run to their end, and a way to run them again with a known minimum.</summary>
     private static StartOutcome[] Starts(Problem problem, out Func<KnownMinimum?, StartOutcome[]> again)
     {
-        var worker = new ProblemWorker(problem, new SolveOptions());
+        var worker = new SearchWorker(Compiler.Compile(problem).Formulation, new SolveOptions());
         again = known => [.. Enumerable.Range(0, 64).Select(index =>
-            worker.Start(new StartPlan(index, StartSource.Random, index) { Known = known }, null, 1, CancellationToken.None))];
+            worker.Start(new StartPlan(index, StartSource.Random, index) { Known = known }, null, CancellationToken.None))];
         return again(null);
     }
 }

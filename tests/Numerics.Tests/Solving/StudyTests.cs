@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
@@ -189,6 +190,6 @@ public class StudyTests
     {
         Assert.Equal(Enumerable.Range(0, job.RowCount()), rows.Select(row => row.Index));
         foreach (JobRow row in rows)
-            Assert.True((row.Advice?.BestJ ?? row.Result.J) <= Converged(Solve(JobProblems.ProblemOf(job, row.Index)!)).J * (1 + 1e-9), $"row {row.Index}");
+            Assert.True((row.Advice?.BestJ ?? row.Result.J) <= Converged(Solve(job.Study().ProblemOf(row.Index))).J * (1 + 1e-9), $"row {row.Index}");
     }
 }

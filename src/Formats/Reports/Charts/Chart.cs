@@ -14,6 +14,7 @@ internal static class Chart
     /// <summary>The most curves in a chart. More could not be told apart.</summary>
     public const int MostCurves = 12;
 
+    private const int LongestLegend = 40;
     private const int MostPoints = 800;
 
     public static readonly OxyColor Grey = OxyColor.Parse("#8a94a0"), Alarm = OxyColor.Parse("#d55e00");
@@ -84,7 +85,7 @@ internal static class Chart
     {
         var curve = new LineSeries
         {
-            Title = title,
+            Title = title is null ? null : Legend(title),
             Color = Colour(index),
             MarkerFill = Colour(index),
             MarkerSize = 2.5,
@@ -124,4 +125,12 @@ internal static class Chart
         : points.Chunk((2 * points.Length / MostPoints) + 1)
             .SelectMany(stretch => stretch.Intersect([stretch.MinBy(point => point.Y), stretch.MaxBy(point => point.Y)]))
             .Prepend(points[0]).Append(points[^1]);
+
+    /// <summary>A user's name as plain text: short, valid in XML, and without the _{ and ^{ that the library sets as scripts.</summary>
+    private static string Legend(string title)
+    {
+        var runes = Display.Harmless(title).EnumerateRunes().Where(rune => rune.Value is not (0xFFFE or 0xFFFF)).ToList();
+        string text = string.Concat(runes.Take(LongestLegend)) + (runes.Count > LongestLegend ? "…" : "");
+        return text.Replace("{", "\u2060{", StringComparison.Ordinal);
+    }
 }

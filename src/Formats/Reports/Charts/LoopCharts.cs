@@ -1,5 +1,6 @@
-using Gainsmith.Formats.Reports.Analysis;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Analysis;
+using Gainsmith.Numerics.Problems;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Series;
@@ -36,7 +37,7 @@ internal static class LoopCharts
     }
 
     /// <summary>The signals that move the most, as steps where each sample is held.</summary>
-    public static PlotModel Signals(string symbol, double[][] signals, double step, bool held)
+    public static PlotModel Signals(char symbol, IReadOnlyList<string>? names, double[][] signals, double step, bool held)
     {
         IEnumerable<DataPoint> Points(double[] signal) => held
             ? signal.SkipLast(1).SelectMany((value, k) => (DataPoint[])[new(k * step, value), new((k + 1) * step, value)])
@@ -44,9 +45,9 @@ internal static class LoopCharts
 
         var time = Chart.Linear("Time (s)");
         time.MinimumPadding = time.MaximumPadding = 0;
-        var chart = Chart.Create(time, Chart.Linear(symbol));
+        var chart = Chart.Create(time, Chart.Linear($"{symbol}"));
         foreach (var (i, signal) in signals.Index().OrderByDescending(signal => signal.Item.Max(Math.Abs)).Take(Chart.MostCurves).OrderBy(signal => signal.Index))
-            chart.Series.Add(Chart.Curve(chart.Series.Count, $"{symbol}{i + 1}", Points(signal)));
+            chart.Series.Add(Chart.Curve(chart.Series.Count, SignalNames.Of(names, symbol, i), Points(signal)));
         return chart;
     }
 
@@ -67,7 +68,7 @@ internal static class LoopCharts
         return chart;
     }
 
-    public static PlotModel LoopGain(IReadOnlyList<LoopMargins> inputs)
+    public static PlotModel LoopGain(IReadOnlyList<LoopMargins> inputs, IReadOnlyList<string>? names)
     {
         var frequency = Chart.Logarithmic("Frequency (rad/s)");
         frequency.MinimumPadding = frequency.MaximumPadding = 0;
@@ -76,7 +77,7 @@ internal static class LoopCharts
         foreach (var (i, margins) in inputs.Take(Chart.MostCurves).Index())
         {
             var points = margins.LoopGain.Where(point => point.Frequency > 0).Select(point => new DataPoint(point.Frequency, 20 * Math.Log10(point.Value.Magnitude)));
-            chart.Series.Add(Chart.Curve(i, $"u{i + 1}", points.Where(point => Math.Abs(point.Y) < 100 && double.IsFinite(point.X))));
+            chart.Series.Add(Chart.Curve(i, SignalNames.Of(names, 'u', i), points.Where(point => Math.Abs(point.Y) < 100 && double.IsFinite(point.X))));
         }
         chart.Series.Add(Chart.Dots("Least phase margin", Chart.Alarm, MarkerType.Diamond,
             inputs.Take(Chart.MostCurves).Where(margins => margins.Phase is not null).Select(margins => new DataPoint(margins.Phase!.Frequency, 0)), 4));

@@ -1,0 +1,77 @@
+using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Problems;
+
+namespace Gainsmith.Formats.Reading;
+
+/// <summary>The spellings of the keys that one kind of object may have.</summary>
+internal sealed class KeyNames
+{
+    public static readonly KeyNames Problem = new(Keys.All);
+
+    public static readonly KeyNames Model = new([.. Keys.All.Where(key => key.PerModel), Keys.Weight]);
+
+    public static readonly KeyNames Constraint = new("terms", "equals");
+
+    public static readonly KeyNames Term = new("left", "right");
+
+    private readonly Dictionary<string, string> _bySpelling;
+
+    private KeyNames(params string[] names) => _bySpelling = names.ToDictionary(name => name, StringComparer.OrdinalIgnoreCase);
+
+    private KeyNames(Key[] keys) : this(Array.ConvertAll(keys, key => key.Name))
+    {
+        foreach (Key key in keys)
+            Array.ForEach(key.OtherNames, name => _bySpelling[name] = key.Name);
+    }
+
+    public IEnumerable<string> Spellings => _bySpelling.Keys;
+
+    public static bool IsNote(string name) =>
+        name.StartsWith('_') || name.Trim().ToUpperInvariant() is "DESCRIPTION" or "$SCHEMA";
+
+    /// <summary>The key that a name stands for, if any.</summary>
+    public string? Find(string name) => _bySpelling.GetValueOrDefault(name.Trim());
+
+    public string Nearest(string name) => Spellings.MinBy(key => Distance(name, key))!;
+
+    /// <summary>The key that a name misses by a slip of the finger, if any.</summary>
+    public string? NearMiss(string name) => name.Length > 4 && Distance(name, Nearest(name)) <= (name.Length > 7 ? 2 : 1) ? Nearest(name) : null;
+
+    /// <summary>Sorts fields by key. Notes are dropped; unknown and repeated keys are refused.</summary>
+    public Dictionary<string, Field> Match(IEnumerable<Field> fields, string where = "")
+    {
+        var byKey = new Dictionary<string, Field>();
+        foreach (var field in fields.Where(field => !IsNote(field.Name)))
+        {
+            string key = Find(field.Name) ?? throw field.Place.Error(this == Model && Problem.Find(field.Name) is { } shared
+                ? $"{shared} is the same for all models, so it belongs at the top level, not{where}."
+                : $"unknown key {UserText.Quoted(field.Name)}{where}. Did you mean '{Nearest(field.Name)}'? A key that starts with _ is a note.");
+            if (!byKey.TryAdd(key, field) && !(key == "sampleTime" && SameNumber(byKey[key], field)))
+                throw field.Place.Error($"{key} is given twice{where}, as {Describe(byKey[key])} and as {Describe(field)}. Keep one.");
+        }
+
+        return byKey;
+    }
+
+    private static bool SameNumber(Field one, Field other) =>
+        one.Value is Numbers { Rank: 0 } a && other.Value is Numbers { Rank: 0 } b && a[0, 0] == b[0, 0];
+
+    private static string Describe(Field field) =>
+        UserText.Quoted(field.Name) + (field.Place.Line > 0 ? $" (line {field.Place.Line})" : $" ({UserText.Plain(Path.GetFileName(field.Place.File) ?? "")})");
+
+    /// <summary>The edit distance of Levenshtein, less a little for the same first letter.</summary>
+    private static double Distance(string name, string key)
+    {
+        name = name[..Math.Min(name.Length, 40)].ToUpperInvariant();
+        key = key.ToUpperInvariant();
+        int[] row = [.. Enumerable.Range(0, key.Length + 1)];
+        foreach (char letter in name)
+        {
+            int diagonal = row[0]++;
+            for (int j = 1; j <= key.Length; j++)
+                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == key[j - 1] ? 0 : 1)));
+        }
+
+        return row[^1] - (name.StartsWith(key[0]) ? 0.5 : 0);
+    }
+}

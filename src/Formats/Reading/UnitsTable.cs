@@ -1,0 +1,117 @@
+using System.Text.RegularExpressions;
+using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Reading;
+using Gainsmith.Formats.Tables;
+using Gainsmith.Formats.Text;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Studies;
+
+namespace Gainsmith.Formats;
+
+/// <summary>Reads the units of a fleet: a name each, and the entries in which it differs from the base problem.</summary>
+internal static partial class UnitsTable
+{
+    /// <summary>A bad row yields a unit with an error; a bad header or a repeated name refuses the table.</summary>
+    /// <exception cref="InvalidProblemException">The table as a whole cannot be used.</exception>
+    public static IReadOnlyList<Unit> Read(string path, Problem baseProblem, Action<string>? notice = null)
+    {
+        var file = InputFile.PlaceOf(path);
+        var table = NamedTable.Find(InputFile.ReadText(path, notice), file)
+            ?? throw file.Error("no row has a column called 'name'. The header is like name,A[2,1],K0[1,2], with commas, semicolons or tabs.");
+        table.CheckLength();
+        var columns = Columns(table, baseProblem);
+        var (units, lines, budget) = (new List<Unit>(), new Dictionary<string, int>(), new Budget());
+        foreach (var row in table.Rows)
+        {
+            var unit = UnitOf(table, columns, row);
+            budget.Spend(Budget.NodeBytes + (24.0 * unit.Changes.Count), row.Place, "this row");
+            if (!lines.TryAdd(unit.Name, row.Place.Line))
+                throw row.Place.Error($"the name {UserText.Quoted(unit.Name)} is already that of line {lines[unit.Name]}. Every unit needs its own.");
+            units.Add(unit);
+        }
+
+        return units.Count > 0 ? units : throw table.Header.Place.Error("there are no units below this header.");
+    }
+
+    /// <summary>Reads A[2,1] or a(2,1).</summary>
+    /// <exception cref="InvalidProblemException">The text names no entry.</exception>
+    public static Cell ParseCell(string text)
+    {
+        if (NamedTable.ParseEntryName(text) is not var (name, row, column))
+            throw new InvalidProblemException($"{UserText.Quoted(text)} does not name an entry of a matrix, as A[2,1] or K0[1,2] does.");
+        if (KeyNames.Problem.Find(name) is not { } key || Keys.Matrix(key) is null)
+            throw new InvalidProblemException($"{UserText.Quoted(text)} names none of the matrices that can vary: {string.Join(", ", Keys.Matrices.Select(matrix => matrix.Name))}.");
+        return row > 0 && column > 0 ? new(key, row - 1, column - 1) : throw new InvalidProblemException($"{UserText.Quoted(text)} has an index 0, but indices count from 1.");
+    }
+
+    /// <exception cref="InvalidProblemException">The text names no entry, or one that the base problem does not have.</exception>
+    public static Cell ParseCell(string text, Problem? baseProblem)
+    {
+        var cell = ParseCell(text);
+        var key = Keys.Matrix(cell.Key)!;
+        int Largest(Dimension dimension) => baseProblem is null ? 0 : Sizes.OfModels(baseProblem).Max(sizes => sizes[dimension].Size);
+        var (rows, columns) = (Largest(key.Rows), Largest(key.Columns));
+        return rows * columns > 0 && (cell.Row >= rows || cell.Column >= columns)
+            ? throw new InvalidProblemException($"{UserText.Quoted(text)} lies outside {cell.Key}, which is {rows}×{columns}.")
+            : cell;
+    }
+
+    /// <summary>The entry of each column; null for the names, for notes and under an empty heading.</summary>
+    private static Cell?[] Columns(NamedTable table, Problem baseProblem)
+    {
+        var seen = new HashSet<Cell>();
+        Cell? CellOf(string heading, int column)
+        {
+            if (column == table.NameColumn || heading.Length == 0 || KeyNames.IsNote(heading))
+                return null;
+            var cell = ParseCell(heading, baseProblem);
+            return seen.Add(cell) ? cell : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
+        }
+
+        try
+        {
+            return [.. table.Header.Cells.Select(CellOf)];
+        }
+        catch (InvalidProblemException error)
+        {
+            throw table.Header.Place.Error($"the column {error.Message} A column whose heading starts with _ is a note.", error);
+        }
+    }
+
+    private static Unit UnitOf(NamedTable table, Cell?[] columns, TableRow row)
+    {
+        string name = row[table.NameColumn];
+        Unit Bad(string message) => new(name.Length > 0 ? name : $"line {row.Place.Line}", [], row.Place.Say(message));
+        if (name.Length == 0)
+            return Bad("this row has no name.");
+        if (Summary().IsMatch(name) || (row.Cells.Length == 1 && columns.Length > 1 && Remark().IsMatch(name)))
+            return Bad($"{UserText.Quoted(name)} looks like a total or a remark, not a unit. Remove the row, or give the unit another name.");
+        if (table.Misfit(row) is { } misfit)
+            return Bad(misfit);
+        var changes = new List<CellValue>();
+        foreach (var (j, text) in row.Cells.Index().Where(cell => cell.Item.Length > 0))
+        {
+            if (columns[j] is { } cell)
+            {
+                if ((table.Numbers.Read(text, out double value) ?? (double.IsFinite(value) ? null : $"is {UserText.Quoted(text)}, which is not a finite number.")) is { } why)
+                    return Bad($"{cell} {why}");
+                changes.Add(new(cell, value));
+            }
+            else if (table.Header[j].Length == 0 && !(j == 0 && text.All(char.IsAsciiDigit)))
+            {
+                // Only the row numbers that pandas writes may go without a heading.
+                return Bad($"column {j + 1} holds {UserText.Quoted(text)}, but has no heading.");
+            }
+        }
+
+        return new(name, [.. changes]);
+    }
+
+    [GeneratedRegex(@"^((grand |sub)?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Summary();
+
+    [GeneratedRegex(@"^\W*$|: |^(\S+\s+){3}")]
+    private static partial Regex Remark();
+}

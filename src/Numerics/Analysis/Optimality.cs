@@ -1,0 +1,98 @@
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Descent;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
+
+namespace Gainsmith.Numerics.Analysis;
+
+/// <summary>The gradient and the least curvature of J at a gain, on the directions that the active constraints leave free.</summary>
+/// <param name="GradientNorm">In the user's units of K.</param>
+/// <param name="LeastCurvature">Null where no direction is free.</param>
+/// <param name="AtDecayLimit">Whether the limit on the poles holds the gain back.</param>
+internal sealed record Optimality(double GradientNorm, double? LeastCurvature, bool AtDecayLimit)
+{
+    /// <summary>A direction in which the barriers are this many times stiffer than J is held by a constraint.</summary>
+    private const double Stiffness = 1e3;
+
+    /// <summary>
+    /// At the end of a barrier path, the Hessian of the smoothed objective is that of the Lagrangian plus a huge term across each
+    /// active constraint. So the free directions are those of its eigenvectors along which J itself is about as curved.
+    /// </summary>
+    public static Optimality At(Formulation problem, Evaluator costs, double[] k, double j, double? wallWeight)
+    {
+        GainSet gains = problem.Gains;
+        int p = gains.Count;
+        if (p == 0)
+            return new Optimality(0, null, false);
+        double growth = costs.Growth(k);
+        bool atLimit = problem.Poles.IsLimit && growth < problem.Poles.GrowthLimit && (wallWeight is not null || growth > problem.Poles.GrowthLimit * (1 + 1e-6));
+        var smoothing = new Smoothing(problem, costs, atLimit ? costs.Barriers : []);
+        smoothing.Tighten(wallWeight ?? Smoothing.FinalWeight * j, k);
+
+        Directions free = gains.IsMask ? gains.Free : Orthonormal(gains);
+        var (g, h) = Derivatives(smoothing.Objective, free, k);
+        double plainCurvature = Vectors.Norm(smoothing.Objective == costs.Mean ? h : Derivatives(costs.Mean, free, k).Hessian);
+        double held = Stiffness * (plainCurvature + Vectors.Dot(g, g) / (j + double.Epsilon)) + double.Epsilon;
+        if (gains.Bounds.Length > 0)
+        {
+            var face = new Face(gains with { Free = free, Bounds = [.. Touched(gains, k).Select(bound => InBasis(bound, free, k.Length))] });
+            face.Bind(new double[p], g, Vectors.Generate(p, _ => 1));
+            face.Restrict(h, 2 * held);
+            g = face.Downhill;
+        }
+
+        double[] eigenvalues = new double[p];
+        if (!SymmetricEigen.Decompose(h, p, eigenvalues, new double[2 * p]))
+            return new Optimality(Vectors.Norm(g), null, atLimit);
+        int freeCount = eigenvalues.Count(value => value <= held);
+        double norm = Vectors.Norm(Vectors.Generate(freeCount, i => Vectors.Dot(h.AsSpan(i * p, p), g)));
+        return new Optimality(norm, freeCount > 0 ? eigenvalues[0] : null, atLimit);
+    }
+
+    /// <summary>The bounds that the gain lies on.</summary>
+    public static IEnumerable<Bound> Touched(GainSet gains, double[] k) => gains.Bounds.Where(bound => k[bound.Entry] == bound.Value);
+
+    private static (double[] Gradient, double[] Hessian) Derivatives(IObjective f, Directions free, double[] k)
+    {
+        double[] entries = new double[k.Length], g = new double[free.Count], h = new double[free.Count * free.Count];
+        f.Value(k);
+        f.Gradient(entries);
+        free.Reduce(entries, g);
+        f.Hessian(free, h);
+        return (g, h);
+    }
+
+    private static Bound InBasis(Bound bound, Directions free, int entries)
+    {
+        double[] outward = new double[entries], normal = new double[free.Count];
+        outward[bound.Entry] = bound.Upper ? 1 : -1;
+        free.Reduce(outward, normal);
+        return bound with { Normal = normal, Limit = 0 };
+    }
+
+    /// <summary>An orthonormal basis of the free directions, by Gram–Schmidt; it stays sparse where they do not overlap.</summary>
+    private static Directions Orthonormal(GainSet gains)
+    {
+        List<int> offsets = [0], entries = [];
+        List<double> values = [];
+        double[] direction = new double[gains.Offset.Length];
+        for (int d = 0; d < gains.Count; d++)
+        {
+            gains.Free.Expand(d, direction);
+            var done = new Directions([.. offsets], [.. entries], [.. values]);
+            double[] along = new double[d];
+            for (int pass = 0; pass < 2; pass++)
+            {
+                done.Reduce(direction, along);
+                Vectors.Scale(along, -1);
+                done.AddTo(along, direction);
+            }
+            double length = Vectors.Norm(direction);
+            int[] support = [.. Enumerable.Range(0, direction.Length).Where(entry => direction[entry] != 0)];
+            entries.AddRange(support);
+            values.AddRange(support.Select(entry => direction[entry] / length));
+            offsets.Add(entries.Count);
+        }
+        return new Directions([.. offsets], [.. entries], [.. values]);
+    }
+}

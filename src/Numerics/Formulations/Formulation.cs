@@ -1,0 +1,63 @@
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Systems;
+
+namespace Gainsmith.Numerics.Formulations;
+
+/// <summary>All that the search sees of a problem: plants in scaled states, the allowed gains for u = +Ky, and goals.</summary>
+internal sealed class Formulation
+{
+    public Formulation(Plant[] plants, GainSet gains, Goal[] costs)
+    {
+        (Plants, Gains, Costs) = (plants, gains, costs);
+        DefinitePlants = Array.ConvertAll(plants, DefiniteWeights.Of);
+        HasNaturalBarrier = plants.Zip(DefinitePlants, IsDefinite).All(definite => definite);
+    }
+
+    public Plant[] Plants { get; }
+
+    public GainSet Gains { get; }
+
+    /// <summary>The goals to minimize.</summary>
+    public Goal[] Costs { get; }
+
+    /// <summary>Whether J is the largest weighted cost, and not their weighted mean.</summary>
+    public bool WorstCase { get; init; }
+
+    public PoleRegion Poles { get; init; } = PoleRegion.Stable;
+
+    /// <summary>A first gain, by rows. It need not be stable or allowed.</summary>
+    public double[]? Guess { get; init; }
+
+    /// <summary>The plants under <see cref="DefiniteWeights"/>, which guide the starts and make the barriers.</summary>
+    public Plant[] DefinitePlants { get; }
+
+    /// <summary>Whether J itself is infinite on the edge of stability and, without feedthrough, at infinite gain.</summary>
+    public bool HasNaturalBarrier { get; }
+
+    public bool HasFeedthrough => Array.Exists(Plants, plant => plant.D is not null);
+
+    /// <summary>Whether J is the largest of several costs, and so has kinks.</summary>
+    public bool IsMinimax => WorstCase && Costs.Length > 1;
+
+    /// <summary>The goals that are infinite on the edge of what the limits allow.</summary>
+    public Goal[] Barriers() => [.. DefinitePlants.Select((plant, model) => new Goal(model, new PoleBarrier(plant)))];
+
+    /// <summary>J, given the value of each of the <see cref="Costs"/>.</summary>
+    public double Combine(double[] values)
+    {
+        double largest = 0, sum = 0, weights = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            largest = Math.Max(largest, Costs[i].Weight * values[i]);
+            sum += Costs[i].Weight * values[i];
+            weights += Costs[i].Weight;
+        }
+        return WorstCase ? largest : sum / weights;
+    }
+
+    /// <summary>A gain can cancel a disturbance that it measures, however definite X0 is.</summary>
+    private static bool IsDefinite(Plant plant, Plant definite) =>
+        ReferenceEquals(plant.Q, definite.Q) && ReferenceEquals(plant.R, definite.R) && ReferenceEquals(plant.X0, definite.X0)
+        && Vectors.IsZero(plant.Direct?.D21);
+}

@@ -1,0 +1,21 @@
+namespace Gainsmith.Numerics.Messages;
+
+/// <summary>The sizes past which input is refused.</summary>
+internal static class Limits
+{
+    public const int States = 5_000;
+    public const int FreeParameters = 2_500;
+    public const int Starts = 1_000_000;
+    public const int Points = 1_000_000;
+    public const long DecodedBytes = 1L << 30;
+    public const int NestingDepth = 32;
+
+    /// <summary>Of a state, an input or an output.</summary>
+    public const int NameLength = 200;
+
+    /// <summary>The largest entry of a matrix: products of a few stay finite.</summary>
+    public const double Magnitude = 1e100;
+
+    /// <summary>The non-zero coefficients of all equalities, written out entry by entry.</summary>
+    public const long EqualityCoefficients = 10_000_000;
+}

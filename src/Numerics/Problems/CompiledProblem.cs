@@ -1,0 +1,41 @@
+using Gainsmith.Numerics.Formulations;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Gainsmith.Numerics.Problems;
+
+/// <summary>A valid problem with its formulation, and the way back from that to the user's terms.</summary>
+/// <param name="Problem">As the user gave it.</param>
+/// <param name="Formulation">As the search sees it.</param>
+/// <param name="SampleTime">That of the problem, or of the hold that was put on it.</param>
+/// <param name="FirstModel">The model that names the inputs and outputs.</param>
+internal sealed record CompiledProblem(Problem Problem, Formulation Formulation, double SampleTime, Model FirstModel)
+{
+    /// <summary>What must vanish for the cost to be finite.</summary>
+    public DirectTerm[] DirectTerms { get; init; } = [];
+
+    /// <summary>Why no allowed gain has a finite cost. The formulation then leaves the direct terms out.</summary>
+    public string? Infeasibility { get; init; }
+
+    /// <summary>What the direct terms do to K, where they take any freedom from it.</summary>
+    public string? HeldEntries { get; init; }
+
+    /// <summary>What the user should know of how the problem was taken.</summary>
+    public IEnumerable<string> Notes()
+    {
+        if (HeldEntries is not null)
+            yield return HeldEntries;
+        if (FirstModel is { C1: not null, D1: null })
+            yield return "C1 is given without D1, so the inputs cost nothing.";
+        if (Array.TrueForAll(Formulation.Plants, plant => (plant.X0.Trace() == 0 && !plant.IsNoisy) || plant.Q.Trace() + plant.R.Trace() == 0))
+            yield return "Nothing disturbs the plant, or nothing has a weight, so every stable gain costs the same.";
+    }
+
+    public static double[] FromUser(Problem problem, Matrix<double> gain) => (GainSetBuilder.Sign(problem) * gain).ToRowMajorArray();
+
+    /// <summary>The gain in the user's sign convention. Adding 0 turns −0 into 0.</summary>
+    public Matrix<double> ToUser(double[] k)
+    {
+        (int m, int q, double sign) = (Formulation.Gains.Inputs, Formulation.Gains.Outputs, GainSetBuilder.Sign(Problem));
+        return Matrix<double>.Build.Dense(m, q, (i, j) => sign * k[i * q + j] + 0.0);
+    }
+}

@@ -1,0 +1,142 @@
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Systems;
+using static Gainsmith.Numerics.Messages.InvalidProblemException;
+using static Gainsmith.Numerics.Messages.Wording;
+
+namespace Gainsmith.Numerics.Problems;
+
+/// <summary>Checks a problem and rewrites it, step by step, as a <see cref="Formulation"/>.</summary>
+internal static class Compiler
+{
+    private const int EntriesNamed = 12;
+
+    /// <param name="problem">The problem.</param>
+    /// <param name="holdStep">The step of a zero-order hold to put on it, if any.</param>
+    /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
+    public static CompiledProblem Compile(Problem problem, double? holdStep = null)
+    {
+        CompiledModel[] models = Models(problem, holdStep);
+        Plant[] plants = Array.ConvertAll(models, model => StateScaling.Apply(model.Plant));
+        DirectTerm[] terms = [.. models.Select(model => model.DirectTerm).OfType<DirectTerm>()];
+        GainSet asked = GainSetBuilder.Build(problem, plants[0]);
+        GainSet? finite = terms.Length == 0 ? asked : OfFiniteCost(problem, plants[0], terms);
+
+        double sampleTime = holdStep ?? problem.SampleTime;
+        double WeightOf(int model) => problem.Models.Count == 0 ? 1 : models[model].Model.Weight;
+        Goal[] costs = [.. plants.Select((plant, model) => new Goal(model, new EnergyMeasure(plant), WeightOf(model)))];
+        var formulation = new Formulation(plants, finite ?? asked, costs)
+        {
+            WorstCase = problem.Objective == Objective.Worst,
+            Poles = new PoleRegion(-problem.MinDecayRate * (sampleTime > 0 ? sampleTime : 1)),
+            Guess = problem.K0 is { } k0 ? CompiledProblem.FromUser(problem, k0) : null,
+        };
+        return new(problem, formulation, sampleTime, models[0].Model)
+        {
+            DirectTerms = terms,
+            Infeasibility = finite is null ? WhyInfinite(terms) : null,
+            HeldEntries = finite?.Count < asked.Count ? HeldEntries(models[0].Model, terms[0], asked, finite) : null,
+        };
+    }
+
+    /// <summary>The models in the standard form, in the user's units.</summary>
+    /// <exception cref="InvalidProblemException">One is not valid.</exception>
+    public static Plant[] Plants(Problem problem, double? holdStep = null) =>
+        Array.ConvertAll(Models(problem, holdStep), model => model.Plant);
+
+    public static void RequireHoldStep(double step)
+    {
+        if (!(step > 0 && double.IsFinite(step)))
+            throw OfOption("discretize", $"is {Number(step)}. It must be a positive number of seconds.");
+    }
+
+    private static CompiledModel[] Models(Problem problem, double? holdStep)
+    {
+        RequireTimes(problem, holdStep);
+        SizeCheck.Validate(problem, threads: 1);
+        List<CompiledModel> models = [];
+        foreach (var (i, model) in Keys.ModelsOf(problem).Index())
+        {
+            try
+            {
+                models.Add(Rewritten(model, problem.Models.Count == 0 ? "" : model.Name ?? $"model {i + 1}", problem, holdStep));
+                Plant first = models[0].Plant, plant = models[i].Plant;
+                MatrixChecks.RequireShape("B", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
+                MatrixChecks.RequireShape("C", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
+            }
+            catch (InvalidProblemException fault) when (problem.Models.Count > 0)
+            {
+                throw fault.Within($"models[{i + 1}]{(model.Name is null ? "" : $" ({model.Name})")}");
+            }
+        }
+        return [.. models];
+    }
+
+    private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep)
+    {
+        model = ModelCheck.Checked(model);
+        model = Descriptor.Remove(model);
+        Plant plant = StandardForm.Of(model, sampled: problem.SampleTime > 0) with { Name = name };
+        plant = holdStep is { } step ? ZeroOrderHold.Apply(plant, step) : plant;
+        return new(model, plant, DirectTerm.Of(model, plant));
+    }
+
+    private static void RequireTimes(Problem problem, double? holdStep)
+    {
+        if (!(problem.SampleTime >= 0 && double.IsFinite(problem.SampleTime)))
+            throw OfKey("sampleTime", $"is {Number(problem.SampleTime)}. It must be the step in seconds, or 0 for continuous time.");
+        if (!(problem.MinDecayRate >= 0 && double.IsFinite(problem.MinDecayRate)))
+            throw OfKey("minDecayRate", $"is {Number(problem.MinDecayRate)}. It must be 0 or a positive rate α, for Re λ ≤ −α.");
+        if (holdStep is not { } step)
+            return;
+        RequireHoldStep(step);
+        if (problem.SampleTime > 0)
+            throw OfKey("sampleTime", $"is {Number(problem.SampleTime)}, so the problem is sampled already and cannot be discretized.");
+    }
+
+    /// <summary>The allowed gains that also cancel the direct terms; null where there is none.</summary>
+    private static GainSet? OfFiniteCost(Problem problem, Plant plant, DirectTerm[] terms)
+    {
+        try
+        {
+            Equality[] equalities = [.. terms.Select(term => term.Equality).OfType<Equality>()];
+            return equalities.Length == terms.Length ? GainSetBuilder.Build(problem, plant, equalities) : null;
+        }
+        catch (InvalidProblemException)
+        {
+            return null;
+        }
+    }
+
+    private static string WhyInfinite(DirectTerm[] terms) => Array.Find(terms, term => term.Equality is null) is { } stuck
+        ? $"The H2 cost is infinite under every gain: w passes straight to z, and no K makes {stuck.Formula} zero. "
+            + "Remove D11, or use a sample time."
+        : $"The H2 cost is infinite under every allowed gain: noise passes straight to z unless {terms[0].Formula} is zero, "
+            + $"which the structure, the fixed entries, the bounds or the constraints forbid{(terms.Length > 1 ? " for some model" : "")}. "
+            + "Free more entries of K, filter the noisy sensors, or use a sample time.";
+
+    private static string HeldEntries(Model names, DirectTerm term, GainSet asked, GainSet finite)
+    {
+        string Named(int[] entries) => Listed(
+        [
+            .. entries.Take(EntriesNamed).Select(entry => SignalNames.OfEntry(names, entry / asked.Outputs, entry % asked.Outputs)),
+            .. entries.Length > EntriesNamed ? [$"{entries.Length - EntriesNamed} more"] : Array.Empty<string>(),
+        ]);
+        static IEnumerable<int> Tied(Directions free) => Enumerable.Range(0, free.Count)
+            .Select(d => free.Entries[free.Offsets[d]..free.Offsets[d + 1]])
+            .Where(entries => entries.Length > 1)
+            .SelectMany(entries => entries);
+
+        int[] held = [.. asked.Free.Entries.Except(finite.Free.Entries).Order()];
+        int[] tied = asked.Count - finite.Count > held.Length ? [.. Tied(finite.Free).Distinct().Order()] : [];
+        string?[] effects =
+        [
+            held.Length == 0 ? null : $"holds {Named(held)}{(held.All(entry => finite.Offset[entry] == 0) ? " at 0" : "")}",
+            tied.Length == 0 ? null : $"ties {Named(tied)}",
+        ];
+        return $"A finite cost needs {term.Formula} = 0, which {string.Join(", and ", effects.OfType<string>())}.";
+    }
+
+    private sealed record CompiledModel(Model Model, Plant Plant, DirectTerm? DirectTerm);
+}

@@ -1,0 +1,95 @@
+using Gainsmith.Numerics.Analysis;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Systems;
+using Complex = System.Numerics.Complex;
+
+namespace Gainsmith.Numerics.Results;
+
+/// <summary>Everything that a result says about one gain, computed afresh from that gain.</summary>
+internal static class GainResults
+{
+    /// <summary>After a stop, the Hessian in more parameters than this is not worth the wait.</summary>
+    private const int QuickParameters = 100;
+
+    /// <summary>A result with what every result of the problem has.</summary>
+    public static Result Blank(CompiledProblem problem) => new()
+    {
+        Name = problem.Problem.Name ?? "",
+        Feedback = problem.Problem.Feedback,
+        Inputs = problem.FirstModel.Inputs,
+        Outputs = problem.FirstModel.Outputs,
+        Notes = [.. problem.Notes()],
+    };
+
+    /// <summary>Fills in the gain and its poles.</summary>
+    public static Result WithPoles(Result result, CompiledProblem problem, double[] k, Performance performance)
+    {
+        result = result with { K = problem.ToUser(k) };
+        if (performance.Poles.Length == 0)
+            return result;
+        Complex[] poles = performance.SlowestPoles;
+        return problem.SampleTime > 0
+            ? result with { Poles = poles, SpectralRadius = poles[0].Magnitude }
+            : result with { Poles = poles, SpectralAbscissa = poles[0].Real };
+    }
+
+    /// <summary>Fills in the gain, its poles and, if it is stable, its costs.</summary>
+    /// <param name="result">The result so far.</param>
+    /// <param name="problem">The problem.</param>
+    /// <param name="k">The gain, by rows and for positive feedback.</param>
+    /// <param name="wallWeight">The weight of the barrier that held the descent back from the limit on the poles, if one did.</param>
+    /// <param name="splitBy">The problem whose weights split J into state and control cost.</param>
+    /// <param name="stop">Gives up the derivatives, which can take long, and nothing else.</param>
+    public static Result Describe(
+        Result result, CompiledProblem problem, double[] k, double? wallWeight, CompiledProblem splitBy, CancellationToken stop)
+    {
+        Formulation formulation = problem.Formulation;
+        var performance = new Performance(formulation, k);
+        result = WithPoles(result, problem, k, performance);
+        if (!double.IsFinite(performance.J))
+            return result;
+
+        Performance split = ReferenceEquals(splitBy, problem) ? performance : new Performance(splitBy.Formulation, k);
+        var (stateCost, controlCost) = split.Parts(worstOf: performance.Costs);
+        Optimality? optimality = OptimalityOf(formulation, performance, k, wallWeight, stop);
+        List<string> active = [.. Optimality.Touched(formulation.Gains, k).Select(bound => NameOf(problem, bound))];
+        if (optimality?.AtDecayLimit == true)
+            active.Add("minDecayRate");
+        ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
+        return result with
+        {
+            J = performance.J,
+            StateCost = stateCost,
+            ControlCost = controlCost,
+            GradientNorm = optimality?.GradientNorm,
+            HessianMinEigenvalue = optimality?.LeastCurvature,
+            Models = problem.Problem.Models.Count == 0 ? [] : [.. formulation.Plants.Select(CostOf)],
+            ActiveConstraints = active,
+        };
+    }
+
+    private static Optimality? OptimalityOf(
+        Formulation problem, Performance performance, double[] k, double? wallWeight, CancellationToken stop)
+    {
+        if (stop.IsCancellationRequested && problem.Gains.Count > QuickParameters)
+            return null;
+        try
+        {
+            performance.Evaluator.Stop = stop;
+            return Optimality.At(problem, performance.Evaluator, k, performance.J, wallWeight);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            return null;
+        }
+    }
+
+    private static string NameOf(CompiledProblem problem, Bound bound)
+    {
+        string key = bound.Upper == (problem.Problem.Feedback == Feedback.Positive) ? "upper" : "lower";
+        (int row, int column) = Math.DivRem(bound.Entry, problem.Formulation.Gains.Outputs);
+        return Wording.Entry(key, row, column);
+    }
+}

@@ -1,0 +1,34 @@
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Systems;
+using static Gainsmith.Numerics.Messages.Wording;
+
+namespace Gainsmith.Numerics.Results;
+
+/// <summary>Words the proof that a problem has no solution.</summary>
+internal static class Infeasibility
+{
+    /// <summary>Null where none is found.</summary>
+    public static string? Of(CompiledProblem problem, SearchWorker worker, CancellationToken stop) =>
+        problem.Infeasibility ?? (worker.FindFixedMode(stop) is { } mode ? Of(problem, mode) : null);
+
+    private static string Of(CompiledProblem problem, FixedMode mode)
+    {
+        Plant plant = problem.Formulation.Plants[mode.Model];
+        string pole = $"The pole at {Pole(mode.Pole)}{(problem.Problem.Models.Count > 0 ? $" of {plant.Name}" : "")}";
+        bool isHeldByNoise = mode.Cause == ModeCause.Structure && problem.HeldEntries is not null;
+        string cause = mode.Cause switch
+        {
+            ModeCause.Uncontrollable => "is uncontrollable: no input reaches it. Add an actuator that does, or check A and B",
+            ModeCause.Unobservable => "is unobservable: no output sees it. Add a sensor that does, or check A and C",
+            _ when isHeldByNoise => $"is fixed. {problem.HeldEntries} Filter the noisy sensors, or use a sample time",
+            _ => "is fixed by the structure: no gain that meets the constraints moves it. Free more entries of K",
+        };
+        string noGain = isHeldByNoise ? "No gain of finite cost" : "No gain";
+        return PoleRegion.Stable.Contains(mode.Pole, plant.Sampled, plant.Sampled ? 1e-12 : 0)
+            ? $"{noGain} can meet minDecayRate = {Number(problem.Problem.MinDecayRate)}. {pole} {cause}, or lower minDecayRate."
+            : $"{noGain} can stabilize the plant. {pole} {cause}.";
+    }
+}

@@ -1,0 +1,105 @@
+using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Starts;
+using static Gainsmith.Numerics.Messages.Wording;
+
+namespace Gainsmith.Numerics.Results;
+
+/// <summary>Puts the end of a search in the user's terms.</summary>
+internal static class SearchResults
+{
+    private const string BestSoFar = "This is the best gain so far";
+
+    /// <summary>The status, message, counts and minima. The best gain itself is left to <see cref="GainResults"/>.</summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="options">The options of the search.</param>
+    /// <param name="tally">Its outcomes.</param>
+    /// <param name="lowerBound">The cost of the best full-state feedback.</param>
+    /// <param name="interruption">What cut the search short, as the subject of a sentence; null if nothing did.</param>
+    public static Result Of(CompiledProblem problem, SolveOptions options, Tally tally, double? lowerBound, string? interruption)
+    {
+        Basin? best = tally.Basins.FirstOrDefault();
+        (Status status, string? message) = (best, interruption) switch
+        {
+            (null, null) => (Status.NotStabilized, NotStabilized(problem.Formulation, tally)),
+            (null, _) => (Status.Stopped, $"{interruption} ended the search before it had a stable gain."),
+            (_, not null) => (Status.Stopped, $"{interruption} ended the search. {BestSoFar}."),
+            _ => Ending(problem.Formulation, best, lowerBound),
+        };
+        IEnumerable<Basin> minima = tally.Basins.Where(basin => ReferenceEquals(basin, best) || basin.Best.End == StartEnd.Converged);
+        Result blank = GainResults.Blank(problem);
+        return blank with
+        {
+            Status = status,
+            Message = message,
+            LowerBound = lowerBound,
+            Iterations = best?.Best.Iterations ?? 0,
+            History = best?.Best.History ?? [],
+            Starts = tally.Counts(),
+            Minima = [.. minima.Select(basin => Describe(problem, basin))],
+            Notes = [.. blank.Notes, .. Notes(problem.Formulation, options, tally)],
+        };
+    }
+
+    private static (Status, string?) Ending(Formulation problem, Basin best, double? lowerBound) => best.Best.End switch
+    {
+        StartEnd.Converged when best.J() < lowerBound * (1 - 1e-5) => (Status.Stopped,
+            "J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. "
+            + "The poles are too far apart: remove the slowest or the fastest modes from the model."),
+        StartEnd.Converged => (Status.Converged, null),
+        StartEnd.EdgeOfStability => (Status.NotAttained,
+            "J keeps falling toward the edge of stability, so this gain is barely stable. The cost does not see the slowest "
+            + "mode: weigh it in Q and excite it in X0, or set minDecayRate."),
+        StartEnd.InfiniteGain => (Status.NotAttained,
+            "J keeps falling toward an infinite gain, so this gain is only a large one, beyond which little is left to win. "
+            + "Set lower and upper bounds"
+            + (problem.HasNaturalBarrier ? "." : ", or weigh every input in R and every state in Q, and excite it in X0.")),
+        StartEnd.Stalled => (Status.Stopped,
+            $"Rounding ended the best descent before it reached a minimum: the closed loop is very ill-conditioned. {BestSoFar}."),
+        _ => (Status.Stopped,
+            $"The limit on iterations ended the best descent before it reached a minimum. {BestSoFar}; raise --max-iterations to go on."),
+    };
+
+    private static Minimum Describe(CompiledProblem problem, Basin basin)
+    {
+        Dictionary<StartSource, int> sources = [];
+        for (int source = 0; source < basin.Counts.Length; source++)
+        {
+            if (basin.Counts[source] > 0)
+                sources[(StartSource)source] = basin.Counts[source];
+        }
+        return new Minimum(basin.J(), problem.ToUser(basin.K()), basin.Count(), basin.FirstSource, sources);
+    }
+
+    private static string NotStabilized(Formulation problem, Tally tally)
+    {
+        bool sampled = problem.Plants[0].Sampled, limited = problem.Poles.IsLimit;
+        double rounding = 1e-12 * Vectors.Norm(problem.Plants[0].A);
+        string Rate(double growth) => Number(sampled ? Math.Exp(growth) : Math.Abs(growth) < rounding ? 0 : growth);
+        string reached = tally.LeastGrowth is { } least
+            ? $" The best spectral {(sampled ? "radius" : "abscissa")} reached was {Rate(least)}; "
+                + $"it must be below {Rate(problem.Poles.GrowthLimit)}."
+            : problem.HasFeedthrough ? " I − KD was singular for every gain that was tried." : "";
+        string relax = (limited ? "a lower minDecayRate, " : "") + (problem.Gains.Bounds.Length > 0 ? "wider bounds, " : "");
+        return $"No gain that {(limited ? "meets minDecayRate" : "stabilizes the plant")} was found in {Count(tally.Run, "start")}, "
+            + $"though none is ruled out.{reached} Try {relax}more --starts, a K0 that works, more free entries of K, or another sensor.";
+    }
+
+    private static IEnumerable<string> Notes(Formulation problem, SolveOptions options, Tally tally)
+    {
+        if (options.StartFrom?.Contains(StartSource.Lmi) == false)
+            yield break;
+        if (!LmiStart.Fits(problem))
+        {
+            yield return $"The LMI starts take at most {LmiStart.MaxStates} states and {LmiStart.MaxParameters} free parameters, "
+                + "so other starts took their place.";
+        }
+        else if (tally.LmiInfeasible > 0)
+        {
+            yield return $"Random starts took the place of {tally.LmiInfeasible} of {Count(tally.LmiInfeasible + tally.LmiSolved, "LMI start")}, "
+                + "whose LMI was infeasible. That is common, and no fault of the problem.";
+        }
+    }
+}

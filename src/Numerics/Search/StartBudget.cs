@@ -1,0 +1,96 @@
+using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Starts;
+
+namespace Gainsmith.Numerics.Search;
+
+/// <summary>How many starts a search runs, and in which rounds. It depends on outcomes alone, never on time.</summary>
+internal static class StartBudget
+{
+    /// <summary>Up to this many states, a start takes milliseconds.</summary>
+    public const int FewStates = 32;
+
+    /// <summary>The starts that open a small search, and that a search with trusted hints runs in any case.</summary>
+    private const int Probes = 2;
+
+    /// <summary>The least starts that must all end at one minimum; up to twice as many while their work stays below a trifle.</summary>
+    private const int Agreement = 20;
+
+    /// <summary>The least starts where there are several minima, or no stable gain yet.</summary>
+    private const int Doubt = 256;
+
+    private const int MostStarts = 1024, LargestRound = 2048;
+
+    /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: a few seconds of one core.</summary>
+    private const double Budget = 5e9;
+
+    /// <summary>A few milliseconds.</summary>
+    private const double Trifle = 0.75e6;
+
+    /// <summary>The size of the next round; 0 ends the search.</summary>
+    public static int NextRound(ProblemOutline outline, SolveOptions options, Tally tally)
+    {
+        int wanted = options.Starts ?? Wanted(outline, options, tally);
+        int round = options.Starts is null ? Math.Max(2 * LeastStarts(outline), tally.Run / 2) : Math.Max(32, 3 * tally.Run);
+        return Math.Clamp(wanted - tally.Run, 0, Math.Min(round, LargestRound));
+    }
+
+    public static int FirstRound(ProblemOutline outline, SolveOptions options) => NextRound(outline, options, Tally.Empty);
+
+    /// <summary>The starts of the first round that run before the rest.</summary>
+    public static int Opening(ProblemOutline outline, SolveOptions options, Hints hints) =>
+        Math.Min(FirstRound(outline, options), hints.Trusted || IsSmall(outline) ? Probes : int.MaxValue);
+
+    /// <summary>How many of the best basins go on, if the limit on steps ended them. In a long valley, the order may yet change.</summary>
+    public static int Continuations(Tally tally) => Math.Clamp(tally.Run / 32, 1, 12);
+
+    /// <summary>Whether starts are so short that the others can wait for the first two, and then end early at the minimum that those found.</summary>
+    public static bool IsSmall(ProblemOutline outline) => outline.States <= FewStates;
+
+    /// <summary>Whether the starts agree so well that few more are needed.</summary>
+    private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
+
+    private static int LeastStarts(ProblemOutline outline) => outline.States switch { <= FewStates => 16, <= 128 => 8, _ => 4 };
+
+    private static int Wanted(ProblemOutline outline, SolveOptions options, Tally tally)
+    {
+        if (outline.Parameters == 0 || options.UsesOnlyGiven)
+            return 1;
+        if (tally.Run == 0)
+            return LeastStarts(outline);
+
+        // No gain does better than the best full-state feedback.
+        if (tally.Basins is [{ Best.End: StartEnd.Converged } best, ..] && Math.Abs(best.J() - (outline.LowerBound ?? 0)) < 1e-9 * best.J())
+            return tally.Run;
+
+        if (tally.Basins is [var least, ..] && least.J() < TypicalSizes.Negligible * outline.Cost)
+            return tally.Run;
+
+        // Where every start agrees, only a third of the budget is spent on looking for dissent.
+        double work = (tally.Evaluations + 1) * WorkPerEvaluation(outline);
+        int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) ? Budget / 3 : Budget) / work);
+        int wanted = Math.Min(Needed(tally, work), affordable);
+        return wanted > tally.Run ? Math.Max(wanted, tally.Run + Math.Min(affordable - tally.Run, 4)) : wanted;
+    }
+
+    private static int Needed(Tally tally, double work)
+    {
+        if (tally.Basins.IsEmpty)
+            return Doubt;
+
+        // Long descents mean narrow stable regions, where a rare basin is likelier: ask for more starts in proportion.
+        if (IsSimple(tally))
+        {
+            double least = Math.Clamp(tally.Run * Trifle / work, Agreement, 2 * Agreement);
+            return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
+        }
+
+        // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
+        int latest = tally.Basins.Take(8).Max(basin => basin.FoundAfter);
+        int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
+        return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
+    }
+
+    /// <summary>A factorization and its share of a Hessian, with a constant for what dominates on tiny plants.</summary>
+    private static double WorkPerEvaluation(ProblemOutline outline) =>
+        outline.Models * (Math.Pow(outline.States + 4, 3) * (1 + Math.Min(outline.Parameters, 100) / 30.0) + Math.Pow(Math.Min(outline.Parameters, 200), 3) / 5);
+}
