@@ -177,7 +177,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         }
     }
 
-    /// <summary>Csys beside --map A=Asys, or a wide matrix with a name such as Cy.</summary>
+    /// <summary>Csys beside --map A=Asys, D22 beside D21, or a wide matrix with a name such as Cy.</summary>
     private void CheckMatrix(Site site, Numbers matrix)
     {
         if (_stateMatrix is null)
@@ -189,7 +189,8 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
             bool isSibling = source.Length > 1 && ((source[0] is 'A' or 'a' && Is(name + source[1..])) || (source[^1] is 'A' or 'a' && Is(source[..^1] + name)));
             bool isOutput = name == "C" && matrix.Columns == _stateMatrix.Rows && matrix.Rows < matrix.Columns
                 && site.Name.StartsWith('C') && OutputName().IsMatch(site.Name) && !ingredients.Contains(site.Variable.Name);
-            if ((isSibling || isOutput) && !IsDefault(key, matrix))
+                        bool isStandard = name == "D" && Is("D22") && (IsGiven(used, "D21") || IsGiven(used, "D11") || IsGiven(used, "D1"));
+            if ((isSibling || isOutput || isStandard) && !IsDefault(key, matrix))
                 throw site.Conflict($"may give the plant {Described(name)}, but no variable {name} does", name);
         }
     }

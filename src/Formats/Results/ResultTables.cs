@@ -38,8 +38,11 @@ internal static class ResultTables
 
         if (result.J is not null)
             Add("J", Number(result.J, 10));
-        if (result.StateCost is not null)
-            Add("Parts of J", $"{Number(result.StateCost)} from Q, {Number(result.ControlCost)} from R");
+                if (result.J - result.StateCost - result.ControlCost is { } rest)
+        {
+            string others = Math.Abs(rest) > 1e-6 * result.J ? $", {Number(rest)} from other terms" : "";
+            Add("Parts of J", $"{Number(result.StateCost)} from Q, {Number(result.ControlCost)} from R{others}");
+        }
         if (result.LowerBound is { } bound)
             Add("Full-state bound", Number(bound, 10) + (result.J is { } j && bound > 0 ? $" (J is {Percent((j / bound) - 1)} above)" : ""));
         if (result.Poles.Count > 0)

@@ -1,4 +1,5 @@
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 using static Gainsmith.Formats.Results.Display;
 
@@ -70,8 +71,8 @@ internal static class StudyTables
     /// <summary>The messages of the rows. One that many rows share is told once.</summary>
     public static IEnumerable<(string Where, string Text)> Messages(IEnumerable<JobRow> rows) =>
         from row in rows
-        where row.Result.Message is not null
-        group row.Point is null ? row.Result.Name : Point(row) by row.Result.Message! into places
+                from text in row.Result.Notes.Where(note => !SearchResults.IsRoutine(note)).Prepend(row.Result.Message).OfType<string>()
+        group row.Point is null ? row.Result.Name : Point(row) by text into places
         select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
 
     /// <summary>What the shared gain does to the cost of a unit, against its gain in service.</summary>

@@ -2,12 +2,13 @@ using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Goals;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Numerics.Analysis;
 
 /// <summary>The gradient and the least curvature of J at a gain, on the directions that the active constraints leave free.</summary>
 /// <param name="GradientNorm">In the user's units of K.</param>
-/// <param name="LeastCurvature">Null where no direction is free.</param>
+/// <param name="LeastCurvature">Null where no direction is free, or where there are too many for a Hessian.</param>
 /// <param name="AtDecayLimit">Whether the limit on the poles holds the gain back.</param>
 internal sealed record Optimality(double GradientNorm, double? LeastCurvature, bool AtDecayLimit)
 {
@@ -24,6 +25,8 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
         int p = gains.Count;
         if (p == 0)
             return new Optimality(0, null, false);
+        if (p > Limits.FreeParameters)
+            return new Optimality(Vectors.Norm(Gradient(costs.Mean, k)), null, false);
         double growth = costs.Growth(k);
         bool atLimit = problem.Poles.IsLimit && growth < problem.Poles.GrowthLimit && (wallWeight is not null || growth > problem.Poles.GrowthLimit * (1 + 1e-6));
         var smoothing = new Smoothing(problem, costs, atLimit ? costs.Barriers : []);
@@ -54,12 +57,18 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
 
     private static (double[] Gradient, double[] Hessian) Derivatives(IObjective f, Directions free, double[] k)
     {
-        double[] entries = new double[k.Length], g = new double[free.Count], h = new double[free.Count * free.Count];
-        f.Value(k);
-        f.Gradient(entries);
-        free.Reduce(entries, g);
+        double[] g = new double[free.Count], h = new double[free.Count * free.Count];
+        free.Reduce(Gradient(f, k), g);
         f.Hessian(free, h);
         return (g, h);
+    }
+
+    private static double[] Gradient(IObjective f, double[] k)
+    {
+        double[] entries = new double[k.Length];
+        f.Value(k);
+        f.Gradient(entries);
+        return entries;
     }
 
     private static Bound InBasis(Bound bound, Directions free, int entries)

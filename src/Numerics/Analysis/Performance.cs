@@ -11,6 +11,9 @@ namespace Gainsmith.Numerics.Analysis;
 /// <summary>The poles and the costs of a formulation under one gain, whether or not that meets its limits.</summary>
 internal sealed class Performance
 {
+    /// <summary>The most states for which the slow poles of a stiff loop are worth a precise inverse.</summary>
+    private const int LargestPrecise = 200;
+
     private readonly Formulation _problem;
     private readonly double[] _k;
 
@@ -19,8 +22,20 @@ internal sealed class Performance
     public Performance(Formulation problem, double[] k)
     {
         (_problem, _k, Evaluator) = (problem, k, new Evaluator(problem, PoleRegion.Stable));
-        bool closes = double.IsFinite(Evaluator.Growth(k));
-        Poles = closes ? Array.ConvertAll(Evaluator.Loops, loop => SlowestFirst(loop.Poles())) : [];
+        if (!double.IsFinite(Evaluator.Growth(k)))
+        {
+            (Poles, Costs) = ([], Evaluator.Values(k));
+            return;
+        }
+
+        Poles = Array.ConvertAll(Evaluator.Loops, loop => SlowestFirst(loop.Poles()));
+        var (j, error) = Evaluator.CostWithError(k);
+        if (Accuracy.IsDoubtful(j, error))
+        {
+            bool needsHessian = !(error < 1e-7 * j) && Accuracy.AffordsExtended(problem);
+            Evaluator = new Evaluator(problem, PoleRegion.Stable, needsHessian ? Precision.Extended : Precision.Refined);
+            Poles = [.. Poles.Select((poles, model) => problem.Plants[model].States <= LargestPrecise ? PrecisePoles(model) : poles)];
+        }
         Costs = Evaluator.Values(k);
     }
 
@@ -43,7 +58,7 @@ internal sealed class Performance
     {
         double[] state = new double[Costs.Length], control = new double[Costs.Length];
         for (int i = 0; i < Costs.Length; i++)
-            (state[i], control[i]) = Evaluator.Measures[i] is Energy energy ? Parts(i, energy) : (double.NaN, double.NaN);
+            (state[i], control[i]) = Evaluator.Measures[i] is IEnergy energy ? Parts(i, energy) : (double.NaN, double.NaN);
         if (!_problem.IsMinimax)
             return (_problem.Combine(state), _problem.Combine(control));
         int worst = Enumerable.Range(0, Costs.Length).MaxBy(i => worstOf[i] * Evaluator.Weights[i]);
@@ -51,27 +66,34 @@ internal sealed class Performance
     }
 
     /// <summary>⟨Q, Γ⟩ and ⟨R, U⟩, for the covariance U of the inputs. All that weighs Cx + Du goes to the first.</summary>
-    private (double State, double Control) Parts(int goal, Energy energy)
+    private (double State, double Control) Parts(int goal, IEnergy energy)
     {
         int model = _problem.Costs[goal].Model;
         Plant plant = _problem.Plants[model];
-        MatrixBuilder<double> build = Matrix<double>.Build;
-        double[] covariance = new double[plant.States * plant.States];
         Evaluator.Costs[goal].Value(_k);
         energy.Gradient(new double[_k.Length]);
-        energy.Covariance(covariance);
 
-        Matrix<double> gamma = build.Dense(plant.States, plant.States, covariance);
-        Matrix<double> fT = build.Dense(plant.Outputs, plant.Inputs, Evaluator.EffectiveGain(model, _k).ToArray());
-        Matrix<double> fcT = MultiplyTransposed(plant.C, fT), cross = Multiply(gamma, fcT), u = MultiplyTransposed(fcT, cross);
+        // The input of a stiff loop is a small difference of large terms, so these products keep every digit of Γ.
+        PreciseMatrix gamma = energy.StateCovariance(), f = EffectiveGain(model), fc = f * PreciseMatrix.Of(plant.C);
+        PreciseMatrix inputsWithStates = fc * gamma;
+        Matrix<double> u = (inputsWithStates * fc.Transpose()).Rounded(), cross = inputsWithStates.Rounded().Transpose();
         if (plant is { Sampled: true, IsNoisy: true })
-            u += MultiplyTransposed(fT, Multiply(plant.Moments().V, fT));
-        double state = Vectors.Dot(plant.Q, gamma), control = Vectors.Dot(plant.R, u);
+            u += Multiply(f.Rounded(), Multiply(plant.Moments().V, f.Rounded().Transpose()));
+        double state = PreciseMatrix.Dot(PreciseMatrix.Of(plant.Q), gamma), control = Vectors.Dot(plant.R, u);
         if (plant is not { OutputWeight: { } qy, D: { } d })
             return (state, control);
         Matrix<double> weighted = Multiply(qy, d);
         double throughD = Vectors.Dot(MultiplyTransposed(d, weighted), u);
         return (state + throughD + 2 * Vectors.Dot(MultiplyTransposed(plant.C, weighted), cross), Math.Max(0, control - throughD));
+    }
+
+    private PreciseMatrix EffectiveGain(int model) =>
+        PreciseMatrix.Of(Evaluator.EffectiveGain(model, _k), _problem.Gains.Inputs, _problem.Gains.Outputs);
+
+    private Complex[] PrecisePoles(int model)
+    {
+        var plant = new PrecisePlant(_problem.Plants[model]);
+        return SlowestFirst(plant.Poles(EffectiveGain(model) * plant.C));
     }
 
     private int Compare(Complex a, Complex b)

@@ -14,6 +14,21 @@ internal static class LinearSystem
         _ => Solve<Lanes1>(a, b),
     };
 
+    /// <summary>The spectral radius of |A⁻¹||A|, which is the condition in the best units (Bauer, 1963), from above.</summary>
+    public static double Condition(Matrix<double> a, Matrix<double> inverse)
+    {
+        (a, inverse) = (a.PointwiseAbs(), inverse.PointwiseAbs());
+        Vector<double> x = Vector<double>.Build.Dense(a.RowCount, 1);
+        double bound = double.PositiveInfinity;
+        for (int step = 0; step < 20 && !(bound < 1e3); step++)
+        {
+            Vector<double> next = inverse * (a * x);
+            bound = next.PointwiseDivide(x).Maximum();
+            x = next / next.Maximum();
+        }
+        return bound;
+    }
+
     private static Matrix<double>? Solve<TV>(Matrix<double> a, Matrix<double> b) where TV : unmanaged, ILanes<TV>
     {
         var arena = new Arena(TV.Count);

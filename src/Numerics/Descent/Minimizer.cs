@@ -41,16 +41,19 @@ internal sealed class Minimizer
     private readonly double[] _entryGradient, _g, _d, _downhill;
 
     public Minimizer(GainSet gains, Method method, double? floor, bool matrixFree)
+        : this(gains, NewtonRule(gains, method == Method.Newton ? floor : null, matrixFree))
     {
-        _gains = gains;
-        double newtonFloor = (method == Method.Newton ? floor : null) ?? 1e-13;
-        _newton = matrixFree ? new KrylovNewton(gains, newtonFloor) : new ReducedNewton(gains, newtonFloor);
         _rule = method switch
         {
             Method.NewtonFull => new FullNewton(gains, floor ?? 1e-9),
             Method.Gradient => new ProjectedGradient(gains),
             _ => _newton,
         };
+    }
+
+    public Minimizer(GainSet gains, INewtonRule newton)
+    {
+        (_gains, _newton, _rule) = (gains, newton, newton);
         _line = new LineSearch(gains);
         _valley = new ValleyLeap(gains, _newton, _line);
         (_entryGradient, _g, _d, _downhill) = (new double[gains.Offset.Length], new double[gains.Count], new double[gains.Count], new double[gains.Count]);
@@ -113,6 +116,31 @@ internal sealed class Minimizer
         }
         return DescentEnd.Converged;
     }
+
+    /// <summary>The Newton step from z as a change of K, which tells how far the minimum is. Null where f is not finite.</summary>
+    public double[]? StepInGain(IObjective f, ReadOnlySpan<double> z)
+    {
+        if (!double.IsFinite(Value = _line.Evaluate(f, z)))
+            return null;
+        f.Gradient(_entryGradient);
+        _gains.Free.Reduce(_entryGradient, _g);
+        WasIndefinite = _newton.Direction(f, z, _g, _d);
+        double[] change = new double[_entryGradient.Length];
+        _gains.Free.AddTo(_d, change);
+        return change;
+    }
+
+    /// <summary>Takes the step of <see cref="StepInGain"/> whole, where J is too flat to judge it; false if J rises.</summary>
+    public bool TakeWholeStep(IObjective f, Span<double> z)
+    {
+        Step step = _line.Polish(f, z, _d, Value);
+        if (step.Taken)
+            Advance(f, step, indefinite: false);
+        return step.Taken;
+    }
+
+    private static INewtonRule NewtonRule(GainSet gains, double? floor, bool matrixFree) =>
+        matrixFree ? new KrylovNewton(gains, floor ?? 1e-13) : new ReducedNewton(gains, floor ?? 1e-13);
 
     /// <summary>J is not negative, so a step that promises far more than all of it is too long; so is one far longer than the last.</summary>
     private static double FirstLength(Step last, double slope, double size) =>

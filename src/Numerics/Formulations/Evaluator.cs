@@ -4,6 +4,18 @@ using Gainsmith.Numerics.Systems;
 
 namespace Gainsmith.Numerics.Formulations;
 
+/// <summary>What is computed with more digits than a double has.</summary>
+internal enum Precision
+{
+    Double,
+
+    /// <summary>Values and gradients.</summary>
+    Refined,
+
+    /// <summary>Hessians too.</summary>
+    Extended,
+}
+
 /// <summary>The goals of a formulation as functions of the gain, on one closed loop for each model. One thread uses it.</summary>
 internal sealed class Evaluator
 {
@@ -12,16 +24,19 @@ internal sealed class Evaluator
 
     /// <param name="problem">The formulation.</param>
     /// <param name="poles">The region outside which the costs are infinite.</param>
-    public Evaluator(Formulation problem, PoleRegion poles)
+    /// <param name="precision">The precision.</param>
+    public Evaluator(Formulation problem, PoleRegion poles, Precision precision = Precision.Double)
     {
-        _problem = problem;
+        (_problem, Precision) = (problem, precision);
         _algebra = Array.ConvertAll(problem.Plants, plant => plant.D is null ? null : new AlgebraicLoop(plant.D));
         Loops = Array.ConvertAll(problem.Plants, ClosedLoop.Of);
-        Measures = Array.ConvertAll(problem.Costs, goal => goal.Measure.On(Loops[goal.Model], poles));
+        Measures = Array.ConvertAll(problem.Costs, goal => Bind(goal, poles));
         Costs = [.. problem.Costs.Select((goal, i) => OfGain(goal.Model, Measures[i]))];
         Weights = Array.ConvertAll(problem.Costs, goal => goal.Weight);
         Mean = MeanOf(Costs, Weights);
     }
+
+    public Precision Precision { get; }
 
     public ClosedLoop[] Loops { get; }
 
@@ -36,7 +51,7 @@ internal sealed class Evaluator
     public IObjective Mean { get; }
 
     public IObjective[] Barriers => field ??=
-        Array.ConvertAll(_problem.Barriers(), goal => OfGain(goal.Model, goal.Measure.On(Loops[goal.Model], _problem.Poles)));
+        Array.ConvertAll(_problem.Barriers(), goal => OfGain(goal.Model, Bind(goal, _problem.Poles)));
 
     public CancellationToken Stop
     {
@@ -60,6 +75,22 @@ internal sealed class Evaluator
     /// <summary>J under k.</summary>
     public double Cost(double[] k) => _problem.Combine(Values(k));
 
+    /// <summary>J under k, with an estimate of how far rounding has moved it. Both are infinite where k is not allowed.</summary>
+    public (double J, double Error) CostWithError(double[] k)
+    {
+        double[] values = Values(k), scratch = new double[k.Length];
+        if (!Array.TrueForAll(values, double.IsFinite))
+            return (double.PositiveInfinity, double.PositiveInfinity);
+        double ErrorOf(IObjective measure)
+        {
+            measure.Gradient(scratch);
+            return measure is IEnergy energy ? energy.RoundingError() : 0;
+        }
+
+        double error = _problem.Combine(Array.ConvertAll(Measures, ErrorOf));
+        return (_problem.Combine(values), double.IsNaN(error) ? double.PositiveInfinity : error);
+    }
+
     /// <summary><c>(I − KD)⁻¹K</c>, which closes the loop of a model; empty where I − KD is singular.</summary>
     public ReadOnlySpan<double> EffectiveGain(int model, ReadOnlySpan<double> k) =>
         _algebra[model] is not { } algebra ? k : algebra.Close(k) ? algebra.F : [];
@@ -78,4 +109,8 @@ internal sealed class Evaluator
         }
         return growth;
     }
+
+    private IObjective Bind(Goal goal, PoleRegion poles) => Precision == Precision.Double
+        ? goal.Measure.On(Loops[goal.Model], poles)
+        : goal.Measure.Precisely(Loops[goal.Model], poles, withHessian: Precision == Precision.Extended);
 }

@@ -40,6 +40,14 @@ internal sealed class Formulation
     /// <summary>Whether J is the largest of several costs, and so has kinks.</summary>
     public bool IsMinimax => WorstCase && Costs.Length > 1;
 
+    /// <summary>Whether the best K is the full-state regulator: one plant, all of whose states are measured, and nothing else to meet.</summary>
+    public bool IsFullState =>
+        Plants is [{ D: null, IsNoisy: false } plant] && plant.Outputs == plant.States && Costs is [{ Measure: EnergyMeasure }]
+        && !Gains.IsRestricted && !Poles.IsLimit;
+
+    /// <summary>The error of a regulator's cost that calls for more digits. One that is the result always gets them, if it is small.</summary>
+    public double RegulatorTolerance => !IsFullState ? 1e-8 : Plants[0].States <= 64 ? 0 : Accuracy.Cost;
+
     /// <summary>The goals that are infinite on the edge of what the limits allow.</summary>
     public Goal[] Barriers() => [.. DefinitePlants.Select((plant, model) => new Goal(model, new PoleBarrier(plant)))];
 

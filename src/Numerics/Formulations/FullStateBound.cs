@@ -1,35 +1,65 @@
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Systems;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Formulations;
 
-/// <summary>A cost that no gain can beat: that of the best full-state feedback, where that is a bound.</summary>
-internal static class FullStateBound
+/// <summary>The best full-state feedback of each plant under its true weights, and what follows from it.</summary>
+internal sealed class FullStateBound
 {
-    /// <summary>Null where none is known.</summary>
-    /// <param name="problem">The formulation.</param>
-    /// <param name="sizes">Its typical sizes, whose Riccati solutions often serve.</param>
-    /// <param name="stop">Gives up.</param>
-    public static double? Of(Formulation problem, TypicalSizes sizes, CancellationToken stop)
-    {
-        double Bound(int i) => Of(problem.Plants[i], problem.DefinitePlants[i], sizes.Regulators[i], stop) ?? double.NaN;
-        double bound = problem.Combine(Vectors.Generate(problem.Costs.Length, i => Bound(problem.Costs[i].Model)));
+    /// <summary>The estimate of a rounding error may be this many times too small.</summary>
+    private const double Margin = 10;
 
-        // What is left of a bound of zero is rounding, which a gain could beat.
-        return double.IsNaN(bound) ? null : bound < TypicalSizes.Negligible * sizes.Cost ? 0 : bound;
+    public FullStateBound(Formulation problem, TypicalSizes sizes, CancellationToken stop)
+    {
+        FullStateRegulator? RegulatorOf(Plant plant, int model)
+        {
+            Plant definite = problem.DefinitePlants[model];
+            if (!IsBound(plant))
+                return null;
+            return ReferenceEquals(plant.Q, definite.Q) && ReferenceEquals(plant.R, definite.R)
+                ? sizes.Regulators[model]
+                : FullStateRegulator.Of(definite with { Q = plant.Q, R = plant.R }, problem.RegulatorTolerance, stop);
+        }
+
+        FullStateRegulator?[] regulators = [.. problem.Plants.Select(RegulatorOf)];
+        double cost = problem.Combine(Array.ConvertAll(problem.Costs, goal => BoundOf(problem.Plants[goal.Model], regulators[goal.Model])));
+        Cost = double.IsNaN(cost) ? null : cost;
+        if (problem.IsFullState && regulators[0] is { } regulator)
+                        (Optimum, Reached) = (OutputGain(regulator.F, problem.Plants[0].C), regulator.Cost + Margin * regulator.Error);
     }
 
-    private static double? Of(Plant plant, Plant definite, FullStateRegulator? regulator, CancellationToken stop)
-    {
-        if (!ReferenceEquals(plant.R, definite.R))
-            return null;
-        NoiseMoments? noise = plant.IsNoisy ? plant.Moments() : null;
+    /// <summary>A cost that no gain can beat; null where none is known.</summary>
+    public double? Cost { get; }
 
-        // A gain that sees w in y can act on it before it reaches x or z, which no state feedback can.
-        // In continuous time, a definite R without D₁₁ forbids that.
-        if (noise is not null && !(Vectors.IsZero(noise.T) && (!plant.Sampled || Vectors.IsZero(noise.S))))
+    /// <summary>The best K, by rows, where the problem is the Riccati equation and that has a stabilizing solution.</summary>
+    public double[]? Optimum { get; }
+
+        /// <summary>The most that the exact <see cref="Optimum"/> costs.</summary>
+    public double Reached { get; }
+
+    /// <summary>
+    /// A gain that sees w in y can act on it before it reaches x or z, which no state feedback can.
+    /// In continuous time, a definite R without D₁₁ forbids that.
+    /// </summary>
+    private static bool IsBound(Plant plant) =>
+        !plant.IsNoisy || (plant.Moments() is var noise && Vectors.IsZero(noise.T) && (!plant.Sampled || Vectors.IsZero(noise.S)));
+
+    private static double BoundOf(Plant plant, FullStateRegulator? regulator)
+    {
+        if (regulator is null)
+            return double.NaN;
+        double direct = plant is { Sampled: true, Direct: { } paths } ? paths.Weight.Trace() : 0;
+
+        // The error belongs to the regulator's own X0, which is at least that of the plant.
+        return Math.Max(0, Vectors.Dot(regulator.P, plant.X0) - Margin * regulator.Error) + direct;
+    }
+
+    /// <summary><c>FC⁻¹</c>; null where C is singular, or so nearly that K would lose its digits.</summary>
+    private static double[]? OutputGain(Matrix<double> f, Matrix<double> c)
+    {
+        if (LinearSystem.Solve(c, Matrix<double>.Build.DenseIdentity(c.RowCount)) is not { } inverse)
             return null;
-        var p = ReferenceEquals(plant.Q, definite.Q) ? regulator?.P : plant.Riccati().Solve(stop)?.P;
-        return p is null ? null : Math.Max(0, Vectors.Dot(p, plant.X0)) + (plant.Sampled ? noise?.DirectCost ?? 0 : 0);
+        return LinearSystem.Condition(c, inverse) < 1e5 ? Products.Multiply(f, inverse).ToRowMajorArray() : null;
     }
 }

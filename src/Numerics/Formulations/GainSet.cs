@@ -20,6 +20,11 @@ internal sealed record GainSet(int Inputs, int Outputs, double[] Offset, Directi
     /// <summary>Whether each z moves only its own entry.</summary>
     public bool IsMask => Free.Entries.Length == Free.Count;
 
+    /// <summary>Whether an equality takes any freedom from K.</summary>
+    public bool IsStructured => Count < Offset.Length;
+
+    public bool IsRestricted => IsStructured || Bounds.Length > 0;
+
     /// <summary>The entry of K that a parameter stands for.</summary>
     public int EntryOf(int parameter) => Free.Entries[Free.Offsets[parameter]];
 

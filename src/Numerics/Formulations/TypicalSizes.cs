@@ -14,7 +14,7 @@ internal sealed class TypicalSizes
     public TypicalSizes(Formulation problem, CancellationToken stop)
     {
         GainSet gains = problem.Gains;
-        Regulators = Array.ConvertAll(problem.DefinitePlants, plant => FullStateRegulator.Of(plant, stop));
+        Regulators = Array.ConvertAll(problem.DefinitePlants, plant => FullStateRegulator.Of(plant, problem.RegulatorTolerance, stop));
         Cost = problem.Combine(Array.ConvertAll(problem.Costs, goal => Regulators[goal.Model]?.Cost ?? 0));
 
         FullStateRegulator? first = Regulators[0];

@@ -1,5 +1,7 @@
 using Gainsmith.Numerics.Dense;
 
+using System.Buffers;
+
 namespace Gainsmith.Numerics.Goals;
 
 /// <summary>Sparse directions Δ₁ … Δₚ in the space of m×q gains, whose entry (i, j) has the index i·q + j.</summary>
@@ -53,6 +55,22 @@ internal sealed record Directions(int[] Offsets, int[] Entries, double[] Values)
         gain.Clear();
         for (int at = Offsets[d]; at < Offsets[d + 1]; at++)
             gain[Entries[at]] = Values[at];
+    }
+
+    /// <summary>The p×p Hessian of f on these directions, from one product with each.</summary>
+    public void Assemble(IObjective f, int entries, Span<double> h)
+    {
+        double[] buffer = ArrayPool<double>.Shared.Rent(2 * entries);
+        Span<double> direction = buffer.AsSpan(0, entries), column = buffer.AsSpan(entries, entries);
+        for (int i = 0; i < Count; i++)
+        {
+            Expand(i, direction);
+            f.HessianProduct(direction, column);
+            Reduce(column, h.Slice(i * Count, Count));
+            for (int j = 0; j < i; j++)
+                h[i * Count + j] = h[j * Count + i] = (h[i * Count + j] + h[j * Count + i]) / 2;
+        }
+        ArrayPool<double>.Shared.Return(buffer);
     }
 
     /// <summary>The p×p matrix ZᵀZ, for gains of the given number of entries.</summary>

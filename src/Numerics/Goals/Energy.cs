@@ -13,10 +13,23 @@ internal sealed record EnergyMeasure(Plant Channel) : IMeasure
         energy.GrowthLimit = poles.GrowthLimit;
         return energy;
     }
+
+    public IObjective Precisely(ClosedLoop loop, PoleRegion poles, bool withHessian) =>
+        new PreciseEnergy(loop, Channel, withHessian) { GrowthLimit = poles.GrowthLimit };
+}
+
+/// <summary>An energy in any precision. Its members refer to the last gain, after the gradient.</summary>
+internal interface IEnergy : IObjective
+{
+    /// <summary>An estimate of how far rounding has moved the value.</summary>
+    double RoundingError();
+
+    /// <summary>The covariance Γ of the states, in the plant's coordinates.</summary>
+    PreciseMatrix StateCovariance();
 }
 
 /// <summary>J and its derivatives on a closed loop, for <c>u = +Ky</c>. It allocates nothing after its first iteration.</summary>
-internal abstract class Energy(ClosedLoop loop) : IObjective
+internal abstract class Energy(ClosedLoop loop) : IEnergy
 {
     public ClosedLoop Loop => loop;
 
@@ -58,6 +71,10 @@ internal abstract class Energy(ClosedLoop loop) : IObjective
 
     /// <summary>Γ in the plant's coordinates, after <see cref="Gradient"/>.</summary>
     public abstract void Covariance(Span<double> gamma);
+
+    public abstract double RoundingError();
+
+    public abstract PreciseMatrix StateCovariance();
 
     /// <summary>Takes Q, R, N and X0 from another plant with the same dynamics and noise.</summary>
     public abstract void SetWeights(Plant channel);

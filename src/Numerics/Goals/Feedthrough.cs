@@ -13,7 +13,7 @@ internal sealed class Feedthrough(IObjective inner, Matrix<double> feedthrough) 
     private readonly double[] _inputs = Square(feedthrough.ColumnCount);
     private readonly double[] _right = Square(feedthrough.RowCount), _outputs = Square(feedthrough.RowCount);
     private readonly double[] _dl = Like(feedthrough), _gradient = Like(feedthrough);
-    private readonly double[] _first = Like(feedthrough), _second = Like(feedthrough), _direction = Like(feedthrough), _column = Like(feedthrough);
+    private readonly double[] _first = Like(feedthrough), _second = Like(feedthrough);
 
     public double Value(ReadOnlySpan<double> k) => _algebra.Close(k) ? inner.Value(_algebra.F) : double.PositiveInfinity;
 
@@ -28,18 +28,7 @@ internal sealed class Feedthrough(IObjective inner, Matrix<double> feedthrough) 
         _gradient.CopyTo(g);
     }
 
-    public void Hessian(Directions directions, Span<double> h)
-    {
-        int p = directions.Count;
-        for (int i = 0; i < p; i++)
-        {
-            directions.Expand(i, _direction);
-            HessianProduct(_direction, _column);
-            directions.Reduce(_column, h.Slice(i * p, p));
-            for (int j = 0; j < i; j++)
-                h[i * p + j] = h[j * p + i] = (h[i * p + j] + h[j * p + i]) / 2;
-        }
-    }
+    public void Hessian(Directions directions, Span<double> h) => directions.Assemble(this, _gradient.Length, h);
 
     public void HessianProduct(ReadOnlySpan<double> delta, Span<double> product)
     {

@@ -6,7 +6,7 @@ namespace Gainsmith.Numerics.Goals;
 internal sealed class GainNorm(double[] units) : IObjective
 {
     private readonly double[] _curvature = Array.ConvertAll(units, unit => 2 / (unit * unit));
-    private readonly double[] _gradient = new double[units.Length], _direction = new double[units.Length];
+    private readonly double[] _gradient = new double[units.Length];
 
     public double Value(ReadOnlySpan<double> k)
     {
@@ -16,15 +16,7 @@ internal sealed class GainNorm(double[] units) : IObjective
 
     public void Gradient(Span<double> g) => _gradient.CopyTo(g);
 
-    public void Hessian(Directions directions, Span<double> h)
-    {
-        for (int d = 0; d < directions.Count; d++)
-        {
-            directions.Expand(d, _direction);
-            HessianProduct(_direction, _direction);
-            directions.Reduce(_direction, h.Slice(d * directions.Count, directions.Count));
-        }
-    }
+    public void Hessian(Directions directions, Span<double> h) => directions.Assemble(this, units.Length, h);
 
     public void HessianProduct(ReadOnlySpan<double> delta, Span<double> product)
     {

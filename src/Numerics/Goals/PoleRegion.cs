@@ -27,4 +27,7 @@ internal sealed record PoleBarrier(Plant Channel) : IMeasure
         energy.Shift = poles.GrowthLimit;
         return energy;
     }
+
+    public IObjective Precisely(ClosedLoop loop, PoleRegion poles, bool withHessian) =>
+        new PreciseEnergy(loop, Channel, withHessian) { Shift = poles.GrowthLimit };
 }

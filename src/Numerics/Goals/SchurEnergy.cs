@@ -157,6 +157,29 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         GC.KeepAlive(this);
     }
 
+    public override PreciseMatrix StateCovariance()
+    {
+        double[] gamma = new double[_n * _n];
+        Covariance(gamma);
+        return PreciseMatrix.Of(gamma, _n, _n);
+    }
+
+    /// <remarks>
+    /// An error δ in the closed loop moves J by 2⟨PΓ, δ⟩, and one in its weight by ⟨Γ, δ⟩. Each δ is about ε times the terms
+    /// that were summed, and spreads over n² entries at random.
+    /// </remarks>
+    [MethodImpl(Compile.Hot)]
+    public override double RoundingError()
+    {
+        const double Epsilon = 1.1e-16;
+        static double Norm(in Block x) => Math.Sqrt(Rows<TV>.Dot(x, x));
+        double loop = Norm(_loop.Schur.T), feedback = Norm(_kcHat);
+        double terms = (loop + Norm(_bHat) * feedback) * (_sampled ? 1 + loop : 1);
+        double weight = Norm(_qcHat) + Norm(_r) * feedback * feedback;
+        GC.KeepAlive(this);
+        return 2 * Epsilon / _n * (2 * terms * Norm(_p) + weight) * Norm(_gamma);
+    }
+
     [MethodImpl(Compile.Hot)]
     private void SolveForGamma(CancellationToken stop)
     {

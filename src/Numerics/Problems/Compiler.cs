@@ -64,6 +64,8 @@ internal static class Compiler
                 Plant first = models[0].Plant, plant = models[i].Plant;
                 MatrixChecks.RequireShape("B", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
                 MatrixChecks.RequireShape("C", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
+                RequireSameOrder("inputs", models[0].Model.Inputs, model.Inputs);
+                RequireSameOrder("outputs", models[0].Model.Outputs, model.Outputs);
             }
             catch (InvalidProblemException fault) when (problem.Models.Count > 0)
             {
@@ -76,10 +78,16 @@ internal static class Compiler
     private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep)
     {
         model = ModelCheck.Checked(model);
-        model = Descriptor.Remove(model);
+                model = Descriptor.Remove(model with { Outputs = model.Outputs ?? (model.C is null ? model.States : null) });
         Plant plant = StandardForm.Of(model, sampled: problem.SampleTime > 0) with { Name = name };
         plant = holdStep is { } step ? ZeroOrderHold.Apply(plant, step) : plant;
         return new(model, plant, DirectTerm.Of(model, plant));
+    }
+
+        private static void RequireSameOrder(string key, IReadOnlyList<string>? first, IReadOnlyList<string>? names)
+    {
+        if (first is not null && names is not null && !first.SequenceEqual(names) && first.ToHashSet().SetEquals(names))
+            throw OfKey(key, "has the names of the first model in another order. One gain serves all models, so the order must be the same.");
     }
 
     private static void RequireTimes(Problem problem, double? holdStep)

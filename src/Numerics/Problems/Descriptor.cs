@@ -22,7 +22,7 @@ internal static class Descriptor
         double[] columns = PowersOfTwo(Scaled(e, rows, null).ColumnAbsoluteSums());
         Matrix<double> balanced = Scaled(e, rows, columns);
         Matrix<double>? inverse = LinearSystem.Solve(balanced, Matrix<double>.Build.DenseIdentity(e.RowCount));
-        if (inverse is null || !(Condition(balanced, inverse) < LargestCondition))
+        if (inverse is null || !(LinearSystem.Condition(balanced, inverse) < LargestCondition))
         {
             throw InvalidProblemException.OfKey(
                 "E", "is singular, or too nearly so. It must be invertible: eliminate the algebraic equations first.");
@@ -36,21 +36,6 @@ internal static class Descriptor
         }
 
         return model with { E = null, A = Solved("A", model.A), B = Solved("B", model.B), B1 = Solved("B1", model.B1) };
-    }
-
-    /// <summary>The spectral radius of |E⁻¹||E|, which is the condition in the best units (Bauer, 1963), from above.</summary>
-    private static double Condition(Matrix<double> e, Matrix<double> inverse)
-    {
-        (e, inverse) = (e.PointwiseAbs(), inverse.PointwiseAbs());
-        Vector<double> x = Vector<double>.Build.Dense(e.RowCount, 1);
-        double bound = double.PositiveInfinity;
-        for (int step = 0; step < 20 && !(bound < 1e3); step++)
-        {
-            Vector<double> next = inverse * (e * x);
-            bound = next.PointwiseDivide(x).Maximum();
-            x = next / next.Maximum();
-        }
-        return bound;
     }
 
     private static double[] PowersOfTwo(Vector<double> sizes) =>

@@ -107,7 +107,8 @@ internal sealed class GainSetBuilder
                     $"cannot hold: {Entry("equals", row, column)} contradicts the structure, the fixed entries or the constraints before it.");
             }
         }
-        SizeCheck.RequireFewParameters(_equalities.FreeCount);
+        if (!SizeCheck.MayBeFullState(_problem))
+            SizeCheck.RequireFewParameters(_equalities.FreeCount);
     }
 
     private Bound[] Bounds(double[] offset, Directions free)

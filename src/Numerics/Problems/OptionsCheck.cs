@@ -28,6 +28,8 @@ internal static class OptionsCheck
     /// <summary>Checks the options that a particular problem may not suit.</summary>
     public static void Validate(SolveOptions options, Formulation problem)
     {
+        if (options.AsksForSearch || !problem.IsFullState)
+            SizeCheck.RequireFewParameters(problem.Gains.Count);
         if (options.UsesOnlyGiven && problem.Guess is null)
             throw OfKey("K0", "is missing, but it is the only source of starts. Give K0, or start from other sources too.");
         if (options.Method == Method.NewtonFull && problem.Gains.Offset.Length > Limits.FreeParameters)

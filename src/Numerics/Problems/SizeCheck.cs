@@ -22,7 +22,7 @@ internal static class SizeCheck
         }
 
         var (_, inputs, outputs, _, _) = Sizes.OfModels(problem).First();
-        if ((long)inputs * outputs > Limits.FreeParameters)
+        if ((long)inputs * outputs > Limits.FreeParameters && !MayBeFullState(problem))
             RequireFewParameters(Unfixed(problem, inputs, outputs) - problem.Constraints.Sum(equality => (long)equality.Value.RowCount * equality.Value.ColumnCount));
 
         double needed = Bytes(problem, threads);
@@ -49,6 +49,11 @@ internal static class SizeCheck
         if (count > Limits.FreeParameters)
             throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(Limits.FreeParameters, "parameter")}; give a structure that fixes more of them.");
     }
+
+    /// <summary>Whether the Riccati equation may solve it, which has no limit on the entries of K.</summary>
+    public static bool MayBeFullState(Problem problem) =>
+        problem is { Models.Count: <= 1, Constraints.Count: 0, MinDecayRate: 0, Structure: null, Fixed: null, Lower: null, Upper: null }
+        && Sizes.OfModels(problem).All(sizes => sizes.Outputs == sizes.States);
 
     private static string Gigabytes(double bytes) => $"{Number(Math.Round(bytes / 1e9, 1))} GB";
 

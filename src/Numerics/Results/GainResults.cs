@@ -57,10 +57,17 @@ internal static class GainResults
         List<string> active = [.. Optimality.Touched(formulation.Gains, k).Select(bound => NameOf(problem, bound))];
         if (optimality?.AtDecayLimit == true)
             active.Add("minDecayRate");
+        string? advice = performance.Evaluator.Precision == Precision.Double ? null : BrysonAdvice(problem);
+        result = advice is null ? result
+            : result is { Status: Status.Stopped, Message: { } message } ? result with { Message = $"{message} {advice}" }
+            : result with { Notes = [.. result.Notes, advice] };
         ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
         return result with
         {
-            J = performance.J,
+                        J = performance.J,
+
+            // Where J reaches its bound, its last digits may fall below it.
+            LowerBound = result.LowerBound > performance.J && result.Status == Status.Converged ? performance.J : result.LowerBound,
             StateCost = stateCost,
             ControlCost = controlCost,
             GradientNorm = optimality?.GradientNorm,
@@ -68,6 +75,16 @@ internal static class GainResults
             Models = problem.Problem.Models.Count == 0 ? [] : [.. formulation.Plants.Select(CostOf)],
             ActiveConstraints = active,
         };
+    }
+
+    /// <summary>For a loop that is stiff: the state whose unit makes it so, if there is one.</summary>
+    private static string? BrysonAdvice(CompiledProblem problem)
+    {
+        if (problem.FirstModel.C1 is not null || StateUnits.FindSwamping(problem.Formulation.Plants[0]) is not var (state, excess))
+            return null;
+        return $"In its units, state {SignalNames.Of(problem.FirstModel.States, 'x', state)} swamps the cost: it weighs about "
+            + $"1e{Math.Round(Math.Log10(excess))} times as much as all the others. By Bryson's rule, set each Q[i,i] to "
+            + "1/(the largest acceptable value of state i)², and R likewise.";
     }
 
     private static Optimality? OptimalityOf(

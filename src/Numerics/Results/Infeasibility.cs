@@ -12,12 +12,33 @@ internal static class Infeasibility
 {
     /// <summary>Null where none is found.</summary>
     public static string? Of(CompiledProblem problem, SearchWorker worker, CancellationToken stop) =>
-        problem.Infeasibility ?? (worker.FindFixedMode(stop) is { } mode ? Of(problem, mode) : null);
+        problem.Infeasibility ?? (worker.FindFixedMode(orNearly: false, stop) is { IsProved: true } mode ? Of(problem, mode) : null);
+
+    /// <summary>For a search that found no gain: the pole that is nearly fixed, if one is.</summary>
+    public static string? Doubt(CompiledProblem problem, SearchWorker worker, CancellationToken stop)
+    {
+        try
+        {
+            return worker.FindFixedMode(orNearly: true, stop) is not { } mode ? null : $"{Named(problem, mode)} is nearly " + mode.Cause switch
+            {
+                ModeCause.Uncontrollable => "uncontrollable: the inputs hardly reach it.",
+                ModeCause.Unobservable => "unobservable: the outputs hardly see it.",
+                _ => "fixed by the structure: the allowed gains hardly move it.",
+            };
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            return null;
+        }
+    }
+
+    private static string Named(CompiledProblem problem, FixedMode mode) =>
+        $"The pole at {Pole(mode.Pole)}{(problem.Problem.Models.Count > 0 ? $" of {problem.Formulation.Plants[mode.Model].Name}" : "")}";
 
     private static string Of(CompiledProblem problem, FixedMode mode)
     {
         Plant plant = problem.Formulation.Plants[mode.Model];
-        string pole = $"The pole at {Pole(mode.Pole)}{(problem.Problem.Models.Count > 0 ? $" of {plant.Name}" : "")}";
+        string pole = Named(problem, mode);
         bool isHeldByNoise = mode.Cause == ModeCause.Structure && problem.HeldEntries is not null;
         string cause = mode.Cause switch
         {

@@ -10,7 +10,9 @@ namespace Gainsmith.Numerics.Results;
 /// <summary>Puts the end of a search in the user's terms.</summary>
 internal static class SearchResults
 {
-    private const string BestSoFar = "This is the best gain so far";
+    private const string BestSoFar = "This is the best gain so far", LmiNoun = "LMI start";
+    private const string Riccati = "Every state is measured and K is free, so this is the solution of the Riccati equation, the global minimum.";
+    private const string Rescale = "Choose weights that suit the units of the states, or remove the slowest or the fastest modes.";
 
     /// <summary>The status, message, counts and minima. The best gain itself is left to <see cref="GainResults"/>.</summary>
     /// <param name="problem">The problem.</param>
@@ -23,12 +25,13 @@ internal static class SearchResults
         Basin? best = tally.Basins.FirstOrDefault();
         (Status status, string? message) = (best, interruption) switch
         {
-            (null, null) => (Status.NotStabilized, NotStabilized(problem.Formulation, tally)),
+            (null, null) => (Status.NotStabilized, NotStabilized(problem.Formulation, tally) + NoiseAdvice(problem)),
             (null, _) => (Status.Stopped, $"{interruption} ended the search before it had a stable gain."),
             (_, not null) => (Status.Stopped, $"{interruption} ended the search. {BestSoFar}."),
             _ => Ending(problem.Formulation, best, lowerBound),
         };
         IEnumerable<Basin> minima = tally.Basins.Where(basin => ReferenceEquals(basin, best) || basin.Best.End == StartEnd.Converged);
+        bool isRiccati = problem.Formulation.IsFullState && !options.AsksForSearch && tally.Run == 1 && interruption is null;
         Result blank = GainResults.Blank(problem);
         return blank with
         {
@@ -39,28 +42,41 @@ internal static class SearchResults
             History = best?.Best.History ?? [],
             Starts = tally.Counts(),
             Minima = [.. minima.Select(basin => Describe(problem, basin))],
-            Notes = [.. blank.Notes, .. Notes(problem.Formulation, options, tally)],
+            Notes = [.. blank.Notes, .. isRiccati ? [Riccati] : Notes(problem.Formulation, options, tally)],
         };
     }
+
+        /// <summary>Whether a note only tells how the search went, and not what the user should know of the problem.</summary>
+    public static bool IsRoutine(string note) => note == Riccati || note.Contains(LmiNoun, StringComparison.Ordinal);
+
+    private static string NoiseAdvice(CompiledProblem problem) =>
+        problem.HeldEntries is null ? "" : $" {problem.HeldEntries} Filter the noisy sensors, or use a sample time.";
 
     private static (Status, string?) Ending(Formulation problem, Basin best, double? lowerBound) => best.Best.End switch
     {
         StartEnd.Converged when best.J() < lowerBound * (1 - 1e-5) => (Status.Stopped,
-            "J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. "
-            + "The poles are too far apart: remove the slowest or the fastest modes from the model."),
+            $"J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. {Rescale}"),
+                StartEnd.Stalled when best.Best.GainError <= Accuracy.Gain => (Status.Stopped,
+            $"Rounding limits the accuracy: K is right to {Digits(best.Best.GainError.Value)}, but J is so sensitive to the "
+            + $"last ones that it may miss its minimum. {BestSoFar}. {Rescale}"),
+        StartEnd.Stalled when best.Best.GainError is { } error => (Status.Stopped,
+            $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Rescale}"),
         StartEnd.Converged => (Status.Converged, null),
         StartEnd.EdgeOfStability => (Status.NotAttained,
             "J keeps falling toward the edge of stability, so this gain is barely stable. The cost does not see the slowest "
             + "mode: weigh it in Q and excite it in X0, or set minDecayRate."),
         StartEnd.InfiniteGain => (Status.NotAttained,
-            "J keeps falling toward an infinite gain, so this gain is only a large one, beyond which little is left to win. "
+                        "J keeps falling toward an infinite gain, so this gain is only a large one, beyond which little is left to win. "
+            + (problem.HasFeedthrough ? "With D, the gain that acts is (I − KD)⁻¹K. " : "")
             + "Set lower and upper bounds"
-            + (problem.HasNaturalBarrier ? "." : ", or weigh every input in R and every state in Q, and excite it in X0.")),
+            + (problem.HasNaturalBarrier ? "." : ", or give every input a weight, and every state a weight and a disturbance.")),
         StartEnd.Stalled => (Status.Stopped,
             $"Rounding ended the best descent before it reached a minimum: the closed loop is very ill-conditioned. {BestSoFar}."),
         _ => (Status.Stopped,
             $"The limit on iterations ended the best descent before it reached a minimum. {BestSoFar}; raise --max-iterations to go on."),
     };
+
+    private static string Digits(double error) => $"about {Count((int)Math.Min(-Math.Log10(error), 9), "digit")}";
 
     private static Minimum Describe(CompiledProblem problem, Basin basin)
     {
@@ -93,12 +109,12 @@ internal static class SearchResults
             yield break;
         if (!LmiStart.Fits(problem))
         {
-            yield return $"The LMI starts take at most {LmiStart.MaxStates} states and {LmiStart.MaxParameters} free parameters, "
+            yield return $"The {LmiNoun}s take at most {LmiStart.MaxStates} states and {LmiStart.MaxParameters} free parameters, "
                 + "so other starts took their place.";
         }
         else if (tally.LmiInfeasible > 0)
         {
-            yield return $"Random starts took the place of {tally.LmiInfeasible} of {Count(tally.LmiInfeasible + tally.LmiSolved, "LMI start")}, "
+            yield return $"Random starts took the place of {tally.LmiInfeasible} of {Count(tally.LmiInfeasible + tally.LmiSolved, LmiNoun)}, "
                 + "whose LMI was infeasible. That is common, and no fault of the problem.";
         }
     }

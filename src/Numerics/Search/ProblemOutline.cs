@@ -15,6 +15,9 @@ namespace Gainsmith.Numerics.Search;
 internal sealed record ProblemOutline(
     int States, int Models, int Parameters, bool HasGuess, bool LmiFits, double[] Units, double Cost, double? LowerBound)
 {
+    /// <summary>Whether the Riccati equation gives the best gain, so that one start is the whole search.</summary>
+    public bool IsSolved { get; init; }
+
     public static ProblemOutline Of(Formulation problem, TypicalSizes sizes, double? lowerBound)
     {
         double[] units = new double[problem.Gains.Offset.Length];

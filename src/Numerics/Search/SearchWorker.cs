@@ -7,39 +7,50 @@ namespace Gainsmith.Numerics.Search;
 /// <summary>Does the computing for the search of one formulation, on any number of threads at once.</summary>
 internal sealed class SearchWorker(Formulation problem, SolveOptions options)
 {
+    /// <summary>How many of the best basins may be finished in extended precision.</summary>
+    private const int Rivals = 4;
+
     private readonly Stack<StartRunner> _idle = [];
-    private readonly Lock _sizesTurn = new();
-    private TypicalSizes? _sizes;
+    private readonly Lock _turn = new();
+    private Regulators? _regulators;
 
     public ProblemOutline Outline(CancellationToken stop)
     {
-        TypicalSizes sizes = Sizes(stop);
-        return ProblemOutline.Of(problem, sizes, FullStateBound.Of(problem, sizes, stop));
+        var (sizes, bound, solution) = Prepared(stop);
+        return ProblemOutline.Of(problem, sizes, bound) with { IsSolved = solution is not null };
     }
 
-    public FixedMode? FindFixedMode(CancellationToken stop) => FixedModes.Find(problem, Sizes(stop).Units, stop);
+        /// <summary>A solution that needed extended precision may exist only through the rounding of the plant, so it rules nothing out.</summary>
+    public FixedMode? FindFixedMode(bool orNearly, CancellationToken stop) =>
+        Prepared(stop) is { Solution: not { GainError: null } } prepared ? FixedModes.Find(problem, prepared.Sizes, orNearly, stop) : null;
 
-    public StartOutcome Start(StartPlan plan, IIterationObserver? observer, CancellationToken stop) =>
-        WithRunner(runner => runner.Run(plan, observer, stop), stop) ?? new(plan.Index, plan.Source, StartEnd.Stopped);
+    public StartOutcome Start(StartPlan plan, IIterationObserver? observer, CancellationToken stop)
+    {
+        try
+        {
+            return Prepared(stop).Solution is { } solution
+                ? solution with { Index = plan.Index }
+                : WithRunner(runner => runner.Run(plan, observer, stop), stop);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            return new(plan.Index, plan.Source, StartEnd.Stopped);
+        }
+    }
 
     /// <summary>Gives the best starts the care that would be wasted on the others.</summary>
     public Tally Settle(Tally tally, IIterationObserver? observer, CancellationToken stop)
     {
-        bool mayGoOn = options.MaxIterations is null;
-        Basin[] unfinished = [.. tally.Basins.Take(StartBudget.Continuations(tally)).Where(basin => basin.Best.End == StartEnd.StepLimit)];
-        foreach (Basin basin in mayGoOn ? unfinished : [])
+        try
         {
-            if (tally.Basins.Contains(basin) && WithRunner(runner => runner.Continue(basin.Best, observer, stop), stop) is { } outcome)
-                tally = tally.Replaced(basin, outcome, ProblemOutline.Of(problem, Sizes(stop), null));
+            if (tally.Basins.IsEmpty || Prepared(stop).Solution is not null)
+                return tally;
         }
-
-        if (tally.Basins is not [var best, ..])
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
             return tally;
-        bool isExtreme = best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability
-            || (mayGoOn && !problem.HasNaturalBarrier && best.Best.End is StartEnd.StepLimit or StartEnd.Stalled);
-        return isExtreme && WithRunner(runner => runner.Moderate(best.Best, observer, stop), stop) is { } moderate
-            ? tally with { Basins = tally.Basins.SetItem(0, best with { Best = moderate }) }
-            : tally;
+        }
+        return WithRunner(runner => Settle(tally, runner, observer, stop), stop);
     }
 
     /// <summary>For a search that was stopped before any start had a gain: the guess, or else the gain nearest to zero.</summary>
@@ -54,39 +65,90 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return tally with { Run = tally.Run + 1, Stabilized = 1, Basins = [Basin.Of(untuned, 0)] };
     }
 
-    /// <summary>Null where a stop comes before there is a runner.</summary>
-    private StartOutcome? WithRunner(Func<StartRunner, StartOutcome> run, CancellationToken stop)
+    private Tally Settle(Tally tally, StartRunner runner, IIterationObserver? observer, CancellationToken stop)
+    {
+        ProblemOutline outline = Outline(stop);
+        void Rework(IEnumerable<Basin> basins, Func<StartOutcome, IIterationObserver?, CancellationToken, StartOutcome> work)
+        {
+            foreach (Basin basin in basins.ToArray())
+                tally = tally.Basins.Contains(basin) ? tally.Replaced(basin, work(basin.Best, observer, stop), outline) : tally;
+        }
+
+        bool mayGoOn = options.MaxIterations is null;
+        Rework(tally.Basins.Take(mayGoOn ? StartBudget.Continuations(tally) : 0).Where(basin => basin.Best.End == StartEnd.StepLimit), runner.Continue);
+
+        Basin best = tally.Basins[0];
+        if (best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability
+            || (mayGoOn && !problem.HasNaturalBarrier && best.Best is { End: StartEnd.StepLimit or StartEnd.Stalled, GainError: null }))
+        {
+            // A moderate gain costs a little more than the extreme ones behind it, and still stays first.
+            return tally with { Basins = tally.Basins.SetItem(0, best with { Best = runner.Moderate(best.Best, observer, stop) }) };
+        }
+
+        // Rounding may have put another descent that it ended behind the best one.
+        Rework(tally.Basins.Take(Rivals).Skip(1).Where(basin => basin.Best is { End: StartEnd.Stalled, GainError: null, WallWeight: null }
+            && problem.HasNaturalBarrier && basin.J() < 1.01 * best.J()), runner.Confirm);
+        best = tally.Basins[0];
+        if (best.Best is not { End: StartEnd.Converged or StartEnd.Stalled, GainError: null })
+            return tally;
+        return tally with { Basins = tally.Basins.SetItem(0, best with { Best = runner.Confirm(best.Best, observer, stop) }) };
+    }
+
+    private T WithRunner<T>(Func<StartRunner, T> run, CancellationToken stop)
     {
         StartRunner? runner;
         lock (_idle)
             _idle.TryPop(out runner);
-        try
-        {
-            runner ??= new StartRunner(problem, Sizes(stop), options);
-        }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
-        {
-            return null;
-        }
-        StartOutcome outcome = run(runner);
+        runner ??= new StartRunner(problem, Prepared(stop).Sizes, options);
+        T result = run(runner);
         lock (_idle)
             _idle.Push(runner);
-        return outcome;
+        return result;
     }
 
-    private TypicalSizes Sizes(CancellationToken stop)
+    private Regulators Prepared(CancellationToken stop)
     {
-        if (_sizes is { } known)
+        if (_regulators is { } known)
             return known;
-        while (!_sizesTurn.TryEnter(50))
+        while (!_turn.TryEnter(50))
             stop.ThrowIfCancellationRequested();
         try
         {
-            return _sizes ??= new TypicalSizes(problem, stop);
+            return _regulators ??= Prepare(stop);
         }
         finally
         {
-            _sizesTurn.Exit();
+            _turn.Exit();
         }
     }
+
+    private Regulators Prepare(CancellationToken stop)
+    {
+        var sizes = new TypicalSizes(problem, stop);
+        var bound = new FullStateBound(problem, sizes, stop);
+        return new(sizes, bound.Cost, bound.Optimum is { } k && !options.AsksForSearch ? Solution(k, bound.Reached, stop) : null);
+    }
+
+    /// <summary>The Riccati gain as the outcome of a start; null where rounding it to double makes it unstable.</summary>
+    private StartOutcome? Solution(double[] k, double least, CancellationToken stop)
+    {
+        var (j, error) = new Evaluator(problem, problem.Poles) { Stop = stop }.CostWithError(k);
+        bool isPlain = !Accuracy.IsDoubtful(j, error);
+        if (!isPlain)
+            (j, error) = new Evaluator(problem, problem.Poles, Precision.Refined) { Stop = stop }.CostWithError(k);
+        
+        // J can be so sharp that the nearest doubles to the best gain miss its cost.
+        bool isOptimal = isPlain || (!Accuracy.IsDoubtful(j, error) && j - least <= 5 * Accuracy.Cost * j);
+        return !double.IsFinite(j) ? null : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
+        {
+            K = k,
+            J = j,
+                        Error = error,
+            GainError = isPlain ? null : 0,
+            History = [new Iterate(j, 0, 0, 0)],
+        };
+    }
+
+    /// <summary>What the Riccati equations give: sizes, a lower bound, and for a full-state problem its solution.</summary>
+    private sealed record Regulators(TypicalSizes Sizes, double? LowerBound, StartOutcome? Solution);
 }

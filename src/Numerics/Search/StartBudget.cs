@@ -53,7 +53,7 @@ internal static class StartBudget
 
     private static int Wanted(ProblemOutline outline, SolveOptions options, Tally tally)
     {
-        if (outline.Parameters == 0 || options.UsesOnlyGiven)
+        if (outline.IsSolved || outline.Parameters == 0 || options.UsesOnlyGiven)
             return 1;
         if (tally.Run == 0)
             return LeastStarts(outline);

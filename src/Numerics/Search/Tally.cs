@@ -76,9 +76,11 @@ internal sealed record Tally
             double difference = Math.Abs(j - known.J()), size = j + 1e-6 * outline.Cost;
             bool vague = outcome.End != StartEnd.Converged && outcome.End == known.Best.End;
             double noise = size * (outcome.End == StartEnd.Stalled || known.Best.End == StartEnd.Stalled ? LocalSolver.CostNoise : 1e-7);
+            double errors = outcome.Error + known.Best.Error;
+            noise = Math.Max(noise, errors);
             if (difference > noise && (difference > 1e-3 * size || !(vague || outline.Distance(k, known.K()) <= 1e-3)))
                 continue;
-            bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > noise ? j < known.J() - 1e-10 * size : Basin.IsSettled(outcome);
+            bool better = Basin.IsSettled(outcome) == known.IsSettled() || difference > noise ? j < known.J() - Math.Max(1e-10 * size, errors) : Basin.IsSettled(outcome);
             basin = known with
             {
                 Best = better ? outcome with { History = outcome.History ?? known.Best.History } : known.Best,

@@ -26,7 +26,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
     /// <summary>The last weight μ of the barrier on the poles, where that barrier held the last descent back.</summary>
     public double? WallWeight { get; private set; }
 
-    private bool HasWall => problem.Poles.IsLimit || !problem.HasNaturalBarrier;
+    /// <summary>Whether a descent may end at the edge of the region, where J is finite.</summary>
+    public bool HasWall => problem.Poles.IsLimit || !problem.HasNaturalBarrier;
 
     /// <summary>Whether the last descent ended early, in the bowl of the known minimum.</summary>
     public bool Joined { get; private set; }
@@ -171,7 +172,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
     private bool IsNearWall(double[] z) => evaluator.Growth(problem.Gains.ToGain(z)) > problem.Poles.GrowthLimit - 1e-6 * sizes.Rate;
 
     /// <summary>The barriers rise toward an infinite gain as they do toward the edge of stability.</summary>
-    private bool IsLargeButDamped(double[] z) => _size.Of(z) > LargeGain && evaluator.Growth(problem.Gains.ToGain(z)) < -1e-2 * sizes.Rate;
+    private bool IsLargeButDamped(double[] z) =>
+        (problem.HasFeedthrough || _size.Of(z) > LargeGain) && evaluator.Growth(problem.Gains.ToGain(z)) < -1e-2 * sizes.Rate;
 
     private bool IsTooLarge(double[] z) => _size.Of(z) > _largestSize;
 

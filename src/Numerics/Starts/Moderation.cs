@@ -97,7 +97,12 @@ internal sealed class Moderation
         return j < _negligible || _solver.Noise(z) <= LocalSolver.CostNoise ? new(z, j, end == DescentEnd.Converged) : null;
     }
 
-    private double Size(Point point) => Math.Sqrt(_norm.Value(_problem.Gains.ToGain(point.Z)));
+        /// <summary>With feedthrough, a finite K next to a singular I − KD acts as an infinite one.</summary>
+    private double Size(Point point)
+    {
+        double[] k = _problem.Gains.ToGain(point.Z);
+        return Math.Sqrt(_problem.Plants.Select(plant => plant.Effective(k).ToRowMajorArray()).Append(k).Max(gain => _norm.Value(gain)));
+    }
 
     private double Decay(Point point) => -_evaluator.Growth(_problem.Gains.ToGain(point.Z));
 

@@ -30,6 +30,11 @@ public sealed record SolveOptions
     /// <summary>The threads that compute; one per core by default.</summary>
     public int? Threads { get; init; }
 
+    internal bool IsDefaultDescent => Method == Method.Newton && Tolerance is null && PtFloor is null && MaxIterations is null;
+
+    /// <summary>Whether anything says how to search, so that even a Riccati equation is solved by a search.</summary>
+    internal bool AsksForSearch => Starts is not null || StartFrom is not null || !IsDefaultDescent;
+
     internal bool UsesOnlyGiven => StartFrom?.All(source => source == StartSource.Given) ?? false;
 }
 

@@ -34,6 +34,12 @@ internal sealed record StartOutcome(int Index, StartSource Source, StartEnd End)
 
     public double? J { get; init; }
 
+    /// <summary>An estimate of how far rounding has moved J.</summary>
+    public double Error { get; init; }
+
+    /// <summary>Where extended precision had to finish the descent: the relative error that may be left in K.</summary>
+    public double? GainError { get; init; }
+
     /// <summary>The cost of a given gain, where that was stable as it came.</summary>
     public double? FirstJ { get; init; }
 

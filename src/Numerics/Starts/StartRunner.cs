@@ -9,6 +9,9 @@ internal sealed class StartRunner
     /// <summary>How many times the usual steps a promising start gets, if it had not settled.</summary>
     private const int Patience = 10;
 
+    /// <summary>Up to this many states, every start that needs it is finished in extended precision, and not only the best.</summary>
+    private const int FewStates = 6;
+
     private readonly Formulation _problem;
     private readonly TypicalSizes _sizes;
     private readonly SolveOptions _options;
@@ -16,6 +19,7 @@ internal sealed class StartRunner
     private readonly Minimizer _newton, _chosen;
     private readonly Stabilizer _stabilizer;
     private readonly LocalSolver _solver;
+    private readonly Refinement _refinement;
     private readonly List<Iterate> _history = new(64);
 
     public StartRunner(Formulation problem, TypicalSizes sizes, SolveOptions options)
@@ -30,11 +34,14 @@ internal sealed class StartRunner
         _chosen = isNewton ? _newton : new Minimizer(gains, options.Method, options.PtFloor, matrixFree);
         _stabilizer = new Stabilizer(problem, sizes, _evaluator, _newton);
         _solver = new LocalSolver(problem, sizes, _evaluator, _newton);
+        _refinement = new Refinement(problem, sizes, _evaluator, _newton);
     }
 
-    private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations);
+    private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations) + _refinement.Evaluations;
 
-    private long Steps => _newton.Steps + (_chosen == _newton ? 0 : _chosen.Steps);
+    private long Steps => _newton.Steps + (_chosen == _newton ? 0 : _chosen.Steps) + _refinement.Steps;
+
+    private double Negligible => _problem.HasNaturalBarrier ? 0 : TypicalSizes.Negligible * _sizes.Cost;
 
     private int MaxSteps => _options.MaxIterations ?? (_options.Method == Method.Gradient ? 10_000 : 1_000);
 
@@ -68,6 +75,31 @@ internal sealed class StartRunner
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             return extreme;
+        }
+    }
+
+    /// <summary>Makes sure that the K of a start is right, and not only its J, or finds how many of its digits are.</summary>
+    public StartOutcome Confirm(StartOutcome start, IIterationObserver? observer, CancellationToken stop)
+    {
+        _history.Clear();
+        Attach(observer, _history, stop);
+        long steps = Steps;
+        try
+        {
+            double[] z = _problem.Gains.Nearest(start.K);
+            var (j, error) = _evaluator.CostWithError(start.K!);
+            bool isSmooth = !_problem.IsMinimax && start.WallWeight is null;
+            bool isSound = isSmooth
+                ? !Accuracy.IsDoubtful(j, error) && start.End == StartEnd.Converged && (!_options.IsDefaultDescent || _refinement.IsSettled(z))
+                : error < 100 * Accuracy.Cost * j;
+            if (isSound || start.J < Negligible)
+                return start;
+            _history.Add(new Iterate(j, 0, 0, 0));
+            return Continued(start, Finished(start, z, hessianHolds: error < 1e-7 * j) with { Iterations = (int)(Steps - steps), History = [.. _history] });
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            return start with { End = StartEnd.Stopped };
         }
     }
 
@@ -106,15 +138,16 @@ internal sealed class StartRunner
             outcome = outcome with { End = end, WallWeight = _solver.WallWeight };
             if (_solver.Joined && plan.Known is { } known)
                 return Counted() with { K = known.K, J = known.J };
-            if (outcome.FirstJ is not null && !_solver.IsTrustworthy(stable, end))
+            if (outcome.FirstJ is not null && _solver.HasWall && !_solver.IsTrustworthy(stable, end))
                 (stable, outcome) = (first, outcome with { End = StartEnd.Stalled, WallWeight = null });
-            return Completed(Counted(), plan, stable);
+            outcome = Completed(outcome, stable);
+            return WithHistory(Counted(), plan);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             Attach(null, null, CancellationToken.None);
             outcome = outcome with { End = StartEnd.Stopped };
-            return stable is null ? outcome : Completed(Counted(), plan, stable);
+            return stable is null ? outcome : WithHistory(Completed(Counted(), stable), plan);
         }
     }
 
@@ -142,17 +175,50 @@ internal sealed class StartRunner
         return null;
     }
 
-    private StartOutcome Completed(StartOutcome outcome, StartPlan plan, double[] z)
+    /// <summary>Adds the gain and its cost, with more digits where rounding calls for them.</summary>
+    private StartOutcome Completed(StartOutcome outcome, double[] z)
     {
-        double j = _solver.Cost(z);
+        double[] k = _problem.Gains.ToGain(z);
         bool stopped = outcome.End == StartEnd.Stopped;
+        StartOutcome lost = outcome with { End = stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = _problem.Poles.GrowthLimit };
 
-        // On a large plant the check would hold up a stop for seconds.
-        bool isUnchecked = stopped && _problem.Plants[0].States > 100;
-        if (!double.IsFinite(j) || !(isUnchecked || _solver.IsTrustworthy(z, outcome.End)))
-            return outcome with { End = stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = _problem.Poles.GrowthLimit };
-        return outcome with { K = _problem.Gains.ToGain(z), J = j, History = j >= plan.CostToBeat ? null : _history.ToArray() };
+        // On a large plant the checks would hold up a stop for seconds.
+        if (stopped && _problem.Plants[0].States > 100)
+            return _solver.Cost(z) is var cost && double.IsFinite(cost) ? outcome with { K = k, J = cost } : lost;
+        if (_solver.HasWall && !_solver.IsTrustworthy(z, outcome.End) && _problem.Plants[0].Residue is null)
+            return lost;
+        var (j, error) = _evaluator.CostWithError(k);
+        if (error < 100 * Accuracy.Cost * j || j + error < Negligible)
+            return outcome with { K = k, J = j, Error = error };
+
+        var (precise, left) = _refinement.Cost(z);
+        if (!double.IsFinite(precise))
+            return lost;
+        outcome = outcome with { K = k, J = precise, Error = left };
+        double wrongBy = Math.Abs(j - precise) / precise;
+        if (outcome.End is not (StartEnd.Converged or StartEnd.Stalled) || wrongBy < Accuracy.Cost)
+            return outcome;
+        if (_problem.Plants.All(plant => plant.States <= FewStates) && !_problem.IsMinimax && outcome.WallWeight is null)
+            return Finished(outcome, z, hessianHolds: false);
+        return wrongBy < 1e-7 ? outcome : outcome with { End = StartEnd.Stalled };
     }
+
+    private StartOutcome Finished(StartOutcome outcome, double[] z, bool hessianHolds)
+    {
+        if (_refinement.Finish(z, onBarriers: _problem.IsMinimax || outcome.WallWeight is not null, hessianHolds) is not { } refined)
+            return outcome with { End = StartEnd.Stalled, GainError = 1 };
+        return outcome with
+        {
+            End = refined.GainError <= Accuracy.Gain && !Accuracy.IsDoubtful(refined.J, refined.Error) ? StartEnd.Converged : StartEnd.Stalled,
+            K = _problem.Gains.ToGain(refined.Z),
+            J = refined.J,
+            Error = refined.Error,
+            GainError = refined.GainError,
+        };
+    }
+
+    private StartOutcome WithHistory(StartOutcome outcome, StartPlan plan) =>
+        outcome.K is null || outcome.J >= plan.CostToBeat ? outcome : outcome with { History = _history.ToArray() };
 
     private void Attach(IIterationObserver? observer, List<Iterate>? record, CancellationToken stop)
     {
@@ -174,7 +240,7 @@ internal sealed class StartRunner
                 return LmiStart.Find(_problem, regulator, plan.Ordinal, draws, stop) is { } gain ? gains.Nearest(gain) : null;
             case StartSource.Riccati when regulator is not null:
                 if (plan.Ordinal > 0)
-                    regulator = FullStateRegulator.Of(RiccatiStart.Reweighted(regulator.Plant, draws, 2, draws.Decades(-3, 3)), stop);
+                    regulator = FullStateRegulator.Of(RiccatiStart.Reweighted(regulator.Plant, draws, 2, draws.Decades(-3, 3)), 1e-2, stop);
                 return regulator is null ? null : RiccatiStart.Project(gains, regulator);
             case StartSource.Random when plan.Anchor is not null && gains.Count > 0:
                 double[]? partner = plan.Partner is null ? null : gains.Nearest(plan.Partner);

@@ -36,11 +36,11 @@ internal sealed class JobWorker(Job job)
                 return outcome with { Start = worker.Start(plan, observer, token) };
             if (work.Search is { } search)
                 return outcome with { Row = Conclude(work.Item, problem, worker, search, observer, token) };
-            return outcome with
-            {
-                Outline = problem.Infeasibility is null ? worker.Outline(token) : null,
-                Infeasibility = Infeasibility.Of(problem, worker, token),
-            };
+            ProblemOutline? outline = problem.Infeasibility is null ? worker.Outline(token) : null;
+            string? infeasibility = Infeasibility.Of(problem, worker, token);
+            if (infeasibility is null && outline is { IsSolved: false })
+                SizeCheck.RequireFewParameters(outline.Parameters);
+            return outcome with { Outline = outline, Infeasibility = infeasibility };
         }
         catch (OperationCanceledException) when (work.Kind == WorkKind.Prepare && token.IsCancellationRequested)
         {
@@ -99,6 +99,8 @@ internal sealed class JobWorker(Job job)
         Result result = infeasibility is null
             ? SearchResults.Of(problem, job.Options, tally, search.LowerBound, interruption)
             : GainResults.Blank(problem) with { Status = Status.Infeasible, Message = infeasibility, LowerBound = search.LowerBound, Notes = [] };
+        if (result.Status == Status.NotStabilized && Infeasibility.Doubt(problem, worker, stop) is { } doubt)
+            result = result with { Message = $"{result.Message} {doubt}" };
         if (tally.Basins is [var best, ..])
             result = GainResults.Describe(result, problem, best.K(), best.Best.WallWeight, _study.CostBasis(item, problem), stop);
         JobRow row = _study.Row(item, result);

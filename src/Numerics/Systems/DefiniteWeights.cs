@@ -14,13 +14,13 @@ internal static class DefiniteWeights
     public static Plant Of(Plant plant)
     {
         plant = plant.IsNoisy ? plant with { Direct = null, Noise = null } : plant;
-        if (!Definiteness.IsInvertible(plant.R))
+        if (!plant.HasDefiniteWeights && !Definiteness.IsInvertible(plant.R))
         {
             double[] weights = InputWeights(plant);
             double Added(int i) => plant.R.At(i, i) > 0 ? Share * weights[i] : weights[i];
             plant = plant with { R = plant.R + Matrix<double>.Build.DenseDiagonal(plant.Inputs, plant.Inputs, Added) };
         }
-        if (!Definiteness.IsDefinite(Vectors.IsZero(plant.N) ? plant.Q : plant.JointWeight()))
+        if (!plant.HasDefiniteWeights && !Definiteness.IsDefinite(Vectors.IsZero(plant.N) ? plant.Q : plant.JointWeight()))
             plant = plant with { Q = Raised(plant.Q, NeutralStateWeight(plant)) };
         return Definiteness.IsDefinite(plant.X0) ? plant : plant with { X0 = Raised(plant.X0, 1) };
     }

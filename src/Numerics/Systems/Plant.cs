@@ -27,6 +27,12 @@ internal sealed record Plant(
     /// <summary>The weight on Cx + Du that Q, R and N include. It only tells the parts of the cost apart.</summary>
     public Matrix<double>? OutputWeight { get; init; }
 
+    /// <summary>What rounding took from matrices that were computed to more digits; null where the doubles are all there is.</summary>
+    public PlantResidue? Residue { get; init; }
+
+    /// <summary>Whether the weights are definite by their origin, however nearly singular they look.</summary>
+    public bool HasDefiniteWeights { get; init; }
+
     public string Name { get; init; } = "";
 
     public int States => A.RowCount;
@@ -43,6 +49,13 @@ internal sealed record Plant(
 
     public RiccatiEquation Riccati() => new(A, B, Q, R, N, Sampled);
 
+        /// <summary><c>(I − KD)⁻¹K</c>, which acts on Cx, for K by rows.</summary>
+    public Matrix<double> Effective(double[] k)
+    {
+        Matrix<double> gain = Matrix<double>.Build.DenseOfRowMajor(Inputs, Outputs, k);
+        return D is null ? gain : (Matrix<double>.Build.DenseIdentity(Inputs) - Products.Multiply(gain, D)).Solve(gain);
+    }
+
     public NoiseMoments Moments()
     {
         MatrixBuilder<double> build = Matrix<double>.Build;
@@ -57,6 +70,9 @@ internal sealed record Plant(
             Direct.Weight.Trace());
     }
 }
+
+/// <summary>The low-order parts of the matrices of a plant.</summary>
+internal sealed record PlantResidue(Matrix<double> A, Matrix<double> B, Matrix<double> Q, Matrix<double> R, Matrix<double> N);
 
 /// <summary>How w reaches y and z at once.</summary>
 /// <param name="B1">B₁.</param>

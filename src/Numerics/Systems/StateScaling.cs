@@ -22,6 +22,9 @@ internal static class StateScaling
             Q = Scaled(plant.Q, s, s),
             N = Scaled(plant.N, s, null),
             X0 = Scaled(plant.X0, inverse, inverse),
+            Residue = plant.Residue is var (a, b, q, r, n)
+                ? new(Scaled(a, inverse, s), Scaled(b, inverse, null), Scaled(q, s, s), r, Scaled(n, s, null))
+                : null,
             Direct = plant.Direct is { } direct
                 ? direct with { B1 = Scaled(direct.B1, inverse, null), StateCross = Scaled(direct.StateCross, s, null) }
                 : null,

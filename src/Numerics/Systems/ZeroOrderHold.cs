@@ -12,6 +12,9 @@ namespace Gainsmith.Numerics.Systems;
 /// </remarks>
 internal static class ZeroOrderHold
 {
+    /// <summary>Up to this many states and inputs, products keep 32 digits. Beyond it they keep 16, and only sums keep more.</summary>
+    private const int LargestPrecise = 128;
+
     /// <exception cref="InvalidProblemException">The plant overflows within a step.</exception>
     public static Plant Apply(Plant plant, double step)
     {
@@ -23,7 +26,11 @@ internal static class ZeroOrderHold
             rates = rates.Append(paths.B1);
             weight = weight.Append(cross).Stack(cross.Transpose().Append(paths.Weight));
         }
-        var (phi, cost) = Integrate(rates.Stack(Matrix<double>.Build.Dense(m + w, n + m + w)), weight, Units(plant), step);
+        double[] s = Units(plant), inverse = Array.ConvertAll(s, scale => 1 / scale);
+        rates = rates.Stack(Matrix<double>.Build.Dense(m + w, n + m + w));
+        var (transition, integral) = Integrate(Scaled(rates, inverse, s), Scaled(weight, s, s), step);
+        Matrix<double> phi = Scaled(transition.Rounded(), s, inverse), phiLow = Scaled(transition.Residue(), s, inverse);
+        Matrix<double> cost = Scaled(integral.Rounded(), inverse, inverse), costLow = Scaled(integral.Residue(), inverse, inverse);
         if (!phi.Append(cost).ForAll(value => Math.Abs(value) <= Limits.Magnitude))
         {
             throw new InvalidProblemException(
@@ -48,6 +55,13 @@ internal static class ZeroOrderHold
             Direct = direct,
             Noise = plant.Noise?.Divide(step * step),
             OutputWeight = null,
+            Residue = new(
+                A: phiLow.SubMatrix(0, n, 0, n),
+                B: phiLow.SubMatrix(0, n, n, m),
+                Q: costLow.SubMatrix(0, n, 0, n),
+                R: costLow.SubMatrix(n, m, n, m),
+                N: costLow.SubMatrix(0, n, n, m)),
+            HasDefiniteWeights = Definiteness.IsDefinite(plant.JointWeight()),
         };
     }
 
@@ -64,24 +78,35 @@ internal static class ZeroOrderHold
         return [.. states, .. squares.Select(square => square > 0 ? Math.ScaleB(1, -Math.ILogB(square) / 2) : 1)];
     }
 
-    /// <summary><c>Φ = exp(Fh)</c> and <c>∫₀ʰ exp(Fᵀt) W exp(Ft) dt</c>, computed in the units s.</summary>
-    /// <remarks>Van Loan (1978) on a short step, then doubled: his exp(−Fᵀh) overflows on a stiff plant.</remarks>
-    private static (Matrix<double> Phi, Matrix<double> Cost) Integrate(Matrix<double> f, Matrix<double> w, double[] s, double step)
+    /// <summary><c>Φ = exp(Fh)</c> and <c>∫₀ʰ exp(Fᵀt) W exp(Ft) dt</c>, by Taylor series over a short step that is then doubled.</summary>
+    /// <remarks>
+    /// A short step leaves Φ within rounding of I. A long one on an unstable plant makes the integral a sum of huge terms,
+    /// which the gain then cancels. Both need more digits than a double has.
+    /// </remarks>
+    private static (PreciseMatrix Phi, PreciseMatrix Cost) Integrate(Matrix<double> f, Matrix<double> w, double step)
     {
-        int size = s.Length;
-        double[] inverse = Array.ConvertAll(s, scale => 1 / scale);
-        (f, w) = (Scaled(f, inverse, s), Scaled(w, s, s));
-        int doublings = Math.Clamp(Math.ILogB(f.L1Norm() * step), -2, 200) + 2;
-        double h = Math.ScaleB(step, -doublings), weight = Math.Max(w.L1Norm(), double.Epsilon);
-        Matrix<double> top = (-h * f.Transpose()).Append(w.Map(value => value / weight));
-        Matrix<double> joint = MatrixExponential.Of(top.Stack(Matrix<double>.Build.Dense(size, size).Append(h * f)));
-        Matrix<double> phi = joint.SubMatrix(size, size, size, size);
-        Matrix<double> cost = MultiplyTransposed(phi, joint.SubMatrix(0, size, size, size)) * (h * weight);
+        bool isPrecise = f.RowCount <= LargestPrecise;
+        PreciseMatrix Times(PreciseMatrix a, PreciseMatrix b) => isPrecise ? a * b : PreciseMatrix.Of(Multiply(a.Rounded(), b.Rounded()));
+
+        // With ‖Fh‖ ≤ 1/16, these terms reach 1e-32 and 1e-17.
+        int doublings = Math.Clamp(Math.ILogB(Math.Max(f.L1Norm(), f.InfinityNorm()) * step), -5, 200) + 5, terms = isPrecise ? 17 : 10;
+        double h = Math.ScaleB(step, -doublings);
+        PreciseMatrix fh = h * PreciseMatrix.Of(f), power = fh, slope = h * PreciseMatrix.Of(w);
+        PreciseMatrix x = power, cost = slope;
+        for (int k = 2; k <= terms; k++)
+        {
+            DoubleDouble share = new DoubleDouble(k).Reciprocal();
+            x += power = share * Times(power, fh);
+            cost += slope = share * Times(slope, fh).PlusTranspose();
+        }
+
+        // X = Φ − I keeps the digits of slow modes beside fast ones.
         for (int i = 0; i < doublings; i++)
         {
-            cost += MultiplyTransposed(phi, Multiply(cost, phi));
-            phi = Multiply(phi, phi);
+            PreciseMatrix moved = cost + Times(cost, x);
+            cost += moved + Times(x.Transpose(), moved);
+            x = 2 * x + Times(x, x);
         }
-        return (Scaled(phi, s, inverse), Scaled(SymmetricPart(cost), inverse, inverse));
+        return (x + PreciseMatrix.Identity(f.RowCount), 0.5 * cost.PlusTranspose());
     }
 }

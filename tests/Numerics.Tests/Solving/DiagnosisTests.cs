@@ -29,7 +29,7 @@ public class DiagnosisTests
         ["lower and upper contradict the constraints"] = DoubleIntegrator with { Upper = M([1, 1]), Constraints = [new([new(null, M([1], [1]))], M([3]))] },
         ["models[2]: B has 2 columns"] = DoubleIntegrator with { Models = [new(), new() { B = Identity(2) }] },
         ["minDecayRate is -1"] = DoubleIntegrator with { MinDecayRate = -1 },
-        ["2,550 free parameters"] = new() { A = Identity(51), B = Filled(51, 50, 1) },
+        ["2,550 free parameters"] = new() { A = Identity(51), B = Filled(51, 50, 1), Upper = Filled(50, 51, 1) },
     };
 
     public static TheoryData<string> Causes => [.. Refused.Keys];
@@ -98,6 +98,22 @@ public class DiagnosisTests
         AssertNear(2.98596e9, Assert.NotNull(result.J), 1e-5);
         AssertNear(2.98596e9, Assert.NotNull(result.LowerBound), 1e-5);
     }
+
+        [Fact]
+    public void A_gain_that_tends_to_the_inverse_of_D_is_infinite()
+    {
+        // F = k/(1 − k) and J = 1/(2 − 2F), which falls as k comes down to 1.
+        Result result = AssertEnds(Status.NotAttained, "(I − KD)⁻¹K", new Problem { A = M([-1]), B = M([1]), R = M([0]), D = M([1]) });
+        Assert.InRange(result.K![0, 0], 1 + 1e-8, 1.01);
+    }
+
+    [Fact]
+    public void Models_with_their_sensors_in_another_order_are_refused() => AssertEnds(Status.Invalid, "another order", new Problem
+    {
+        A = M([-1, 0], [0, -2]),
+        B = M([1], [1]),
+        Models = [new() { Outputs = ["p", "v"] }, new() { Outputs = ["v", "p"] }],
+    });
 
     [Fact]
     public void An_infimum_at_infinite_gain_is_not_attained()

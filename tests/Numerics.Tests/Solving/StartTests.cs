@@ -31,7 +31,7 @@ public class StartTests
     [Fact]
     public void A_search_that_reaches_the_lower_bound_ends_with_its_first_round()
     {
-        Result result = Solve(Aircraft with { C = Identity(4), K0 = null });
+        Result result = Solve(Aircraft with { C = Identity(4), K0 = null, Upper = Filled(2, 4, 1000) });
         AssertNear(Assert.NotNull(result.LowerBound), Converged(result).J, 1e-9);
         Assert.Equal(16, result.Starts.Run);
         Assert.True(Solve(Aircraft).Starts.Run > 16);
