@@ -118,13 +118,28 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
         return structs is [var only] ? only : new Items(structs);
     }
 
+    private Numbers Range(Variable variable, double from, double step, double to)
+    {
+        // A few roundings of slack let 0:0.1:0.3 reach its end.
+        double length = step == 0 ? 0 : Math.Max(0, Math.Floor((to - from) / step * (1 + 1e-15)) + 1);
+        long count = double.IsFinite(length) ? (long)Math.Min(length, 1e18) : throw variable.Matrix.Damaged("a range needs finite numbers");
+        Budget.CheckSize(1, count, variable.Place, variable.Name);
+        return new(1, (int)count, () =>
+        {
+            double[] entries = budget.Allocate(1, count, variable.Place, variable.Name);
+            for (int j = 0; j < count; j++)
+                entries[j] = step > 0 ? Math.Min(to, from + (j * step)) : Math.Max(to, from + (j * step));
+            return entries;
+        });
+    }
+
     private Numbers ReadMatrix(Variable variable)
     {
         var (type, matrix) = (variable.Type, variable.Matrix);
         if (type is "range" or "double_range")
         {
             return variable.Entries().Take(4).ToList() is [var from, var to, var step]
-                ? new Scripts.ScriptMath(budget) { Place = variable.Place, Target = variable.Name }.Range(from.Real, step.Real, to.Real)
+                ? Range(variable, from.Real, step.Real, to.Real)
                 : throw matrix.Damaged("a range needs three numbers");
         }
 
