@@ -46,6 +46,7 @@ internal static class Program
         var root = new RootCommand("Finds the best structured static output-feedback gain K for u = K y.")
         {
             SolveCommand.Create(),
+            ShowCommand.Create(),
             CheckCommand.Create(),
             SweepCommand.Create(),
             FleetCommand.Create(),

@@ -26,7 +26,8 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
         var waited = await _bed.Gainsmith(["jobs", "wait", id, "--json", .. cluster]).EndAsync();
         var (list, show) = (_bed.Gainsmith(["jobs", "list", .. cluster]), _bed.Gainsmith(["jobs", "show", id, "--json", .. cluster]));
 
-        Assert.Equal((2, local.Errors), (waited.ExitCode, waited.Errors));
+        // Only the command that reads the files says what it understood of them.
+        Assert.Equal((2, local.Errors.TrimEnd().Split('\n')[^1]), (waited.ExitCode, waited.Errors.TrimEnd()));
         Assert.Equal(Workload.Comparable(local), Workload.Comparable(waited));
         Assert.Matches($@"{id} +solve +chain4 and 1 more +done +100 % +2 of 2", (await list.SucceedAsync()).Output);
         Assert.Equal("done", (string?)JsonNode.Parse((await show.SucceedAsync()).Output)!["state"]);

@@ -122,7 +122,7 @@ public sealed class SecurityTests : IDisposable
     {
         var command = await _bed.Gainsmith(arguments).EndAsync();
         Assert.Equal(4, command.ExitCode);
-        Assert.Contains(cause, Assert.Single(command.Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
+        Assert.Contains(cause, command.Errors.TrimEnd().Split('\n')[^1], StringComparison.Ordinal);
     }
 
     private Task<Child> MakeAuthorityAsync(string name)

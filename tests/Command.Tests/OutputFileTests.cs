@@ -71,6 +71,6 @@ public sealed class OutputFileTests : Workspace
 
         var outcome = Run("solve - --trace /dev/full --in-process --json", Scalar).Exits(1);
 
-        Assert.Contains("space", Assert.Single(outcome.Error.TrimEnd().Split('\n')));
+        Assert.Contains("space", Assert.Single(outcome.Complaints));
     }
 }

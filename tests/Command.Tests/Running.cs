@@ -70,6 +70,10 @@ public sealed record Outcome(int Code, string Output, string Error)
 {
     public JsonNode[] Rows => Lines.Parse(Output);
 
+    /// <summary>The lines of standard error, but for those that say what was understood.</summary>
+    public string[] Complaints => [.. Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.TrimEnd())
+        .Where(line => !line.StartsWith("  ", StringComparison.Ordinal) && !line.EndsWith(" feedback)", StringComparison.Ordinal))];
+
     public Outcome Exits(int code)
     {
         Assert.True(Code == code, $"The exit code is {Code}, not {code}.\n{Error}\n{Output[..Math.Min(Output.Length, 2000)]}");

@@ -9,7 +9,7 @@ public sealed class SolveTests : Workspace
     {
         var outcome = Run("solve decentralized.json aircraft.json --in-process --json").Exits(0);
 
-        Assert.Empty(outcome.Error);
+        Assert.Empty(outcome.Complaints);
         Assert.Equal(["decentralized", "aircraft"], outcome.Rows.Select(row => row.Text("name")));
         Assert.Equal(12.8281, outcome.Rows[0].Number("J"), 5e-5);
         Assert.Equal(159.0686, outcome.Rows[1].Number("J"), 5e-5);
@@ -45,7 +45,7 @@ public sealed class SolveTests : Workspace
     {
         var outcome = Run("solve - --in-process --starts 3", Scalar).Exits(0);
 
-        Assert.Empty(outcome.Error);
+        Assert.Empty(outcome.Complaints);
         Assert.DoesNotContain('\e', outcome.Output);
         Assert.All(["converged", "u = K y", "-2.414214", "2.414213562", "Full-state bound", "-1.4142", "3 of 3"], text => Assert.Contains(text, outcome.Output));
     }

@@ -11,8 +11,9 @@ internal sealed class RemoteJob(JobClient jobs)
 {
     private JobSummary? _ended;
 
-    public static async Task<int> DetachAsync(JobClient jobs, Job job)
+    public static async Task<int> DetachAsync(JobClient jobs, Job job, IReadOnlyList<string> understood)
     {
+        StandardStreams.Notices(understood);
         string id = await jobs.SubmitAsync(job);
         using var screen = Screen.Open();
         screen.Line(id);

@@ -44,6 +44,6 @@ internal sealed class RunnerFlags
         _cluster.UseAsync(parsed, jobs => new RemoteJob(jobs).RunAsync(job, output));
 
     private Task<int> DetachAsync(ParseResult parsed, Job job, OutputSettings output) => (output.Out ?? output.Report ?? output.Trace) is null
-        ? _cluster.UseAsync(parsed, jobs => RemoteJob.DetachAsync(jobs, job))
+        ? _cluster.UseAsync(parsed, jobs => RemoteJob.DetachAsync(jobs, job, output.Understood))
         : throw new CommandException("--detach writes no files. Give --out, --report and --trace to `gainsmith jobs wait` instead.");
 }

@@ -37,8 +37,7 @@ internal sealed class CheckCommand
     private int Run(ParseResult parsed)
     {
         double? step = _input.DiscretizeStep(parsed);
-        var entry = _input.Read(parsed)[0];
-        var report = Check(entry, step, parsed.GetValue(_gain), _input.Map(parsed));
+        var report = Check(_input.Read(parsed)[0], step, parsed.GetValue(_gain), _input.Map(parsed));
         bool valid = report.Result.Status != Status.Invalid;
         (string verdict, int code) =
             !valid ? ("invalid", ExitCode.Invalid)
@@ -62,8 +61,9 @@ internal sealed class CheckCommand
         return code;
     }
 
-    private static GainReport Check(JobEntry entry, double? step, string? gainFile, Dictionary<string, string> map)
+    private static GainReport Check(ProblemReading reading, double? step, string? gainFile, Dictionary<string, string> map)
     {
+        var entry = reading.Entry;
         if (entry.Problem is not { } problem)
             return Refusal(entry, entry.Error!);
 
@@ -79,6 +79,7 @@ internal sealed class CheckCommand
                 prefix = $"{gainFile}: ";
             }
             var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
+            StandardStreams.Notices(ProblemSummary.Of(reading, compiled));
             return report with { Result = report.Result with { Name = entry.Name } };
         }
         catch (InvalidProblemException fault)

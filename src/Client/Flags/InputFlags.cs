@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats;
-using Gainsmith.Numerics.Studies;
+using Gainsmith.Numerics;
 
 namespace Gainsmith.Client.Flags;
 
@@ -21,6 +21,9 @@ internal sealed class InputFlags
     private readonly Option<string[]> _ignore = Flag.Repeated("--ignore", "KEY,...", "Drop keys, as in B1,C1.");
     private readonly Option<string> _with = Flag.Value("--with", "FILE", "Lay the weights or the structure of a second file over the problem.");
     private readonly Option<string> _discretize = Flag.Value("--discretize", "STEP", "Design for a zero-order hold with this sample time in seconds.");
+    private readonly Option<bool> _fullState = Flag.Switch("--full-state", "Measure every state: C = I and D = 0, whatever the file says.");
+    private readonly Option<string> _feedback = Flag.Value("--feedback", "negative|positive", "The sign: negative is u = -K y, as lqr has it, and positive is u = K y.");
+    private readonly Option<string> _line = Flag.Value("--line", "N", "In a script, take the problem of the call on this line.");
     private readonly bool _many;
 
     public InputFlags(Command command, bool many)
@@ -33,6 +36,9 @@ internal sealed class InputFlags
         command.Add(_ignore);
         command.Add(_with);
         command.Add(_discretize);
+        command.Add(_fullState);
+        command.Add(_feedback);
+        command.Add(_line);
     }
 
     public string[] Paths(ParseResult parsed)
@@ -51,10 +57,19 @@ internal sealed class InputFlags
 
     public double? DiscretizeStep(ParseResult parsed) => parsed.Positive(_discretize);
 
-    public JobEntry[] Read(ParseResult parsed)
+    public ProblemReading[] Read(ParseResult parsed)
     {
-        var options = new ReadOptions { Map = Map(parsed), Ignore = parsed.Items(_ignore), With = parsed.GetValue(_with), Notice = StandardStreams.Notice };
-        return Array.ConvertAll(Paths(parsed), path => ProblemFiles.Read(path, options));
+        var options = new ReadOptions
+        {
+            Map = Map(parsed),
+            Ignore = parsed.Items(_ignore),
+            With = parsed.GetValue(_with),
+            FullState = parsed.GetValue(_fullState),
+            Feedback = Sign(parsed),
+            Line = (int?)parsed.Whole(_line, 1, int.MaxValue),
+            Notice = StandardStreams.Notice,
+        };
+        return Array.ConvertAll(Paths(parsed), path => ProblemFiles.ReadWithSources(path, options));
     }
 
     public Dictionary<string, string> Map(ParseResult parsed)
@@ -69,4 +84,12 @@ internal sealed class InputFlags
         }
         return map;
     }
+
+    private Feedback? Sign(ParseResult parsed) => parsed.GetValue(_feedback)?.ToUpperInvariant() switch
+    {
+        null => null,
+        "NEGATIVE" => Feedback.Negative,
+        "POSITIVE" => Feedback.Positive,
+        _ => throw Flag.Bad(_feedback, parsed.GetValue(_feedback)!, "negative or positive"),
+    };
 }

@@ -55,6 +55,7 @@ internal static class Usage
             "gainsmith solve workspace.mat --map A=Asys,B=Bsys --with weights.yaml --out gain.mat",
             "gainsmith solve plant.json --discretize 0.01 --out gain.h --report plant.html",
         ],
+        "gainsmith show" => ["gainsmith show design.m --full-state --feedback negative", "gainsmith show workspace.mat --json > plant.json"],
         "gainsmith check" => ["gainsmith check plant.json", "gainsmith check plant.json --gain gain.csv --json"],
         "gainsmith sweep" =>
         [

@@ -38,6 +38,7 @@ internal sealed class JobOutput : IDisposable
     {
         using var output = new JobOutput(job, settings);
         output._files.Open();
+        output.Announce(settings.Understood);
         try
         {
             await runner(job, output.OnRow, progress => output._progress?.Show(progress), output._interrupt.Token);
@@ -71,6 +72,15 @@ internal sealed class JobOutput : IDisposable
         _files.Dispose();
         _terminal.Dispose();
         _interrupt.Dispose();
+    }
+
+    private void Announce(IReadOnlyList<string> lines)
+    {
+        lock (_gate)
+        {
+            _progress?.Erase();
+            StandardStreams.Notices(lines);
+        }
     }
 
     // A runner may call from any thread, and is no place to throw into: a full disk stops the job and is reported at the end.

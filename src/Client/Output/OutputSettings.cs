@@ -11,6 +11,9 @@ internal sealed record OutputSettings
 
     public string? Trace { get; init; }
 
+    /// <summary>What was understood of the problems: lines for standard error, once nothing refuses the job.</summary>
+    public IReadOnlyList<string> Understood { get; init; } = [];
+
     /// <summary>The files that the job was read from, which no output may replace.</summary>
     public IReadOnlyList<string?> Inputs { get; init; } = [];
 

@@ -16,6 +16,12 @@ internal static class StandardStreams
     /// <summary>Writes one line to standard error. It may quote anything that a user typed.</summary>
     public static void Notice(string message) => WriteError(Display.Harmless(message) + Environment.NewLine);
 
+    public static void Notices(IEnumerable<string> lines)
+    {
+        foreach (string line in lines)
+            Notice(line);
+    }
+
     /// <summary>Writes text as it is, with any control sequences.</summary>
     public static void WriteError(string text)
     {

@@ -6,7 +6,8 @@ namespace Gainsmith.Formats.Documents;
 internal abstract record Value;
 
 /// <summary>A null, or nothing at all.</summary>
-internal sealed record Nothing : Value;
+/// <param name="IsBlank">Whether not even a null is written, as after a bare key in YAML.</param>
+internal sealed record Nothing(bool IsBlank = false) : Value;
 
 internal sealed record Words(string Text) : Value;
 

@@ -20,10 +20,27 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
         Table,
     }
 
-    public Value Read(string path) =>
-        Directory.Exists(path) ? new FolderNeighbours().Open(MatrixFolder.Read(path, budget, options)) : Parse(InputFile.Read(path), InputFile.PlaceOf(path));
+    public const string OneTable = "this is one matrix, or one table of numbers, but a problem needs at least A and B. "
+        + "Save them apart, as A.txt and B.txt, and name their folder; or write them as the keys A and B of a YAML or JSON file.";
 
-    public Value Parse(ArraySegment<byte> bytes, Place file) => ParseBinary(bytes, file) ?? ParseText(TextDecoding.ToUtf8(bytes, file, options.Notice), file);
+    /// <summary>Whether a table of numbers is of no use, so that its own faults do not matter.</summary>
+    public bool NeedsKeys { get; init; }
+
+    public Value Read(string path)
+    {
+        if (!Directory.Exists(path))
+            return Parse(InputFile.Read(path), InputFile.PlaceOf(path));
+        RefuseLine(new(path));
+        return new FolderNeighbours().Open(MatrixFolder.Read(path, budget, options));
+    }
+
+    public Value Parse(ArraySegment<byte> bytes, Place file)
+    {
+        if (ParseBinary(bytes, file) is not { } binary)
+            return ParseText(TextDecoding.ToUtf8(bytes, file, options.Notice), file);
+        RefuseLine(file);
+        return binary;
+    }
 
     /// <summary>Null for a file that is in none of the binary formats.</summary>
     public Value? ParseBinary(ArraySegment<byte> bytes, Place file)
@@ -52,7 +69,12 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
     {
         if (!utf8.Span.ContainsAnyExcept(" \t\r\n"u8))
             throw file.Error("the file is empty.");
-        return FormatOf(utf8, file) switch
+        var format = FormatOf(utf8, file);
+        if (format != TextFormat.Script)
+            RefuseLine(file);
+        if (format == TextFormat.Table && NeedsKeys && NumbersFirst().IsMatch(Start(utf8)))
+            throw file.Error(OneTable);
+        return format switch
         {
             TextFormat.Json => JsonParser.Parse(utf8.Span, file, budget),
             TextFormat.Yaml => YamlParser.Parse(TextDecoding.ToLines(utf8), file, budget),
@@ -65,9 +87,17 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
 
     public static bool IsJson(ReadOnlyMemory<byte> utf8, Place file) => FormatOf(utf8, file) == TextFormat.Json;
 
+    private void RefuseLine(Place file)
+    {
+        if (options.Line is not null)
+            throw file.Error("--line picks a call in a script, but this is no script.");
+    }
+
+    private static string Start(ReadOnlyMemory<byte> utf8) => TextDecoding.ToLines(utf8[..Math.Min(utf8.Length, 1 << 14)]);
+
     private static TextFormat FormatOf(ReadOnlyMemory<byte> utf8, Place file)
     {
-        string start = TextDecoding.ToLines(utf8[..Math.Min(utf8.Length, 1 << 14)]);
+        string start = Start(utf8);
         return Path.GetExtension(file.File)?.ToUpperInvariant() switch
         {
             ".JSON" or ".JSONC" or ".JSON5" or ".JSONL" => TextFormat.Json,
@@ -76,13 +106,17 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
             _ when OctaveTextParser.Matches(start) => TextFormat.OctaveText,
             ".M" => TextFormat.Script,
             _ when JsonStart().IsMatch(start) => TextFormat.Json,
-            _ when YamlKey().IsMatch(start) && !Assignment().IsMatch(start) => TextFormat.Yaml,
+            _ when YamlKey().IsMatch(start) && !Assignment().IsMatch(start) && !NumbersFirst().IsMatch(start) => TextFormat.Yaml,
             _ => Assignment().IsMatch(start) ? TextFormat.Script : TextFormat.Table,
         };
     }
 
     [GeneratedRegex(@"^(?>\s+|(#|//).*)*(\{|/\*|\[\s*\{)")]
     private static partial Regex JsonStart();
+
+    // The first line that is no comment holds only numbers.
+    [GeneratedRegex(@"^(?>\s+|(#|%|//).*)*[-+.]*\d[-+.,;\deE \t]*(\n|$)")]
+    private static partial Regex NumbersFirst();
 
     [GeneratedRegex(@"^[""']?[A-Za-z]\w*[""']?:(\s|$)", RegexOptions.Multiline)]
     private static partial Regex YamlKey();

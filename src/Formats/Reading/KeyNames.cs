@@ -1,10 +1,12 @@
+using System.Text.RegularExpressions;
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
 
 /// <summary>The spellings of the keys that one kind of object may have.</summary>
-internal sealed class KeyNames
+internal sealed partial class KeyNames
 {
     public static readonly KeyNames Problem = new(Keys.All);
 
@@ -37,21 +39,51 @@ internal sealed class KeyNames
     /// <summary>The key that a name misses by a slip of the finger, if any.</summary>
     public string? NearMiss(string name) => name.Length > 4 && Distance(name, Nearest(name)) <= (name.Length > 7 ? 2 : 1) ? Nearest(name) : null;
 
-    /// <summary>Sorts fields by key. Notes are dropped; unknown and repeated keys are refused.</summary>
+    /// <summary>The key that a name was probably meant for, as Qx, minDecay and A_discrete are; null if none is close.</summary>
+    public string? Likely(string name)
+    {
+        name = name.Trim();
+        string nearest = Nearest(name);
+        if (Distance(name, nearest) <= (name.Length > 7 ? 2 : name.Length > 2 ? 1 : 0.5))
+            return nearest;
+        return Symbol().Match(name) is { Success: true, Groups: var groups } && Find(groups["key"].Value) is { } key
+            ? key
+            : Spellings.FirstOrDefault(spelling => name.Length > 3 && spelling.StartsWith(name, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>Sorts fields by key. Notes are dropped; unknown and repeated keys are refused, all in one message.</summary>
     public Dictionary<string, Field> Match(IEnumerable<Field> fields, string where = "")
     {
         var byKey = new Dictionary<string, Field>();
+        List<Field> refused = [];
         foreach (var field in fields.Where(field => !IsNote(field.Name)))
         {
-            string key = Find(field.Name) ?? throw field.Place.Error(this == Model && Problem.Find(field.Name) is { } shared
-                ? $"{shared} is the same for all models, so it belongs at the top level, not{where}."
-                : $"unknown key {UserText.Quoted(field.Name)}{where}. Did you mean '{Nearest(field.Name)}'? A key that starts with _ is a note.");
-            if (!byKey.TryAdd(key, field) && !(key == "sampleTime" && SameNumber(byKey[key], field)))
-                throw field.Place.Error($"{key} is given twice{where}, as {Describe(byKey[key])} and as {Describe(field)}. Keep one.");
+            if (Find(field.Name) is not { } key || (!byKey.TryAdd(key, field) && !(key == "sampleTime" && SameNumber(byKey[key], field))))
+                refused.Add(field);
         }
 
-        return byKey;
+        if (refused.Count == 0)
+            return byKey;
+        bool anyUnknown = refused.Any(field => Find(field.Name) is null && Problem.Find(field.Name) is null);
+        var faults = refused.Take(FaultList.MostShown).Select(field => Refusal(field, byKey, where));
+        throw FaultList.Join([.. faults], refused.Count, anyUnknown ? "A key that starts with _ is a note." : null);
     }
+
+    private InvalidProblemException Refusal(Field field, Dictionary<string, Field> byKey, string where)
+    {
+        if (Find(field.Name) is { } key)
+            return field.Place.Error($"{key} is given twice{where}, as {Describe(byKey[key])} and as {Describe(field)}. Keep one.");
+        if (this == Model && Problem.Find(field.Name) is { } shared)
+            return field.Place.Error($"{shared} is the same for all models, so it belongs at the top level, not{where}.");
+        string? likely = Likely(field.Name);
+        return field.Place.Error($"unknown key {UserText.Quoted(field.Name)}{where}. " + (likely is not null && !byKey.ContainsKey(Find(likely)!)
+            ? $"Did you mean '{likely}'?"
+            : $"The nearest is '{likely ?? Nearest(field.Name)}'."));
+    }
+
+    // The symbol of a matrix with a word before or after it: A_discrete, Asys, plant_B, matrixB, a_matrix.
+    [GeneratedRegex(@"^(?<key>[A-Z]\d{0,2})([-_ ]\w+|(?i:sys|mat|disc|cont|plant)\w*)$|^[a-z]+[-_ ]?(?<key>[A-Z]\d{0,2})$|^(?<key>[a-z])_?(?i:mat|matrix)$")]
+    private static partial Regex Symbol();
 
     private static bool SameNumber(Field one, Field other) =>
         one.Value is Numbers { Rank: 0 } a && other.Value is Numbers { Rank: 0 } b && a[0, 0] == b[0, 0];

@@ -21,7 +21,10 @@ internal static class ProblemFiles
     }
 
     /// <summary>Reads a file, a folder or, for "-", standard input. Bad input yields an entry with an error.</summary>
-    public static JobEntry Read(string path, ReadOptions options)
+    public static JobEntry Read(string path, ReadOptions options) => ReadWithSources(path, options).Entry;
+
+    /// <summary>As <see cref="Read"/>, and says where each key came from.</summary>
+    public static ProblemReading ReadWithSources(string path, ReadOptions options)
     {
         var file = InputFile.PlaceOf(path);
         string name = DefaultName(path);
@@ -29,16 +32,14 @@ internal static class ProblemFiles
         try
         {
             var budget = new Budget();
-            var reader = new DocumentReader(budget, options);
-            var plant = AsProblem(reader.Read(path), file);
+            var plant = ReadKeys(path, options, budget);
             name = (FieldSelection.Find(plant, "name")?.Peek() as Words)?.Text.Trim() is { Length: > 0 } stated ? stated : name;
-            var overlay = options.With is { } with ? AsProblem(reader.Read(with), InputFile.PlaceOf(with)) : null;
-            var problem = new ProblemBinder(file, options.Ignore, budget).Bind(FieldSelection.Select(plant, overlay, file, options), DefaultName(path));
-            return new(problem.Name!, origin, problem);
+            var overlay = options.With is { } with ? ReadKeys(with, options with { Line = null }, budget) : null;
+            return new ProblemAssembly(plant, overlay, file, options, budget).Assemble(DefaultName(path), origin);
         }
         catch (InvalidProblemException error)
         {
-            return new(name, origin, null, error.Message);
+            return new(new(name, origin, null, error.Message), new Dictionary<string, KeySource>());
         }
     }
 
@@ -50,8 +51,11 @@ internal static class ProblemFiles
         return new ProblemBinder(place, [], budget).Bind(KeyNames.Problem.Match(document.Fields), defaultName);
     }
 
+    private static Mapping ReadKeys(string path, ReadOptions options, Budget budget) =>
+        AsProblem(new DocumentReader(budget, options) { NeedsKeys = true }.Read(path), InputFile.PlaceOf(path));
+
     private static Mapping AsProblem(Value document, Place file) => document as Mapping ?? throw file.Error(document is Numbers
-        ? "this is one matrix, but a problem needs at least A and B. For one file per matrix, name their folder."
+        ? DocumentReader.OneTable
         : "this is not a problem, which is one object with keys such as A and B.");
 
     private static string DefaultName(string path) =>

@@ -21,10 +21,16 @@ internal static partial class UnitsTable
         var table = NamedTable.Find(InputFile.ReadText(path, notice), file)
             ?? throw file.Error("no row has a column called 'name'. The header is like name,A[2,1],K0[1,2], with commas, semicolons or tabs.");
         table.CheckLength();
-        var columns = Columns(table, baseProblem);
+        var asides = new TableAsides(table);
+        var columns = Columns(table, baseProblem, asides, notice);
         var (units, lines, budget) = (new List<Unit>(), new Dictionary<string, int>(), new Budget());
         foreach (var row in table.Rows)
         {
+            if (asides.KindOf(row) is { } kind)
+            {
+                notice?.Invoke(row.Place.Say($"this row is passed over, as it holds {kind}."));
+                continue;
+            }
             var unit = UnitOf(table, columns, row);
             budget.Spend(Budget.NodeBytes + (24.0 * unit.Changes.Count), row.Place, "this row");
             if (!lines.TryAdd(unit.Name, row.Place.Line))
@@ -58,26 +64,39 @@ internal static partial class UnitsTable
             : cell;
     }
 
-    /// <summary>The entry of each column; null for the names, for notes and under an empty heading.</summary>
-    private static Cell?[] Columns(NamedTable table, Problem baseProblem)
+    /// <summary>The entry of each column; null for the names, for notes and remarks, and under an empty heading.</summary>
+    private static Cell?[] Columns(NamedTable table, Problem baseProblem, TableAsides asides, Action<string>? notice)
     {
-        var seen = new HashSet<Cell>();
-        Cell? CellOf(string heading, int column)
+        var (cells, seen) = (new Cell?[table.Header.Cells.Length], new HashSet<Cell>());
+        List<string> remarks = [];
+        List<InvalidProblemException> faults = [];
+        foreach (var (j, heading) in table.Header.Cells.Index())
         {
-            if (column == table.NameColumn || heading.Length == 0 || KeyNames.IsNote(heading))
-                return null;
-            var cell = ParseCell(heading, baseProblem);
-            return seen.Add(cell) ? cell : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
+            if (j == table.NameColumn || heading.Length == 0 || KeyNames.IsNote(heading) || faults.Count >= FaultList.MostShown)
+                continue;
+
+            // Words under the name of a key, such as feedback, are meant to count.
+            if (KeyNames.Problem.Find(heading) is null && asides.HoldsRemarks(j))
+            {
+                remarks.Add(heading);
+                continue;
+            }
+            try
+            {
+                var cell = ParseCell(heading, baseProblem);
+                cells[j] = seen.Add(cell) ? cell : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
+            }
+            catch (InvalidProblemException error)
+            {
+                faults.Add(table.Header.Place.Error($"the column {error.Message}", error));
+            }
         }
 
-        try
-        {
-            return [.. table.Header.Cells.Select(CellOf)];
-        }
-        catch (InvalidProblemException error)
-        {
-            throw table.Header.Place.Error($"the column {error.Message} A column whose heading starts with _ is a note.", error);
-        }
+        if (faults.Count > 0)
+            throw FaultList.Join(faults, advice: "A column whose heading starts with _ is a note.");
+        if (remarks.Count > 0)
+            notice?.Invoke(table.Header.Place.Say($"passed over as remarks: the column{(remarks.Count == 1 ? "" : "s")} {UserText.List(remarks)}."));
+        return cells;
     }
 
     private static Unit UnitOf(NamedTable table, Cell?[] columns, TableRow row)
@@ -86,8 +105,8 @@ internal static partial class UnitsTable
         Unit Bad(string message) => new(name.Length > 0 ? name : $"line {row.Place.Line}", [], row.Place.Say(message));
         if (name.Length == 0)
             return Bad("this row has no name.");
-        if (Summary().IsMatch(name) || (row.Cells.Length == 1 && columns.Length > 1 && Remark().IsMatch(name)))
-            return Bad($"{UserText.Quoted(name)} looks like a total or a remark, not a unit. Remove the row, or give the unit another name.");
+        if (row.Cells.Length == 1 && columns.Length > 1 && Remark().IsMatch(name))
+            return Bad($"{UserText.Quoted(name)} looks like a remark, not a unit. Remove the row, or give the unit another name.");
         if (table.Misfit(row) is { } misfit)
             return Bad(misfit);
         var changes = new List<CellValue>();
@@ -108,9 +127,6 @@ internal static partial class UnitsTable
 
         return new(name, [.. changes]);
     }
-
-    [GeneratedRegex(@"^((grand |sub)?totals?|sum|summe|gesamt):?$", RegexOptions.IgnoreCase)]
-    private static partial Regex Summary();
 
     [GeneratedRegex(@"^\W*$|: |^(\S+\s+){3}")]
     private static partial Regex Remark();

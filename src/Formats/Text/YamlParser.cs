@@ -73,7 +73,7 @@ internal sealed class YamlParser
         _deepest = depth;
         var value = node switch
         {
-            Scalar scalar => IsNull(scalar) ? new Nothing() : new Words(scalar.Value),
+            Scalar scalar => IsNull(scalar) ? new Nothing(IsBlank: scalar.Value.Length == 0) : new Words(scalar.Value),
             SequenceStart => ReadList(key, place, depth),
             _ => ReadMapping(depth),
         };

@@ -28,6 +28,8 @@ internal abstract record Key(string Name, string Meaning)
 
     public abstract bool IsGiven(Model model);
 
+    public abstract object? ValueOf(Model model);
+
     /// <summary>The model with the value that another has.</summary>
     public abstract Model Copied(Model to, Model from);
 }
@@ -46,6 +48,8 @@ internal enum InWorkspace
 internal record Key<T>(string Name, string Meaning, Func<Model, T> Get, Func<Model, T, Model> Set) : Key(Name, Meaning)
 {
     public override bool IsGiven(Model model) => Get(model) is not null;
+
+    public override object? ValueOf(Model model) => Get(model);
 
     public override Model Copied(Model to, Model from) => Set(to, Get(from));
 }

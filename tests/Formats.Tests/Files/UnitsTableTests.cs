@@ -25,13 +25,30 @@ public sealed class UnitsTableTests : Inputs
     }
 
     [Theory]
+    [InlineData("name,A[2,1],site,B[1,1]\n,1/s,,1\na,1,north hall,2\nb,3,,4\nTotal,4,2,6")]
+    [InlineData("name;A[2,1];Remarks;B[1,1]\n[-];[1/s²];;[m/s]\na;1;new motor;2\nb;3;2019;4\nSumme:;4;;6")]
+    public void Remarks_physical_units_and_totals_are_passed_over_with_a_notice(string text)
+    {
+        var units = UnitsTable.Read(Save("units.csv", text), FromJson(Plant), Notices.Add);
+
+        Assert.Equal(["a", "b"], units.Select(unit => unit.Error ?? unit.Name));
+        Assert.Equal([3.0, 4], units[1].Changes.Select(change => change.Value));
+        Assert.Collection(
+            Notices,
+            notice => Assert.Contains("line 1: passed over as remarks", notice),
+            notice => Assert.Matches("line 2: .* physical units", notice),
+            notice => Assert.Matches("line 5: .* totals", notice));
+    }
+
+    [Theory]
     [InlineData("bad,x,1", "line 2: A[2,1] is 'x', which is not a number")]
     [InlineData("bad,NaN,1", "not a finite number")]
     [InlineData("bad,1,5,2", "this row has 4 cells, but the header has 3")]
     [InlineData("bad,1,5,", "this row has 4 cells")]
     [InlineData("bad,\"1,500\",2", "may mark decimals or thousands")]
     [InlineData(",1,2", "this row has no name")]
-    [InlineData("Total,1,2", "looks like a total")]
+    [InlineData("bad,kg,m", "which is not a number")]
+    [InlineData("Measured in May: all", "looks like a remark")]
     public void A_bad_row_fails_its_unit_and_no_other(string row, string expected)
     {
         var units = UnitsTable.Read(Save("units.csv", $"name,A[2,1],B[1,1]\n{row}\ngood,1,2"), FromJson(Plant));
@@ -42,6 +59,10 @@ public sealed class UnitsTableTests : Inputs
     [Theory]
     [InlineData("name,A[2,1]\na,1\nb,2\na,3", "line 4: the name 'a' is already that of line 2")]
     [InlineData("name,mass\na,1", "the column 'mass'")]
+    [InlineData("name,mass\na,12 kg\nb,unknown", "the column 'mass'")]
+    [InlineData("name,mass,length\na,1,2", "the column 'length'")]
+    [InlineData("name,notes\na,1\nb,2", "the column 'notes'")]
+    [InlineData("name,feedback\na,negative", "the column 'feedback'")]
     [InlineData("name,F[1,1]\na,1", "the column 'F[1,1]'")]
     [InlineData("name,B[1,3]\na,1", "'B[1,3]' lies outside B, which is 3×2")]
     [InlineData("name,A[0,1]\na,1", "indices count from 1")]
