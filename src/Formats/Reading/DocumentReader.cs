@@ -78,12 +78,14 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
         {
             TextFormat.Json => JsonParser.Parse(utf8.Span, file, budget),
             TextFormat.Yaml => YamlParser.Parse(TextDecoding.ToLines(utf8), file, budget),
-            TextFormat.Script => ScriptParser.Parse(TextDecoding.ToLines(utf8), file, budget),
+            TextFormat.Script => ScriptProblem.Of(ScriptParser.Parse(TextDecoding.ToLines(utf8), file, budget, ReadData), file, options),
             TextFormat.OctaveText => new OctaveTextParser(TextDecoding.ToLines(utf8), file, budget).Parse(),
             _ when utf8.Span.TrimStart(" \t\r\n"u8) is [(byte)'[', ..] => new Words(Encoding.UTF8.GetString(utf8.Span)),
             _ => new MatrixTable(TextDecoding.ToLines(utf8), "the matrix", file, default).Read(budget),
         };
     }
+
+        private Value ReadData(string path) => ParseBinary(InputFile.Read(path), new(path)) ?? new Nothing();
 
     public static bool IsJson(ReadOnlyMemory<byte> utf8, Place file) => FormatOf(utf8, file) == TextFormat.Json;
 

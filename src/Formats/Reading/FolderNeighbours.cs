@@ -36,7 +36,7 @@ internal sealed class FolderNeighbours
                 return reader.ParseText(utf8, file.Place);
 
             // A script often loads the matrices beside it, so what it leaves unknown says nothing against them.
-            return new Mapping([.. ScriptParser.Survey(TextDecoding.ToLines(utf8), file.Place, _budget).Fields.Where(variable => variable.Peek() is not null)]);
+            return new Mapping([.. ScriptParser.Parse(TextDecoding.ToLines(utf8), file.Place, _budget).Variables.ToWorkspace().Fields.Where(variable => variable.Peek() is not null)]);
         }
         catch (InvalidProblemException) when (extension != ".MAT" || bytes.Count == 0)
         {

@@ -1,9 +1,10 @@
 using Gainsmith.Formats.Documents;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Formats.Scripts;
 
 /// <summary>The constants and functions that a script may use.</summary>
-internal sealed class ScriptFunctions(ScriptMath math)
+internal sealed class ScriptFunctions(ScriptMath math, ScriptSystems systems)
 {
     private static readonly Dictionary<string, double> Constants = new()
     {
@@ -23,26 +24,69 @@ internal sealed class ScriptFunctions(ScriptMath math)
         ["exp"] = Math.Exp,
         ["sin"] = Math.Sin,
         ["cos"] = Math.Cos,
-        ["tan"] = Math.Tan,
+                ["tan"] = Math.Tan,
+        ["atan"] = Math.Atan,
+        ["tanh"] = Math.Tanh,
+        ["sind"] = degrees => double.SinPi(degrees / 180),
+        ["cosd"] = degrees => double.CosPi(degrees / 180),
+        ["tand"] = degrees => double.TanPi(degrees / 180),
+    };
+
+    // These are complex for some real arguments.
+    private static readonly Dictionary<string, Func<double, double>> Partial = new()
+    {
+        ["log"] = Math.Log,
+        ["log10"] = Math.Log10,
+        ["asin"] = Math.Asin,
+        ["acos"] = Math.Acos,
     };
 
     private static readonly Dictionary<string, Func<double, double>> Entrywise = new()
     {
         ["abs"] = Math.Abs,
         ["deg2rad"] = double.DegreesToRadians,
+                ["rad2deg"] = double.RadiansToDegrees,
+        ["floor"] = Math.Floor,
+        ["ceil"] = Math.Ceiling,
+        ["round"] = x => Math.Round(x, MidpointRounding.AwayFromZero),
         ["logical"] = x => x == 0 ? 0 : 1,
         ["double"] = x => x,
         ["full"] = x => x,
         ["sparse"] = x => x,
     };
 
-    public Value Call(string name, List<Value> arguments) => (name, arguments) switch
+        /// <summary>The outputs of a call. Only a system can do without an argument that is unknown.</summary>
+    public Value[] Call(string name, List<Value> arguments, int outputs)
+    {
+        if (name is not ("ss" or "dss" or "struct") && arguments.OfType<Unreadable>().FirstOrDefault() is { } unknown)
+            throw new InvalidProblemException(unknown.Reason);
+        return systems.Call(name, arguments) ?? (name, arguments) switch
+        {
+            ("size", [Numbers a]) when outputs == 2 => [Numbers.Scalar(a.Rows), Numbers.Scalar(a.Columns)],
+            ("deal", _) => [.. arguments.Count == 1 ? Enumerable.Repeat(arguments[0], outputs) : arguments],
+            _ => [Call(name, arguments)],
+        };
+    }
+
+    private static Numbers Truth(bool holds) => Numbers.Scalar(holds ? 1 : 0);
+
+    private Value Call(string name, List<Value> arguments) => (name, arguments) switch
     {
         (_, { Count: <= 2 }) when Constants.TryGetValue(name, out double value) => Filled(Size(arguments), value),
         (_, [Numbers a]) when Entrywise.TryGetValue(name, out var function) => math.Map(a, function),
         (_, [Numbers a]) when Transcendental.TryGetValue(name, out var function) => math.Map(a, function, ScriptMath.TranscendentalCost),
         ("sqrt", [Numbers a]) => math.MapNow(a, Math.Sqrt),
-        ("log", [Numbers a]) => math.MapNow(a, Math.Log, ScriptMath.TranscendentalCost),
+                (_, [Numbers a]) when Partial.TryGetValue(name, out var function) => math.MapNow(a, function, ScriptMath.TranscendentalCost),
+        ("atan2", [Numbers y, Numbers x]) => math.Entrywise(y, x, Math.Atan2, ScriptMath.TranscendentalCost),
+        ("mod", [Numbers a, Numbers b]) => math.Entrywise(a, b, (x, y) => y == 0 ? x : x - (Math.Floor(x / y) * y)),
+        ("max" or "min", [Numbers a, Numbers b]) => math.Entrywise(a, b, name == "max" ? double.MaxNumber : double.MinNumber),
+        ("sum", [Numbers { IsVector: true } a]) => math.Apply("*", a.AsRow(), Filled((a.Count, 1), 1)),
+        ("horzcat" or "vertcat", _) => math.Join(arguments.ConvertAll(math.Matrix), across: name == "horzcat"),
+        ("reshape", [Numbers a, .. { Count: 1 or 2 } size]) when Size(size) is var (rows, columns) && (double)rows * columns == a.Count && a.Count > 0 =>
+            new Numbers((int)rows, (int)columns, a.Entries),
+        ("expm", [Numbers a]) => systems.Exponential(a),
+        ("isempty", [Numbers a]) => Truth(a.Count == 0),
+        ("strcmp" or "strcmpi", [Words a, Words b]) => Truth(a.Text.Equals(b.Text, name == "strcmp" ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase)),
         ("eye", { Count: <= 2 }) when Size(arguments) is var (rows, columns) => math.Identity(rows, columns),
         ("diag", [Numbers a]) => Diagonal(a, 0),
         ("diag", [Numbers a, Numbers { Entries: [var offset] }]) when double.IsInteger(offset) && Math.Abs(offset) < 1e9 => Diagonal(a, (int)offset),
@@ -56,11 +100,9 @@ internal sealed class ScriptFunctions(ScriptMath math)
         ("length", [Numbers a]) => Numbers.Scalar(a.Count == 0 ? 0 : Math.Max(a.Rows, a.Columns)),
         ("numel", [Numbers a]) => Numbers.Scalar(a.Count),
         ("struct", _) when arguments.Count % 2 == 0 => Struct(arguments),
-        ("ss", { Count: 4 or 5 }) when arguments.All(argument => argument is Numbers) =>
-            new Mapping([.. SystemParts.Names.Zip(arguments, (key, matrix) => new Field(key, math.Place, matrix))]),
-        ("i" or "j", []) => throw math.Error($"{name} makes it complex; only real numbers are allowed."),
+                ("i" or "j", []) => throw math.Error($"{name} makes it complex; only real numbers are allowed."),
         (_, []) => throw math.Error($"{UserText.Quoted(name)} is neither an earlier variable nor a known constant."),
-        _ => throw math.Error($"this call of {UserText.Quoted(name)} is not understood. Nothing is executed; run the script and save a MAT file instead."),
+        _ => throw math.Error($"this call of {UserText.Quoted(name)} is not understood."),
     };
 
     private (long Rows, long Columns) Size(List<Value> arguments) => arguments switch

@@ -42,6 +42,9 @@ internal partial struct ScriptLexer
 
     public Place Place { get; private set; }
 
+        /// <summary>The name, or else nothing.</summary>
+    public readonly string Word => Kind == TokenKind.Name ? Text : "";
+
     public readonly bool SpaceAfter => char.IsWhiteSpace(CharAt(_at)) || _text.AsSpan(_at).StartsWith("...");
 
     public readonly bool EndsStatement => Kind == TokenKind.End || Is("\n") || Is(";") || Is(",");
@@ -52,6 +55,8 @@ internal partial struct ScriptLexer
     public readonly string Shown => Kind == TokenKind.End || Is("\n") ? "the end of the line" : UserText.Quoted(_text[_start.._at]);
 
     public readonly bool Is(string symbol) => Kind == TokenKind.Symbol && Text == symbol;
+
+        public readonly string TextUpTo(ScriptLexer later) => _text[_start..later._start].Trim();
 
     public bool Take(string symbol)
     {
@@ -149,7 +154,7 @@ internal partial struct ScriptLexer
 
     private void ReadSymbol(char first)
     {
-        bool isPair = (first, CharAt(_at + 1)) is ('.', '*' or '/' or '^' or '\'') or ('=' or '~' or '!' or '<' or '>', '=');
+        bool isPair = (first, CharAt(_at + 1)) is ('.', '*' or '/' or '^' or '\'') or ('=' or '~' or '!' or '<' or '>', '=') or ('&', '&') or ('|', '|');
         _at += isPair ? 2 : 1;
         _line += first == '\n' ? 1 : 0;
         (Kind, Text) = (TokenKind.Symbol, first is '\u2212' or '\u2013' ? "-" : _text[_start.._at]);

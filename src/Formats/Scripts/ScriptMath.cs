@@ -87,6 +87,18 @@ internal sealed class ScriptMath(Budget budget)
         _ => Now(Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y), TranscendentalCost)),
     };
 
+        public Numbers Compare(string symbol, Numbers a, Numbers b) => Entrywise(a, b, (x, y) => symbol switch
+    {
+        "==" => x == y,
+        "<" => x < y,
+        "<=" => x <= y,
+        ">" => x > y,
+        ">=" => x >= y,
+        "&" or "&&" => x != 0 && y != 0,
+        "|" or "||" => x != 0 || y != 0,
+        _ => x != y,
+    } ? 1 : 0);
+
     public Numbers Range(double from, double step, double to)
     {
         // A few roundings of slack let 0:0.1:0.3 reach its end.
@@ -149,18 +161,22 @@ internal sealed class ScriptMath(Budget budget)
     {
         Budget.CheckSize(rows, columns, Place, Target);
         if (_multiplications + count > MaxMultiplications)
-            throw Error("the script computes too much. Run it, and save its matrices as a MAT file.");
+            throw Error("the script computes too much.");
         _multiplications += count;
     }
 
+        public static Matrix<double> Wrap(Numbers a) => Matrix<double>.Build.Dense(a.Rows, a.Columns, a.Entries);
+
+    public static Numbers Unwrap(Matrix<double> a) => new(a.RowCount, a.ColumnCount, a.ToColumnMajorArray());
+
     private static Numbers Now(Numbers a) => new(a.Rows, a.Columns, a.Entries);
 
-    private static Matrix<double> Wrap(Numbers a) => Matrix<double>.Build.Dense(a.Rows, a.Columns, a.Entries);
+    
 
     private double Real(double result, double argument) =>
         double.IsNaN(result) && double.IsFinite(argument) ? throw Error("a value in it is complex; only real numbers are allowed.") : result;
 
-    private Numbers Entrywise(Numbers a, Numbers b, Func<double, double, double> combine, double cost = EntryCost)
+    public Numbers Entrywise(Numbers a, Numbers b, Func<double, double, double> combine, double cost = EntryCost)
     {
         int Size(int one, int other) => one == other || other == 1 ? one : one == 1 ? other : throw Mismatch(a, b);
         return BuildLater(Size(a.Rows, b.Rows), Size(a.Columns, b.Columns), (i, j) => combine(a[i % a.Rows, j % a.Columns], b[i % b.Rows, j % b.Columns]), cost);

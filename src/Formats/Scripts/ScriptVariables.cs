@@ -17,7 +17,10 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     private readonly Dictionary<string, (Place First, List<Value> Systems)> _traces = [];
 
-    public bool IsEmpty => _byName.Count == 0;
+        public bool IsEmpty => _byName.Count == 0;
+
+    /// <summary>Why variables may have been set that are not listed; null where all are.</summary>
+    public string? Loss { get; private set; }
 
     public Mapping ToWorkspace()
     {
@@ -30,6 +33,34 @@ internal sealed class ScriptVariables(ScriptMath math)
     }
 
     public bool Has(string name) => _byName.ContainsKey(name);
+
+        public Field? Named(string name) => _byName.GetValueOrDefault(name);
+
+    /// <summary>A variable as it stands now, whatever is set later. After a <see cref="Loss"/>, one that is not listed is unknown.</summary>
+    public Field? Share(string name)
+    {
+        _unshared.Remove(name);
+        return Named(name) ?? (Loss is null ? null : new(name, math.Place, new Unreadable(Loss)));
+    }
+
+    public Dictionary<string, Field> Snapshot() => new(_byName);
+
+    public void Load(Mapping data)
+    {
+        foreach (Field variable in data.Fields)
+        {
+            Remove(variable.Name);
+            _byName[variable.Name] = variable;
+        }
+    }
+
+    public void LoseAll(string reason)
+    {
+        Loss = reason;
+        math.Budget.Spend((double)Budget.NodeBytes * _byName.Count, math.Place, "the number of statements that are not understood");
+        foreach (string name in _byName.Keys.ToList())
+            Store(name, [], () => new Unreadable(reason));
+    }
 
     public bool IsShared(string name) => !_unshared.Contains(name);
 
@@ -46,7 +77,8 @@ internal sealed class ScriptVariables(ScriptMath math)
     }
 
     /// <summary>What stands at a path, or null where nothing does yet.</summary>
-    public Value? Find(string name, IEnumerable<PathStep> path) => path.Aggregate(_byName.GetValueOrDefault(name)?.Value, Child);
+    public Value? Find(string name, IEnumerable<PathStep> path) =>
+        path.Aggregate(Named(name)?.Value ?? (Loss is null ? null : throw new InvalidProblemException(Loss)), Child);
 
     /// <summary>Whether a path leads into or to something unknown.</summary>
     public bool IsUnknown(string name, List<PathStep> path) => Glimpse(name, path) is Unreadable;
@@ -85,13 +117,17 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     public void Remove(string name)
     {
-        _byName.Remove(name);
+                _byName.Remove(name);
+        _unshared.Remove(name);
+
         _traces.Remove(name);
     }
 
     public void Clear()
     {
+                Loss = null;
         _byName.Clear();
+
         _traces.Clear();
     }
 
@@ -99,7 +135,7 @@ internal sealed class ScriptVariables(ScriptMath math)
     public void Count(Value? value, int depth)
     {
         Budget.CheckDepth(depth, math.Place);
-        math.Budget.Spend(value is null ? ScriptParser.FailureBytes : Budget.NodeBytes, math.Place, math.Target);
+        math.Budget.Spend(value is null ? ScriptRun.FailureBytes : Budget.NodeBytes, math.Place, math.Target);
         foreach (var child in value switch { Mapping mapping => mapping.Fields.Select(field => field.Peek()), Items items => items.Values, _ => [] })
             Count(child, depth + 1);
     }
@@ -126,8 +162,10 @@ internal sealed class ScriptVariables(ScriptMath math)
             return new(name, math.Place, value);
 
         // Setting a part of what is unknown leaves it unknown.
-        if (old is not null && old.Peek() is null)
+                if (old is not null && old.Peek() is null)
             return old;
+        if (old is null && Loss is not null)
+            return new(name, math.Place, new Unreadable(Loss));
         return new(name, math.Place, Replaced(old?.Value, path, value));
     }
 
@@ -139,7 +177,10 @@ internal sealed class ScriptVariables(ScriptMath math)
         {
             var fields = (old as Mapping)?.Fields ?? [];
             math.Budget.Spend(Budget.NodeBytes + (64.0 * fields.Count), math.Place, math.Target);
-            return new Mapping([.. fields.Where(field => field.Name != name), Replaced(name, fields.FirstOrDefault(field => field.Name == name), rest, value)]);
+            return new Mapping([.. fields.Where(field => field.Name != name), Replaced(name, fields.FirstOrDefault(field => field.Name == name), rest, value)])
+            {
+                MadeBy = (old as Mapping)?.MadeBy,
+            };
         }
 
         var values = old switch { Items items => items.Values, Mapping mapping => [mapping], _ => [] };

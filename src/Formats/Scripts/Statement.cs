@@ -7,8 +7,8 @@ namespace Gainsmith.Formats.Scripts;
 /// <param name="Names">The names in it, other than those of fields.</param>
 /// <param name="Assigned">The variables that it may set.</param>
 /// <param name="IsPlainWords">Whether it is only names, as in <c>clear A B</c>.</param>
-/// <param name="HasArguments">Whether anything follows its first token.</param>
-internal sealed record Statement(List<string> Names, List<string> Assigned, bool IsPlainWords, bool HasArguments)
+/// <param name="Length">Its number of tokens.</param>
+internal sealed record Statement(List<string> Names, List<string> Assigned, bool IsPlainWords, int Length)
 {
     /// <summary>Moves to the end of the statement.</summary>
     public static Statement Skim(ref ScriptLexer tokens)
@@ -42,7 +42,25 @@ internal sealed record Statement(List<string> Names, List<string> Assigned, bool
             previous = symbol;
         }
 
-        return new([.. names], [.. steps ? assigned.Union(outer) : assigned], isPlain, count > 1);
+        return new([.. names], [.. steps ? assigned.Union(outer) : assigned], isPlain, count);
+    }
+
+        /// <summary>The x of <c>command x</c> or <c>command('x')</c>; null where there is more to it.</summary>
+    public static string? OnlyArgument(ScriptLexer tokens)
+    {
+        tokens.Next();
+        var first = tokens;
+        bool inBrackets = tokens.Take("(");
+        if (tokens.Kind == TokenKind.String)
+        {
+            string quoted = tokens.Text;
+            tokens.Next();
+            return (!inBrackets || tokens.Take(")")) && tokens.EndsStatement ? quoted : null;
+        }
+        string text = "";
+        for (; !inBrackets && (tokens.Kind == TokenKind.Name || tokens.Is(".")) && (text.Length == 0 || !tokens.SpaceBefore); tokens.Next())
+            text += tokens.Text;
+        return tokens.EndsStatement && first.Kind == TokenKind.Name ? text : null;
     }
 
     /// <summary>The first row of A = [1 2 …] tells, so a huge plant is refused without reading the rest.</summary>

@@ -94,7 +94,7 @@ internal sealed class SystemTraces(ScriptExpressions expressions, ScriptMath mat
         }
         catch (InvalidProblemException error)
         {
-            math.Budget.Spend(ScriptParser.FailureBytes, math.Place, "the number of statements that are not understood");
+            math.Budget.Spend(ScriptRun.FailureBytes, math.Place, "the number of statements that are not understood");
             return new(name, math.Place, new Unreadable(error.Message));
         }
     }

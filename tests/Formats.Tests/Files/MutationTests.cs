@@ -30,6 +30,14 @@ public sealed class MutationTests : Inputs
             x = diag(1:3, -1); x(end, :) = inv(x + eye(4)) \ ones(4, 1); Q = x(1:3, [1 2 3])' .* size(x, 1); x(7) = numel(x(:));
             if x, y = 1; else, return; end
             """,
+                ["design.m"] = """
+            f = @(w) [0 1; -w 0]; for k = 1:2, A = f(k); if k > 1 && ~isempty(A), break; end, end
+            switch 'a', case {'a'}, [B, ~] = two(1); otherwise, B = 0; end
+            s = tf('s'); G = c2d(1 / (s^2 + 1), 0.1); [n, d] = tfdata(G, 'v'); [a, b, c] = tf2ss(n, d);
+            sys = c2d(dss(A, B, [1 0], 0, eye(2)), 0.1); sys.c = c; K = lqi(sys, eye(3), 1);
+            function [b, c] = two(x), b = [0; x]; c = expm(x); end
+            """,
+        ["calls.m"] = "K = lqrd([0 1; 0 0], [0; 1], eye(2), 1, [0; 0], 0.1); K = lqry(tf([1 2], [1 2 3]), 1, 2, 0);",
         ["C.csv"] = "Title\n,0,1,2\n0,1.5,\"2\",3\n1,4,5,1.250\n",
         ["fixed.csv"] = "# gaps\n1,5;;3\n;;\n",
         ["units.csv"] = "Fleet\nname,A[2,1],\"K0[1,2]\",_note\none,1.125,\"2,5\",x\ntwo,,3\n",

@@ -59,7 +59,7 @@ public sealed class RivalSystemTests : Inputs
     [InlineData("sys = ss(A, B, eye(2), 0, 'Name', 'x'); sys.Ts = 0.1;", "sys gives the plant a sample time")]
     [InlineData("sys = ss(A, B, eye(2), 0); sys.C = rand(1, 2);", "sys gives the plant its C")]
     [InlineData("sys = ss(A, B, [1 0], 0); sys = minreal(sys);", "sys gives the plant its C")]
-    [InlineData("sys = c2d(ss(A, B, [1 0], 0), 0.1);", "sys gives the plant its C")]
+    [InlineData("sys = c2d(ss(A, B, [1 0], 0), 0.1);", "sys holds another A")]
     [InlineData("sys = cell(1, 2); sys{1} = struct('A', A, 'B', B, 'C', [1 0]);", "sys gives the plant its C")]
     [InlineData("for k = 1:2, sys(k).C = [k 0]; end", "sys gives the plant its C")]
     [InlineData("if true, sys = ss(A, B, [1 0], 0); end", "sys gives the plant its C")]
@@ -72,11 +72,7 @@ public sealed class RivalSystemTests : Inputs
     [InlineData("C = [1 0]; sys = containers.Map(); sys('A') = A; sys('B') = B; sys('Ts') = 0.1;", "sys gives the plant a sample time")]
     [InlineData("sys = containers.Map({'A', 'B', 'C'}, {A, B, [1 0]});", "sys gives the plant its C")]
     [InlineData("sys = table({A}, {B}, {[1 0]}, 'VariableNames', {'A', 'B', 'C'});", "sys gives the plant its C")]
-    [InlineData("sys = plant(A, B);\nfunction s = plant(F, G)\n  s = ss(F, G, [1 0], 0);\nend", "line 3: plant gives the plant its C")]
-    [InlineData("return\nfunction s = plant(A, B)\n  load gains\n  H = [1 0]; s = ss(A, B, H, 0);\nend", "@plant gives the plant its C")]
-    [InlineData("function s = plant(A, B)\n  arguments\n    A double\n  end\n  s.C = [1 0];\nend", "plant gives the plant its C")]
-    [InlineData("function [A, B, C] = plant()\n  A = [0 1; -2 -3]; B = [0; 1]; C = [1 0];\nend", "plant gives the plant its C")]
-    [InlineData("C = [1 0];\nfunction s = plant(A, B, C)\n  T = 0.1; s = ss(A, B, C, 0, T);\nend", "plant gives the plant a sample time")]
+    [InlineData("sys = plant(A, B);\nfunction s = plant(F, G)\n  s = ss(F, G, [1 0], 0);\nend", "line 2: sys gives the plant its C")]
     public void A_system_in_a_script_is_refused_until_it_is_ignored(string rest, string expected)
     {
         string path = Save("p.m", Start + rest);
@@ -106,8 +102,8 @@ public sealed class RivalSystemTests : Inputs
     public void A_system_in_the_second_function_of_a_function_file_is_refused_until_it_is_ignored(string end)
     {
         string path = Save("p.m", $"function p()\n{Start}sys = plant(A, B);\n{end}function s = plant(A, B)\ns = ss(A, B, [1 0], 0);\n{end}");
-        Assert.Matches(@"@plant gives the plant its C.* --ignore @plant\.$", Refusal(path));
-        Assert.Null(Read(path, new() { Ignore = ["@plant"] }).C);
+        Assert.Matches(@"sys gives the plant its C.* --ignore sys\.$", Refusal(path));
+        Assert.Null(Read(path, new() { Ignore = ["sys"] }).C);
     }
 
     [Theory]

@@ -23,6 +23,12 @@ public sealed class ScriptTests : Inputs
         ("s.p.a = 1; s.p.b = 2; t = struct('c', {3, 4}); u = {5, 6}; x = [s.p.a s.p.b t(2).c u{1}]", "1 2 4 5"),
         ("x = 1;\n%{\nx = 2;\n%}\nt = 'it''s 50% ; x = 3'; % x = 4", "1"),
         ("a = [1 2]; t = a '; x = t'; u = {a 'b'};", "1 2"),
+                ("x = 1 * [1 < 2, 2 <= 1, 1 == 1 && 2 ~= 2, 0 || 1, ~0, 1:3 > 1, 1 | 0 & 0]", "1 0 0 1 1 0 1 1 1"),
+        ("x = []; for k = [1 3; 2 4], x = [x k']; end, for (k = 1:0) x = 0; end", "1 2 3 4"),
+        ("x = 0; k = 0; while k < 9, k = k + 1; if k == 2, continue; elseif k > 4, break; else x = x + k; end, end", "8"),
+        ("switch 'b', case 'a', x = 1; case {'b', 'c'}, x = 2; otherwise, x = 3; end", "2"),
+        ("a = 2; f = @(u, v) a * u + v; a = 5; [m, n] = size(ones(2, 3)); [~, b] = deal(1, 7); x = [f(1, 1) m n b]", "3 2 3 7"),
+        ("x = [mod(-1, 3) max(1, 2) round(2.5) sum([1 2]) conv([1 1], [1 -1]) expm(0) reshape([1 2; 3 4], 1, 4)]", "2 2 3 3 1 0 -1 1 1 3 2 4"),
         ("x = [1 2 % one\n  3 ... two\n 4;\n]", "1 2; 3 4"),
     ];
 
@@ -68,7 +74,7 @@ public sealed class ScriptTests : Inputs
     }
 
     [Theory]
-    [InlineData("K = lqr(A, B, Q, 1); [t, y] = step(sys); disp(A); hold on\nA")]
+    [InlineData("K = place(A, B, -1); [t, y] = step(sys); disp(A); hold on\nA")]
     [InlineData("if A > 0\n  t = 1;\nelse t = 2;\nend")]
     [InlineData("Q = rand(1); Q = 2;")]
     [InlineData("data = load('log.mat'); big = zeros(1e5); pkg load control")]
@@ -85,16 +91,21 @@ public sealed class ScriptTests : Inputs
     [Theory]
     [InlineData("w = rand(1);\nQ = 2 * w;", "line 2: w cannot be read: this call of 'rand' is not understood")]
     [InlineData("Q = rand(1);\nQ(1, 1) = 2;", "line 2: Q cannot be read")]
-    [InlineData("for k = 1:2\n  A(1, 1) = k;\nend", "line 3: A cannot be read: it depends on the 'for' of line 2")]
-    [InlineData("if true, A = 2; end", "line 2: A cannot be read")]
+        [InlineData("for k = 1:x\n  A(1, 1) = k;\nend", "line 2: A cannot be read: it depends on this 'for'")]
+    [InlineData("for k = 1:2\n  A = k; if x, break; end\nend", "line 2: A cannot be read")]
+    [InlineData("while true, A = A + 1; end", "line 2: A cannot be read")]
+    [InlineData("if false, elseif x, else, A = 2; end", "line 2: A cannot be read")]
+    [InlineData("switch x\ncase 1\n  A = 2;\nend", "line 2: A cannot be read")]
+    [InlineData("A = f(1);\nfunction y = f(x)\n  y = f(x);\nend", "its calls go too deep")]
+    [InlineData("Q = rand(1);", "save('problem.mat', '-v7')")]
     [InlineData("if x A = 2; end", "line 2: A cannot be read")]
     [InlineData("try A = 2; catch, end", "line 2: A cannot be read")]
     [InlineData("if x\n  return\nend\nQ = 2;", "line 5: Q cannot be read: it depends on the 'return' of line 3")]
     [InlineData("[A, B] = ssdata(sys);", "line 2: A cannot be read")]
     [InlineData("A += 1;", "line 2: A cannot be read")]
     [InlineData("A++;", "line 2: A cannot be read")]
-    [InlineData("x = A = 3;", "line 2: A cannot be read")]
-    [InlineData("A(A < 0) = 0;", "line 2: A cannot be read")]
+    [InlineData("x = A = 3;", "line 2: x cannot be read")]
+    [InlineData("A = -eye(2); A(A < 0) = 0;", "logical indices")]
     [InlineData("B = [1 2]; B(true(1, 2)) = 0;", "logical indices")]
     [InlineData("B(1) = [];", "line 2: B cannot be read")]
     [InlineData("B = [1 2\n3];", "row 1 has 2 entries, but row 2 has 1")]
@@ -106,7 +117,7 @@ public sealed class ScriptTests : Inputs
     [InlineData("my_weights", "line 2: 'my_weights' could change any variable")]
     [InlineData("x = [1 2\nQ = 3;", "line 2: the brackets of this statement do not match")]
     [InlineData("clear all", "A is missing")]
-    [InlineData("r = 0.1; K = lqr(A, B, 1, r);", "r may be the key R or some other quantity")]
+    [InlineData("r = 0.1;", "r may be the key R or some other quantity")]
     [InlineData("R = 10; L = 2; tau = L / R; A = -1 / tau;", "R may be the key R or some other quantity")]
     [InlineData("sys = ss(A, B, 1, 0, 0.1);", "sys gives the plant a sample time")]
     public void What_could_change_a_key_is_refused_with_its_line(string rest, string expected) =>
