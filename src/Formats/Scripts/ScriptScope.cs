@@ -19,7 +19,10 @@ internal sealed class ScriptScope
 
     // Any other name that stands alone may be a script, and a script shares the variables of its caller.
     private static readonly HashSet<string> Harmless =
-        ["clc", "clf", "cla", "close", "figure", "format", "grid", "hold", "legend", "drawnow", "pause", "tic", "toc", "who", "whos", "more", "shg", "save", "sgrid", "zgrid", "box"];
+    [
+        "clc", "clf", "cla", "close", "figure", "format", "grid", "hold", "legend", "drawnow", "pause", "tic", "toc", "who", "whos", "more", "shg", "save",
+        "sgrid", "zgrid", "ngrid", "box", "axis", "colorbar", "nexttile", "snapnow", "beep", "home", "rng", "diary", "echo", "ans", "simulink",
+    ];
 
     private readonly ScriptRun _run;
     private readonly ScriptAssignments _assignments;

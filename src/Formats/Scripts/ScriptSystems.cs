@@ -25,6 +25,8 @@ internal sealed class ScriptSystems(ScriptMath math)
         ["ioDelay"] = "delay",
     };
 
+        private static readonly HashSet<string> Remarks = new(StringComparer.OrdinalIgnoreCase) { "Name", "Notes", "StateUnit", "InputUnit", "OutputUnit" };
+
     // The sample time of each state matrix that a hold made, since dlqr is not told.
     private readonly Dictionary<Numbers, double> _steps = new(ReferenceEqualityComparer.Instance);
 
@@ -106,7 +108,7 @@ internal sealed class ScriptSystems(ScriptMath math)
 
     private List<Field> WithProperties(List<Field> parts, List<Value> pairs)
     {
-        foreach (Value[] pair in pairs.Chunk(2))
+        foreach (Value[] pair in pairs.Chunk(2).Where(pair => pair is not [Words label, _] || !Remarks.Contains(label.Text)))
         {
             if (pair is not [Words name, var value] || !Properties.TryGetValue(name.Text, out string? key) || (key == "delay" && parts.Exists(part => part.Name == key)))
                 throw math.Error("a property of a system in it is not understood.");
