@@ -10,7 +10,8 @@ public class RiccatiBenchmarkTests
 {
     /// <summary>Prints the real cases with Q ⪰ 0. One too large for <see cref="Wide"/> gets SciPy's answer, refined in long double.</summary>
     private const string Cases = """
-        import ast, json, pathlib
+        import ast, json, os, pathlib
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
         import numpy as np
         from scipy import linalg
 
