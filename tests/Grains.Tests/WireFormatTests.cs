@@ -73,7 +73,12 @@ public class WireFormatTests
         var one = Matrix<double>.Build.Dense(1, 1, 1);
         foreach (Key key in Keys.All.Where(key => key.Format > 1))
         {
-            Model model = key is MatrixKey matrix ? matrix.Set(new(), one) : ((NamesKey)key).Set(new(), ["x"]);
+            Model model = key switch
+            {
+                MatrixKey matrix => matrix.Set(new(), one),
+                PolynomialsKey polynomials => polynomials.Set(new(), [[[1, 2]]]),
+                _ => ((NamesKey)key).Set(new(), ["x"]),
+            };
             byte[] record = WireFormat.WriteRecord(Job.Solving([new("p", null, new Problem { Models = [model] })], new()));
             Assert.StartsWith("""{"format":2,""", Encoding.UTF8.GetString(record), StringComparison.Ordinal);
             Assert.True(key.IsGiven(WireFormat.ReadRecord<Job>(record).Entries[0].Problem!.Models[0]), key.Name);

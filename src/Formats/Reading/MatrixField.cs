@@ -30,6 +30,8 @@ internal sealed class MatrixField(Field source, Budget budget)
             Shorthand.None when key.Rows == Dimension.States => Wrap(WithRows(rows)),
             Shorthand.Diagonal => Weight(rows, sizes[key.Rows].Noun),
             Shorthand.Outer => Covariance(rows),
+            Shorthand.PerInput when rows == 1 || columns == 1 => Wrap(rows == 1 ? WithRows(1) : WithColumns(1)),
+            Shorthand.PerInput => Wrap(Written),
             Shorthand.Fill => Filled(rows, columns),
             Shorthand.Zero or Shorthand.Mask when rows * columns > 0 => Sized(rows, columns),
             _ => Wrap(WithColumns(columns)),

@@ -11,28 +11,45 @@ internal sealed class ModelBinder
 {
     public static readonly MatrixKey[] Matrices = Array.FindAll(Keys.Matrices, key => key.PerModel);
 
-    private readonly Dictionary<string, MatrixField> _matrices;
+    private static readonly PolynomialsKey[] Polynomials = [.. Keys.All.OfType<PolynomialsKey>()];
 
-    private ModelBinder(Dictionary<string, MatrixField> matrices) => _matrices = matrices;
+    private readonly Dictionary<string, MatrixField> _matrices;
+    private readonly Dictionary<string, double[][][]> _polynomials;
+
+    private ModelBinder(Dictionary<string, MatrixField> matrices, Dictionary<string, double[][][]> polynomials) =>
+        (_matrices, _polynomials) = (matrices, polynomials);
+
+    /// <summary>Whether it has any part of a transfer function.</summary>
+    public bool IsFraction => _polynomials.Count > 0;
+
+    /// <summary>The first key that the plant still needs; null if it is whole.</summary>
+    public string? Missing => Array.Find(IsFraction ? ["num", "den"] : ["A", "B"], (string key) => !Has(key));
 
     public static ModelBinder Of(IReadOnlyDictionary<string, Field> fields, Budget budget)
     {
         var given = Matrices.Select(key => key.Name).Where(fields.ContainsKey);
-        return new(given.ToDictionary(name => name, name => new MatrixField(fields[name], budget)));
+        var fraction = Polynomials.Select(key => key.Name).Where(fields.ContainsKey);
+        return new(
+            given.ToDictionary(name => name, name => new MatrixField(fields[name], budget)),
+            fraction.ToDictionary(name => name, name => fields[name].AsPolynomials(budget)));
     }
 
-    public bool Has(string key) => _matrices.ContainsKey(key);
+    public bool Has(string key) => _matrices.ContainsKey(key) || _polynomials.ContainsKey(key);
 
-    /// <summary>This model with the chosen matrices of the base that it does not replace.</summary>
+    /// <summary>This model with the polynomials and the chosen matrices of the base that it does not replace.</summary>
     public ModelBinder Over(ModelBinder basis, Func<Numbers, bool> take)
     {
-        var inherited = basis._matrices.Where(pair => !Has(pair.Key) && !Keys.Named(pair.Key).OtherForm.Any(Has) && take(pair.Value.Written));
-        return new(_matrices.Concat(inherited).ToDictionary());
+        bool Inherits(string key) => !Has(key) && !Keys.Named(key).OtherForm.Any(Has);
+        return new(
+            _matrices.Concat(basis._matrices.Where(pair => Inherits(pair.Key) && take(pair.Value.Written))).ToDictionary(),
+            _polynomials.Concat(basis._polynomials.Where(pair => Inherits(pair.Key))).ToDictionary());
     }
 
     /// <summary>The sizes, from the declared shapes alone.</summary>
     public Sizes Measure()
     {
+        if (_polynomials.TryGetValue("num", out var num))
+            return Sizes.OfFraction(num.Length, num[0].Length);
         var a = _matrices["A"];
         if (Math.Max(a.Written.Rows, a.Written.Columns) > Limits.States)
             throw a.Source.Error($"is {a.Written.Rows}×{a.Written.Columns}, which {Budget.TooManyStates}");
@@ -62,9 +79,14 @@ internal sealed class ModelBinder
 
     public Model Bind(Model model, Sizes sizes)
     {
+        foreach (PolynomialsKey key in Polynomials.Where(key => Has(key.Name)))
+            model = key.Set(model, _polynomials[key.Name]);
         foreach (MatrixKey key in Matrices.Where(key => Has(key.Name)))
         {
-            var matrix = _matrices[key.Name].As(key, sizes);
+            // Beside num, a key about the states has no size to expand to. The solver's check refuses it by name.
+            MatrixField field = _matrices[key.Name];
+            bool hasNoSize = sizes.IsFraction && sizes[key.Rows].Size * sizes[key.Columns].Size == 0;
+            var matrix = hasNoSize ? field.Wrap(field.Written) : field.As(key, sizes);
 
             // In one of the models, zeros still have to override the base.
             if (!(key.ZeroIsAbsent && model is Problem && Vectors.IsZero(matrix)))

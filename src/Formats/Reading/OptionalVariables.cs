@@ -5,7 +5,7 @@ using Gainsmith.Numerics.Problems;
 namespace Gainsmith.Formats.Reading;
 
 /// <summary>Decides on the variables of a workspace whose names are keys, but often mean something else: E, noise, states, B2.</summary>
-/// <param name="holding">The variable that holds one of the keys A, B and C, if any does.</param>
+/// <param name="holding">The variable that holds one of the keys A, B, C, num and den, if any does.</param>
 /// <param name="ingredients">The names from which a script computed a variable, directly or not.</param>
 internal sealed class OptionalVariables(Func<string, Field?> holding, Func<Field, HashSet<string>> ingredients)
 {
@@ -21,6 +21,7 @@ internal sealed class OptionalVariables(Func<string, Field?> holding, Func<Field
     {
         _ when IsStandardName(variable.Name) => holding("B") is { } b && IsStandardName(b.Name),
         { InWorkspace: InWorkspace.Always } => true,
+        PolynomialsKey => _a is null && (isAsked || (holding("num") is not null && holding("den") is not null)),
         NamesKey names => AreNames(variable, CountOf(names.Count)),
         _ when isAsked => true,
         MatrixKey { InWorkspace: InWorkspace.IfItFits } => IsDescriptor(variable),
@@ -51,9 +52,11 @@ internal sealed class OptionalVariables(Func<string, Field?> holding, Func<Field
         return Math.Abs(first) <= 1e-9 * Math.Sqrt(size) && Math.Abs(second) <= 1e-9 * size;
     }
 
-    /// <summary>Null where the workspace has no plant.</summary>
+    /// <summary>Null where the workspace has no plant, and −1 for the states of a transfer function.</summary>
     private long? CountOf(Dimension dimension)
     {
+        if (_a is null && holding("num")?.ShapeOfPolynomials() is var (outputs, inputs))
+            return dimension == Dimension.States ? -1 : dimension == Dimension.Inputs ? inputs : outputs;
         if (_a?.Peek() is not Numbers { Rows: > 0 } a)
             return null;
         Field? matrix = dimension == Dimension.States ? null : holding(dimension == Dimension.Inputs ? "B" : "C");

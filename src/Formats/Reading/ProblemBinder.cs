@@ -18,7 +18,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         var listed = fields.TryGetValue("models", out var models) ? models.AsMappings().Select(model => Listed(model.Name, model.Mapping, basis)).ToList() : [];
 
         // A base that is no whole plant takes its sizes from the first model.
-        var sizes = listed.Count == 0 || (basis.Has("A") && basis.Has("B")) ? Measure(basis, "") : listed[0].Sizes;
+        var sizes = listed.Count == 0 || basis.Missing is null ? Measure(basis, "") : listed[0].Sizes;
 
         // A number or a vector of the base expands differently in a model of another size.
         listed = [.. listed.Select(model => model.Sizes == sizes ? model : model with { Matrices = model.Matrices.Over(basis, written => written.IsVector) })];
@@ -68,12 +68,15 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         return new(WithOtherKeys(new Model(), fields, sizes), own, sizes);
     }
 
-    private Sizes Measure(ModelBinder plant, string where) => plant.Has("A") && plant.Has("B")
-        ? plant.Measure()
-        : throw file.KeyError(
-            plant.Has("A") ? "B" : "A",
+    private Sizes Measure(ModelBinder plant, string where) => plant.Missing switch
+    {
+        null => plant.Measure(),
+        var key when plant.IsFraction => throw file.KeyError(key, $"is missing{where}. A transfer function needs both num and den, and stands instead of A and B."),
+        var key => throw file.KeyError(
+            key,
             $"is missing{where}. A problem needs at least A and B.",
-            flagAdvice: "--map A=Asys,B=Bsys takes them from other names.");
+            flagAdvice: "--map A=Asys,B=Bsys takes them from other names."),
+    };
 
     private MatrixField MatrixOf(Field field) => new(field, budget);
 

@@ -19,9 +19,19 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
     /// <summary>What the direct terms do to K, where they take any freedom from it.</summary>
     public string? HeldEntries { get; init; }
 
+    /// <summary>How the dead times are approximated, where any is.</summary>
+    public string? DelayNote { get; init; }
+
+    /// <summary>That a continuous plant looks like a sampled one, where it does.</summary>
+    public string? SampledWarning { get; init; }
+
     /// <summary>What the user should know of how the problem was taken.</summary>
     public IEnumerable<string> Notes()
     {
+        if (SampledWarning is not null)
+            yield return SampledWarning;
+        if (DelayNote is not null)
+            yield return DelayNote;
         if (HeldEntries is not null)
             yield return HeldEntries;
         if (FirstModel is { C1: not null, D1: null })

@@ -2,6 +2,7 @@ using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Goals;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Systems;
+using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Messages.InvalidProblemException;
 using static Gainsmith.Numerics.Messages.Wording;
 
@@ -14,10 +15,12 @@ internal static class Compiler
 
     /// <param name="problem">The problem.</param>
     /// <param name="holdStep">The step of a zero-order hold to put on it, if any.</param>
+    /// <param name="fineness">A factor on the order to which continuous dead times are approximated.</param>
     /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
-    public static CompiledProblem Compile(Problem problem, double? holdStep = null)
+    public static CompiledProblem Compile(Problem problem, double? holdStep = null, int fineness = 1)
     {
-        CompiledModel[] models = Models(problem, holdStep);
+        var delays = new Delays(holdStep ?? problem.SampleTime, fineness);
+        CompiledModel[] models = Models(problem, holdStep, delays);
         Plant[] plants = Array.ConvertAll(models, model => StateScaling.Apply(model.Plant));
         DirectTerm[] terms = [.. models.Select(model => model.DirectTerm).OfType<DirectTerm>()];
         GainSet asked = GainSetBuilder.Build(problem, plants[0]);
@@ -35,6 +38,8 @@ internal static class Compiler
         return new(problem, formulation, sampleTime, models[0].Model)
         {
             DirectTerms = terms,
+            DelayNote = delays.Note,
+            SampledWarning = problem.SampleTime > 0 ? null : models.Select(model => SampledLook.Warning(model.Model)).FirstOrDefault(text => text is not null),
             Infeasibility = finite is null ? WhyInfinite(terms) : null,
             HeldEntries = finite?.Count < asked.Count ? HeldEntries(models[0].Model, terms[0], asked, finite) : null,
         };
@@ -43,7 +48,7 @@ internal static class Compiler
     /// <summary>The models in the standard form, in the user's units.</summary>
     /// <exception cref="InvalidProblemException">One is not valid.</exception>
     public static Plant[] Plants(Problem problem, double? holdStep = null) =>
-        Array.ConvertAll(Models(problem, holdStep), model => model.Plant);
+        Array.ConvertAll(Models(problem, holdStep, new(holdStep ?? problem.SampleTime, fineness: 1)), model => model.Plant);
 
     public static void RequireHoldStep(double step)
     {
@@ -51,7 +56,7 @@ internal static class Compiler
             throw OfOption("discretize", $"is {Number(step)}. It must be a positive number of seconds.");
     }
 
-    private static CompiledModel[] Models(Problem problem, double? holdStep)
+    private static CompiledModel[] Models(Problem problem, double? holdStep, Delays delays)
     {
         RequireTimes(problem, holdStep);
         SizeCheck.Validate(problem, threads: 1);
@@ -60,10 +65,10 @@ internal static class Compiler
         {
             try
             {
-                models.Add(Rewritten(model, problem.Models.Count == 0 ? "" : model.Name ?? $"model {i + 1}", problem, holdStep));
+                models.Add(Rewritten(model, problem.Models.Count == 0 ? "" : model.Name ?? $"model {i + 1}", problem, holdStep, delays));
                 Plant first = models[0].Plant, plant = models[i].Plant;
-                MatrixChecks.RequireShape("B", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
-                MatrixChecks.RequireShape("C", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
+                MatrixChecks.RequireShape(model.Num is null ? "B" : "num", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
+                MatrixChecks.RequireShape(model.Num is null ? "C" : "num", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
                 RequireSameOrder("inputs", models[0].Model.Inputs, model.Inputs);
                 RequireSameOrder("outputs", models[0].Model.Outputs, model.Outputs);
             }
@@ -75,13 +80,23 @@ internal static class Compiler
         return [.. models];
     }
 
-    private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep)
+    private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep, Delays delays)
     {
+        bool sampled = problem.SampleTime > 0;
         model = ModelCheck.Checked(model);
-                model = Descriptor.Remove(model with { Outputs = model.Outputs ?? (model.C is null ? model.States : null) });
-        Plant plant = StandardForm.Of(model, sampled: problem.SampleTime > 0) with { Name = name };
+        model = model.Num is null
+            ? Descriptor.Remove(model with { Outputs = model.Outputs ?? (model.C is null ? model.States : null) })
+            : TransferFunction.WithOutputWeight(model);
+        Plant plant = model.Num is null ? OfMatrices(model, delays, sampled, holdStep) : TransferFunction.Of(model, delays, sampled, holdStep);
+        return new(model, plant with { Name = name }, DirectTerm.Of(model with { D = plant.D }, plant));
+    }
+
+    private static Plant OfMatrices(Model model, Delays delays, bool sampled, double? holdStep)
+    {
+        Matrix<double>? delay = model.Delay;
+        Plant plant = StandardForm.Of(delay is null ? model : Delays.Tapped(model, delay.ColumnCount), sampled);
         plant = holdStep is { } step ? ZeroOrderHold.Apply(plant, step) : plant;
-        return new(model, plant, DirectTerm.Of(model, plant));
+        return delay is null ? plant : delays.Connected(plant, [.. delay.Enumerate().Select((seconds, input) => new Tap(input, seconds))]);
     }
 
         private static void RequireSameOrder(string key, IReadOnlyList<string>? first, IReadOnlyList<string>? names)

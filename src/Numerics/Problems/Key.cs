@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Polynomials = System.Collections.Generic.IReadOnlyList<System.Collections.Generic.IReadOnlyList<System.Collections.Generic.IReadOnlyList<double>>>;
 
 namespace Gainsmith.Numerics.Problems;
 
@@ -60,6 +61,10 @@ internal sealed record NamesKey(
     Func<Model, IReadOnlyList<string>?> Get, Func<Model, IReadOnlyList<string>?, Model> Set)
     : Key<IReadOnlyList<string>?>(Name, Meaning, Get, Set);
 
+/// <summary>A polynomial for each output and input, with its highest power first.</summary>
+internal sealed record PolynomialsKey(string Name, string Meaning, Func<Model, Polynomials?> Get, Func<Model, Polynomials?, Model> Set)
+    : Key<Polynomials?>(Name, Meaning, Get, Set);
+
 /// <summary>One of a few words. The value is its place among them.</summary>
 internal sealed record ChoiceKey(string Name, string Meaning, string[] Words, Func<Model, int> Get, Func<Model, int, Model> Set)
     : Key<int>(Name, Meaning, Get, Set);
@@ -84,6 +89,9 @@ internal enum Shorthand
 
     /// <summary>As <see cref="Zero"/>, and the word "diagonal" stands for I.</summary>
     Mask,
+
+    /// <summary>A number fills the matrix, and a row stands for every row.</summary>
+    PerInput,
 }
 
 internal sealed record MatrixKey(
@@ -110,7 +118,7 @@ internal sealed record MatrixKey(
     {
         Matrix<double>? given = Get(model);
         if (given is not null && !(ZeroIsAbsent && Dense.Vectors.IsZero(given)))
-            return given;
+            return Shorthand == Shorthand.PerInput ? Delays.Expanded(given, sizes) : given;
         (int rows, int columns) = (sizes[Rows].Size, sizes[Columns].Size);
         return Default is null || rows * columns == 0 ? null : Matrix<double>.Build.Dense(rows, columns, (i, j) => Default(model, i, j));
     }

@@ -17,20 +17,23 @@ internal static class Keys
             "A", "The n×n state matrix.",
             States, States, Shorthand.None, m => m.A, (m, v) => m with { A = v })
         {
-            DefaultText = "required",
+            DefaultText = "required, or num",
+            OtherForm = ["num", "den"],
         },
         new MatrixKey(
             "B", "The n×m input matrix.",
             States, Inputs, Shorthand.None, m => m.B, (m, v) => m with { B = v })
         {
             OtherNames = ["B2"],
-            DefaultText = "required",
+            DefaultText = "required beside A",
+            OtherForm = ["num", "den"],
         },
         new MatrixKey(
             "C", "The q×n measurement matrix.",
             Outputs, States, Shorthand.None, m => m.C, (m, v) => m with { C = v })
         {
             OtherNames = ["C2"],
+            OtherForm = ["num", "den"],
             Default = Identity,
             DefaultText = "I",
         },
@@ -39,6 +42,7 @@ internal static class Keys
             Outputs, Inputs, Shorthand.Fill, m => m.D, (m, v) => m with { D = v })
         {
             OtherNames = ["D22"],
+            OtherForm = ["num", "den"],
             Default = Zero,
             DefaultText = "0",
         },
@@ -49,6 +53,32 @@ internal static class Keys
             Default = Identity,
             DefaultText = "I",
             InWorkspace = InWorkspace.IfItFits,
+            Format = 2,
+        },
+        new PolynomialsKey(
+            "num", "Instead of A, B, C and D: the numerator of a transfer function, highest power first, or q×m lists of them.",
+            m => m.Num, (m, v) => m with { Num = v })
+        {
+            OtherForm = ["A", "B", "C", "D"],
+            InWorkspace = InWorkspace.IfItFits,
+            Format = 2,
+        },
+        new PolynomialsKey(
+            "den", "The denominator of each entry of num, or one for all.",
+            m => m.Den, (m, v) => m with { Den = v })
+        {
+            DefaultText = "required beside num",
+            OtherForm = ["A", "B", "C", "D"],
+            InWorkspace = InWorkspace.IfItFits,
+            Format = 2,
+        },
+        new MatrixKey(
+            "delay", "The dead time in seconds: one number, one per input, or q×m beside num. Whole samples in a sampled plant.",
+            Dimension.Delays, Inputs, Shorthand.PerInput, m => m.Delay, (m, v) => m with { Delay = v })
+        {
+            Default = Zero,
+            DefaultText = "0",
+            InWorkspace = InWorkspace.Never,
             Format = 2,
         },
         new Key<double>(
@@ -90,6 +120,7 @@ internal static class Keys
             "Qy", "A q×q weight that adds y'Qy y to the cost, for y without its noise.",
             Outputs, Outputs, Shorthand.Diagonal, m => m.Qy, (m, v) => m with { Qy = v })
         {
+            DefaultText = "I beside num",
             IsWeight = true,
             InWorkspace = InWorkspace.Never,
             Format = 2,

@@ -8,10 +8,10 @@ public record Model
     /// <summary>The label in results.</summary>
     public string? Name { get; init; }
 
-    /// <summary>The n×n state matrix. Required.</summary>
+    /// <summary>The n×n state matrix. Required, unless <see cref="Num"/> is given.</summary>
     public Matrix<double>? A { get; init; }
 
-    /// <summary>The n×m input matrix. Required.</summary>
+    /// <summary>The n×m input matrix. Required beside <see cref="A"/>.</summary>
     public Matrix<double>? B { get; init; }
 
     /// <summary>The q×n measurement matrix; I by default.</summary>
@@ -55,6 +55,15 @@ public record Model
 
     /// <summary>The invertible n×n matrix of <c>E·dx/dt = Ax + B1·w + Bu</c>; I by default.</summary>
     public Matrix<double>? E { get; init; }
+
+    /// <summary>Instead of A, B, C and D: the numerator from each input to each output, as <c>Num[output][input]</c>, highest power first.</summary>
+    public IReadOnlyList<IReadOnlyList<IReadOnlyList<double>>>? Num { get; init; }
+
+    /// <summary>The denominators of <see cref="Num"/>, or a single one for all.</summary>
+    public IReadOnlyList<IReadOnlyList<IReadOnlyList<double>>>? Den { get; init; }
+
+    /// <summary>The dead time in seconds: 1×1, 1×m for one per input, or beside <see cref="Num"/> q×m.</summary>
+    public Matrix<double>? Delay { get; init; }
 
     /// <summary>The names of the n states.</summary>
     public IReadOnlyList<string>? States { get; init; }

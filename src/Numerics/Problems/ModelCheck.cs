@@ -31,9 +31,15 @@ internal static class ModelCheck
         return result;
     }
 
-    /// <exception cref="InvalidProblemException">A or B is missing, or the plant is empty.</exception>
+    /// <exception cref="InvalidProblemException">A or B is missing, the plant is empty, or its transfer function is not valid.</exception>
     public static Sizes RequirePlant(Model model)
     {
+        if ((model.Num ?? model.Den) is not null)
+        {
+            RequireOneForm(Keys.Named(model.Num is null ? "den" : "num"), model);
+            FractionCheck.Validate(model);
+            return Sizes.Of(model);
+        }
         if (model is not { A: { } a, B: not null })
             throw OfKey(model.A is null ? "A" : "B", "is missing. A problem needs at least A and B.");
         if (a.ColumnCount != a.RowCount)
@@ -56,6 +62,8 @@ internal static class ModelCheck
     {
         if (key.ZeroIsAbsent && Vectors.IsZero(matrix))
             return null;
+        if (key.Shorthand == Shorthand.PerInput)
+            return Vectors.IsZero(matrix = Delays.Checked(matrix, sizes)) ? null : matrix;
         Extent rows = sizes[key.Rows], columns = sizes[key.Columns];
         if ((rows.Size == 0 ? rows : columns) is { Size: 0 } missing)
         {

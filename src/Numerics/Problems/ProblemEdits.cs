@@ -73,6 +73,8 @@ internal static class ProblemEdits
     private static Model Edit(Model model, MatrixKey key, Func<Matrix<double>, Matrix<double>> edit)
     {
         Sizes sizes = ModelCheck.RequirePlant(model);
+        if (sizes.IsFraction && key.OtherForm.Contains("num"))
+            throw new InvalidProblemException($"The problem has no {key.Name} to change: its plant is num and den.");
         model = InFormOf(key, model, sizes);
         Matrix<double> matrix = key.ValueIn(model, sizes) ?? throw new InvalidProblemException($"The problem has no {key.Name} to change.");
         return key.Set(model, edit(matrix));
@@ -88,6 +90,8 @@ internal static class ProblemEdits
             if (d1.RowCount == c1.RowCount)
                 return model with { Q = Gram(c1), R = Gram(d1), N = MultiplyTransposed(c1, d1), C1 = null, D1 = null };
         }
+        if (key.Name is "Qy" && sizes.IsFraction)
+            return TransferFunction.WithOutputWeight(model);
         if (key.Name is "X0" && model is { B1: not null, X0: null })
         {
             RequireNoDirectPath(key, model.D11, "D11", "B1");

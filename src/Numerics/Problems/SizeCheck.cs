@@ -25,7 +25,20 @@ internal static class SizeCheck
         if ((long)inputs * outputs > Limits.FreeParameters && !MayBeFullState(problem))
             RequireFewParameters(Unfixed(problem, inputs, outputs) - problem.Constraints.Sum(equality => (long)equality.Value.RowCount * equality.Value.ColumnCount));
 
-        double needed = Bytes(problem, threads);
+        RequireMemory(Bytes(problem, threads), threads);
+    }
+
+    /// <summary>For the states that a key adds to a plant, which its sizes do not show.</summary>
+    /// <exception cref="InvalidProblemException">They are too many.</exception>
+    public static void RequireRoom(string key, long states)
+    {
+        if (states > Limits.States)
+            throw InvalidProblemException.OfKey(key, $"brings the plant to as many as {Count(states, "state")}. The limit is {Count(Limits.States, "state")}.");
+        RequireMemory((double)states * states * (SharedSquares + SquaresPerThread) * sizeof(double), threads: 1);
+    }
+
+    private static void RequireMemory(double needed, int threads)
+    {
         if (needed > 1e8 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
         {
             throw new InvalidProblemException(
@@ -53,7 +66,8 @@ internal static class SizeCheck
     /// <summary>Whether the Riccati equation may solve it, which has no limit on the entries of K.</summary>
     public static bool MayBeFullState(Problem problem) =>
         problem is { Models.Count: <= 1, Constraints.Count: 0, MinDecayRate: 0, Structure: null, Fixed: null, Lower: null, Upper: null }
-        && Sizes.OfModels(problem).All(sizes => sizes.Outputs == sizes.States);
+        && Sizes.OfModels(problem).All(sizes => sizes.Outputs == sizes.States)
+        && Keys.ModelsOf(problem).All(model => Dense.Vectors.IsZero(model.Delay));
 
     private static string Gigabytes(double bytes) => $"{Number(Math.Round(bytes / 1e9, 1))} GB";
 

@@ -12,6 +12,9 @@ internal enum Dimension
 
     /// <summary>The entries of w.</summary>
     Disturbances,
+
+    /// <summary>The rows of the dead times: one, or for a transfer function one per output.</summary>
+    Delays,
 }
 
 /// <summary>A size that a matrix has to match: "A has 2 states".</summary>
@@ -20,11 +23,15 @@ internal readonly record struct Extent(int Size, string Owner, string Noun);
 /// <summary>The sizes of a model. One that no key settles is 0.</summary>
 internal sealed record Sizes(int States, int Inputs, int Outputs, int Performances, int Disturbances)
 {
+    /// <summary>Whether the plant is a transfer function, which has no states that a key could count.</summary>
+    public bool IsFraction { get; init; }
+
     public Extent this[Dimension dimension] => dimension switch
     {
+        Dimension.Delays => new(IsFraction ? Outputs : 1, "delay", "row"),
         Dimension.States => new(States, "A", "state"),
-        Dimension.Inputs => new(Inputs, "B", "input"),
-        Dimension.Outputs => new(Outputs, "C", "output"),
+        Dimension.Inputs => new(Inputs, IsFraction ? "num" : "B", "input"),
+        Dimension.Outputs => new(Outputs, IsFraction ? "num" : "C", "output"),
         Dimension.Performances => new(Performances, "C1", "performance output"),
         _ => new(Disturbances, "B1", "disturbance"),
     };
@@ -32,6 +39,8 @@ internal sealed record Sizes(int States, int Inputs, int Outputs, int Performanc
     /// <summary>The sizes of a model that takes what it leaves out from a base.</summary>
     public static Sizes Of(Model model, Model? basis = null)
     {
+        if ((model.Num ?? (model.A is null ? basis?.Num : null)) is { } num)
+            return OfFraction(num.Count, num is [{ } row, ..] ? row.Count : 0);
         int n = (model.A ?? basis?.A)?.RowCount ?? 0;
         return new(
             States: n,
@@ -40,6 +49,8 @@ internal sealed record Sizes(int States, int Inputs, int Outputs, int Performanc
             Performances: (model.C1 ?? basis?.C1)?.RowCount ?? 0,
             Disturbances: (model.B1 ?? basis?.B1)?.ColumnCount ?? 0);
     }
+
+    public static Sizes OfFraction(int outputs, int inputs) => new(0, inputs, outputs, 0, 0) { IsFraction = true };
 
     /// <summary>The sizes of each model that counts. The first settles the size of K.</summary>
     public static IEnumerable<Sizes> OfModels(Problem problem) =>

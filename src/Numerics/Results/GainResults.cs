@@ -61,6 +61,12 @@ internal static class GainResults
         result = advice is null ? result
             : result is { Status: Status.Stopped, Message: { } message } ? result with { Message = $"{message} {advice}" }
             : result with { Notes = [.. result.Notes, advice] };
+        if (!stop.IsCancellationRequested && DelayCheck.Doubt(problem, k, performance.J) is { } doubt)
+        {
+            result = result is { Status: Status.Converged, Starts.Run: > 0 }
+                ? result with { Status = Status.Stopped, Message = doubt }
+                : result with { Notes = [.. result.Notes, doubt] };
+        }
         ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
         return result with
         {
@@ -81,6 +87,8 @@ internal static class GainResults
     private static string? BrysonAdvice(CompiledProblem problem)
     {
         if (problem.FirstModel.C1 is not null || StateUnits.FindSwamping(problem.Formulation.Plants[0]) is not var (state, excess))
+            return null;
+        if (state >= Sizes.Of(problem.FirstModel).States)
             return null;
         return $"In its units, state {SignalNames.Of(problem.FirstModel.States, 'x', state)} swamps the cost: it weighs about "
             + $"1e{Math.Round(Math.Log10(excess))} times as much as all the others. By Bryson's rule, set each Q[i,i] to "

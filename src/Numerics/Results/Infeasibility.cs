@@ -12,7 +12,7 @@ internal static class Infeasibility
 {
     /// <summary>Null where none is found.</summary>
     public static string? Of(CompiledProblem problem, SearchWorker worker, CancellationToken stop) =>
-        problem.Infeasibility ?? (worker.FindFixedMode(orNearly: false, stop) is { IsProved: true } mode ? Of(problem, mode) : null);
+        problem.Infeasibility ?? (worker.FindFixedMode(orNearly: false, stop) is { IsProved: true } mode ? Of(problem, mode, stop) : null);
 
     /// <summary>For a search that found no gain: the pole that is nearly fixed, if one is.</summary>
     public static string? Doubt(CompiledProblem problem, SearchWorker worker, CancellationToken stop)
@@ -35,13 +35,15 @@ internal static class Infeasibility
     private static string Named(CompiledProblem problem, FixedMode mode) =>
         $"The pole at {Pole(mode.Pole)}{(problem.Problem.Models.Count > 0 ? $" of {problem.Formulation.Plants[mode.Model].Name}" : "")}";
 
-    private static string Of(CompiledProblem problem, FixedMode mode)
+    private static string Of(CompiledProblem problem, FixedMode mode, CancellationToken stop)
     {
         Plant plant = problem.Formulation.Plants[mode.Model];
         string pole = Named(problem, mode);
         bool isHeldByNoise = mode.Cause == ModeCause.Structure && problem.HeldEntries is not null;
-        string cause = mode.Cause switch
+        bool isFraction = Keys.ModelsOf(problem.Problem).ElementAt(mode.Model).Num is not null;
+        string cause = FixedModeCauses.IdleState(problem, mode) ?? FixedModeCauses.FoldingStep(problem, mode, stop) ?? mode.Cause switch
         {
+            not ModeCause.Structure when isFraction => "is cancelled by a zero, so no gain moves it. Check num and den for a common factor",
             ModeCause.Uncontrollable => "is uncontrollable: no input reaches it. Add an actuator that does, or check A and B",
             ModeCause.Unobservable => "is unobservable: no output sees it. Add a sensor that does, or check A and C",
             _ when isHeldByNoise => $"is fixed. {problem.HeldEntries} Filter the noisy sensors, or use a sample time",

@@ -34,6 +34,7 @@ internal static partial class KeyDocuments
         {
             MatrixKey { Shorthand: Shorthand.Mask } => Reference("mask"),
             MatrixKey matrix => Reference(matrix.HasGaps ? "matrixWithGaps" : "matrix"),
+            PolynomialsKey => Reference("polynomials"),
             NamesKey => Reference("names"),
             ChoiceKey choice => ("enum", new JsonArray([.. choice.Words.Select(word => JsonValue.Create(word))])),
             Key<double> => Reference("amount"),
