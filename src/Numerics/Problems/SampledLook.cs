@@ -9,7 +9,7 @@ namespace Gainsmith.Numerics.Problems;
 internal static class SampledLook
 {
     /// <summary>The distance from +1 of a pole that is slow beside the step, and the size that no sampled pole is likely to pass.</summary>
-    private const double Near = 0.15, Largest = 1.25;
+    private const double Near = 0.1, Largest = 1.25;
 
     /// <summary>An entry of B is about the step times a rate, so it is below this.</summary>
     private const double Small = 0.5;
