@@ -166,7 +166,8 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
         return head.Class switch
         {
             Mat5Class.UInt32 => Objects.Resolve(AsNumbers()),
-            >= Mat5Class.Sparse and <= Mat5Class.UInt64 => AsNumbers(),
+            Mat5Class.UInt64 => Objects.WithBits(AsNumbers(), () => Body().NextNumbers()),
+            >= Mat5Class.Sparse and < Mat5Class.UInt64 => AsNumbers(),
             Mat5Class.Char when rows <= 1 => Text(matrix, Body()),
             Mat5Class.Function => new Unreadable(NoMatrix().Message, new Field(name, file, Inside).Glimpse()),
             _ => throw NoMatrix(),

@@ -8,7 +8,7 @@ using PureHDF.VOL.Native;
 namespace Gainsmith.Formats.Binary;
 
 /// <summary>MAT files of version 7.3, which are HDF5 files with MATLAB's attributes and every shape reversed.</summary>
-internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, Budget budget)
+internal sealed class Mat73Reader(NativeFile root, Hdf5Structure structure, ArraySegment<byte> bytes, Place file, Budget budget)
 {
     public static ReadOnlySpan<byte> Signature => [0x89, (byte)'H', (byte)'D', (byte)'F', 0x0D, 0x0A, 0x1A, 0x0A];
 
@@ -19,8 +19,9 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
     // The file lies in memory and its variables are decoded on demand, so it is never closed.
     public static Mapping Read(ArraySegment<byte> bytes, Place file, Budget budget) => Guard(file, () =>
     {
+        var structure = new Hdf5Structure(bytes);
         var root = H5File.Open(new BoundedStream(bytes));
-        return new Mat73Reader(root, bytes[126] == 'M', file, budget).Members(root, "", 1) with { IsWorkspace = true };
+        return new Mat73Reader(root, structure, bytes, file, budget).Members(root, "", 1) with { IsWorkspace = true };
     });
 
     /// <summary>PureHDF reports a damaged file with exceptions of any type.</summary>
@@ -70,7 +71,7 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
         if (dataset.Type.Class == H5DataTypeClass.Reference)
         {
             return Items.OfCell(
-                References(dataset, name).Select(Func<Value> (reference, k) => () => Guard(file, () => Decode(root.Get(reference), $"{name}[{k + 1}]", depth + 1))), budget);
+                References(dataset, name).Select(Func<Value> (reference, k) => () => Guard(file, () => Decode(Target(reference), $"{name}[{k + 1}]", depth + 1))), budget);
         }
 
         var (rows, columns) = matrix.Shape(Dimensions(dataset));
@@ -81,7 +82,18 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
             var (real, imaginary) = Stored(dataset, matrix);
             return matrix.Dense(rows, columns, real, imaginary);
         }));
-        return kind == "uint32" ? Objects.Resolve(numbers) : numbers;
+        return kind switch
+        {
+            "uint32" => Objects.Resolve(numbers),
+            "uint64" => Objects.WithBits(numbers, () => Guard(file, () => Stored(dataset, matrix).Real)),
+            _ => numbers,
+        };
+    }
+
+    private IH5Object Target(NativeObjectReference1 reference)
+    {
+        structure.CheckObject(Unsafe.BitCast<NativeObjectReference1, ulong>(reference));
+        return root.Get(reference);
     }
 
     /// <summary>In a struct array each field is a list of references that has no class of its own.</summary>
@@ -92,7 +104,7 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
         if (lists.Count == 0)
             return Members(group, name + ".", depth);
         return new Items([.. lists[0].References.Select((_, k) => new Mapping(
-            [.. lists.Select(field => Member(field.Name, $"{name}[{k + 1}].", () => root.Get(field.References[k]), depth))]))]);
+            [.. lists.Select(field => Member(field.Name, $"{name}[{k + 1}].", () => Target(field.References[k]), depth))]))]);
     }
 
     private Numbers Sparse(IH5Group group, StoredMatrix matrix)
@@ -126,7 +138,7 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
             H5DataTypeClass.FloatingPoint => 'f',
             H5DataTypeClass.FixedPoint => part.FixedPoint.IsSigned ? 'i' : 'u',
             _ => throw matrix.Error("does not hold numbers."),
-        }, part.Size, bigEndian);
+        }, part.Size, bytes[126] == 'M');
         if (!type.IsKnown || type.Size > 8)
             throw matrix.Damaged($"its numbers have {type.Size} bytes");
         if (CheckedCount(dataset) > 0 && !isComplex && type.Size > 1)
@@ -151,13 +163,15 @@ internal sealed class Mat73Reader(NativeFile root, bool bigEndian, Place file, B
         }
     }
 
-    /// <summary>The number of elements, once it is clear that they and one chunk of them fit.</summary>
+    /// <summary>The number of elements, once it is clear that they and one chunk of them fit, and can be in the file.</summary>
     private double CheckedCount(IH5Dataset dataset)
     {
         static double Product(IEnumerable<ulong> sizes) => sizes.Aggregate(1.0, (product, size) => product * size);
         double count = Product(dataset.Space.Dimensions);
         double chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? Product(dataset.Layout.Chunks.Take(dataset.Space.Rank)) : 0;
         budget.Check((count + chunk) * dataset.Type.Size, file, dataset.Name);
+        double held = (double)bytes.Count * (chunk > 0 ? Hdf5Structure.BestCompression : 1);
+        Hdf5Bytes.Require(Math.Max(count, chunk) * dataset.Type.Size <= held, "it declares more data than it holds");
         return count;
     }
 

@@ -29,6 +29,15 @@ internal readonly record struct NumberType(char Kind, int Size, bool BigEndian)
         };
     }
 
+    /// <summary>An unsigned number with all its bits, which a double cannot hold.</summary>
+    public ulong Bits(ReadOnlySpan<byte> data, int index)
+    {
+        ulong bits = 0;
+        for (int k = 0; k < Size; k++)
+            bits = (bits << 8) | data[(index * Size) + (BigEndian ? k : Size - 1 - k)];
+        return bits;
+    }
+
     /// <summary>The 80-bit long double of x86, whose mantissa shows its leading bit.</summary>
     private static double Extended(ulong mantissa, ushort top)
     {

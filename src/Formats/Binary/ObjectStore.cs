@@ -21,6 +21,7 @@ internal sealed class ObjectStore
     private readonly Dictionary<int, StoredObject> _objects = [];
     private readonly Dictionary<int, StoredObject> _defaults = [];
     private readonly HashSet<int> _takenEntries = [];
+    private readonly Dictionary<Numbers, Func<StoredNumbers>> _words = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>A store that is decoded once an object is opened. <paramref name="read"/> yields the object whose contents are the cell.</summary>
     public ObjectStore(Func<Value?> read, Place file, Budget budget)
@@ -36,6 +37,13 @@ internal sealed class ObjectStore
             ? new StoredObject("object", new("object", _file, () => new Items([.. all[((int)rank + 2)..^1].Select(number => Object((int)number))])))
             : words;
 
+    /// <summary>Keeps the way to the exact bits of a matrix of the class uint64, which may be the text of a string.</summary>
+    public Numbers WithBits(Numbers matrix, Func<StoredNumbers> read)
+    {
+        _words[matrix] = read;
+        return matrix;
+    }
+
     private static IReadOnlyList<Value>? ListOf(Value? cell) => ((cell is Unreadable unreadable ? unreadable.Remains : cell) as Items)?.Values;
 
     /// <summary>One instance per number, since objects may hold each other.</summary>
@@ -49,14 +57,16 @@ internal sealed class ObjectStore
         return stored;
     }
 
-    private Mapping Properties(int number)
+    private Value Properties(int number)
     {
         // An entry that served many properties would be searched many times.
         Value Take(int at) => at >= 0 && at < _entries.Value.Count - FirstValue && _takenEntries.Add(at) ? _entries.Value[FirstValue + at] : throw ObjectIndex.Damaged(_file);
         var properties = new Mapping([.. _index.Value.Properties(number).Select(property => new Field(property.Name, _file, Take(property.Entry)))]);
+        if (_index.Value.ClassName(number) == "string" && properties.Fields is [{ Value: Numbers packed }] && _words.TryGetValue(packed, out var read))
+            return StoredStrings.Decode(read(), _file, _budget);
         var labelled = properties.Fields.Select(field => field.Peek()).Append(properties).OfType<Mapping>().SelectMany(ByLabel);
         List<Value> others = [.. labelled, .. _index.Value.DynamicProperties(number).Select(Object), Defaults(_index.Value.ClassOf(number))];
-        return new([.. properties.Fields, new("", _file, new Items(others))]);
+        return new Mapping([.. properties.Fields, new("", _file, new Items(others))]);
     }
 
     private StoredObject Defaults(int classNumber)

@@ -9,6 +9,8 @@ internal readonly record struct StoredNumbers(ReadOnlyMemory<byte> Bytes, Number
     public int Count => Bytes.Length / (Type.Size * Stride);
 
     public double this[int index] => Type.Read(Bytes.Span, (index * Stride) + First);
+
+    public ulong Bits(int index) => Type.Bits(Bytes.Span, (index * Stride) + First);
 }
 
 /// <summary>Turns the stored numbers of one variable into a dense real matrix, for every binary format.</summary>

@@ -69,6 +69,8 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
     {
         if (!utf8.Span.ContainsAnyExcept(" \t\r\n"u8))
             throw file.Error("the file is empty.");
+        if (MatrixMarket.Matches(TextDecoding.ToLines(utf8[..Math.Min(utf8.Length, 256)])))
+            return MatrixMarket.Read(TextDecoding.ToLines(utf8), "the matrix", file, budget);
         var format = FormatOf(utf8, file);
         if (format != TextFormat.Script)
             RefuseLine(file);

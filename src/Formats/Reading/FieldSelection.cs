@@ -12,9 +12,9 @@ internal static partial class FieldSelection
         foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
         {
             string source = options.Map[key];
-            if (KeyNames.Problem.Find(key) is null)
+            if (KeyNames.Problem.Find(key) is null && !(IsPlantKey(key) && plant.IsWorkspace))
                 throw file.Error($"--map names the unknown key {UserText.Quoted(key)}. Did you mean '{KeyNames.Problem.Nearest(key)}'? The key comes first, as in --map A=Asys.");
-            if (Find(plant, source) is null && (overlay is null || Find(overlay, source) is null))
+            if (Find(plant, source) is null && (overlay is null || IsPlantKey(key) || Find(overlay, source) is null))
                 throw file.Error($"--map names {UserText.Quoted(source)}, but the file has only {UserText.List(plant.Fields.Select(field => field.Name))}.");
         }
 
@@ -29,13 +29,24 @@ internal static partial class FieldSelection
     /// <summary>Whether a key of --map is meant for the file of --gain.</summary>
     public static bool IsGainKey(string key) => key is "K" or "k";
 
-    /// <summary>The field of that name, or at that path through structs and cells. The exact spelling goes before one in another case.</summary>
+    /// <summary>Whether a key of --map names the struct or the object that holds the plant.</summary>
+    public static bool IsPlantKey(string key) => key.Trim().Equals("plant", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>The field of that name, or at that path through structs, cells and systems. The exact spelling goes before one in another case.</summary>
     public static Field? Find(Mapping mapping, string path)
     {
         if (Named(mapping.Fields, path).FirstOrDefault() is { } field)
             return field;
         if (path.Split('.', 2) is [var outer, var inner])
-            return Find(mapping, outer)?.Value is Mapping nested ? Find(nested, inner) : null;
+        {
+            return Find(mapping, outer) switch
+            {
+                { Value: Mapping nested } => Find(nested, inner),
+                { Value: StoredObject stored } system when StoredSystem.IsSystem(stored) => Find(new StoredSystem(outer, system.Place, stored).Parts, inner),
+                _ => null,
+            };
+        }
+
         // Every file is searched for some plain names, and the first regular expression of a command takes longer than a small search.
         return path.AsSpan().ContainsAny('{', '(', '[') && Indexed().Match(path) is { Success: true, Groups: var groups }
             && Find(mapping, groups[1].Value) is { Value: Items items } list
@@ -66,7 +77,7 @@ internal static partial class FieldSelection
     private static (Dictionary<string, Field> Fields, Workspace? Workspace) Select(Mapping document, Place file, ReadOptions options, bool needsPlant)
     {
         var mapped = new Dictionary<string, Field>();
-        foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key)))
+        foreach (string key in options.Map.Keys.Where(key => !IsGainKey(key) && !IsPlantKey(key)))
         {
             if (Find(document, options.Map[key]) is { } field)
                 mapped[KeyNames.Problem.Find(key)!] = field;

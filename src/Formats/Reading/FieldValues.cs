@@ -16,7 +16,8 @@ internal static class FieldValues
         Words words => words.Text,
         Numbers { Rank: 0 } number => NumberText.Write(number[0, 0]),
         Items { Values: [Words words] } => words.Text,
-        StoredObject { ClassName: "string" } => throw field.Error("is a MATLAB string object. Save it as text in single quotes."),
+        StoredObject { ClassName: "string" } strings when strings.Instances() is [Words words] => words.Text,
+        StoredObject { ClassName: "string" } => throw field.Error("is a MATLAB string object that is not one text, or cannot be read. Save it as text in single quotes."),
         _ => throw field.Error("must be text."),
     };
 
@@ -67,10 +68,23 @@ internal static class FieldValues
         var value => Leaf(field, value, budget),
     };
 
+    /// <summary>The properties of each object in an array of them, or the texts of a string. Empty where one cannot be opened.</summary>
+    public static List<Value> Instances(this StoredObject stored)
+    {
+        static IEnumerable<Value?> Inside(Value? value) => value switch
+        {
+            StoredObject wrapper => Inside(wrapper.Contents?.Peek()),
+            Items items => items.Values.SelectMany(Inside),
+            _ => [value],
+        };
+        var found = Inside(stored).ToList();
+        return found.All(value => value is Mapping or Words) ? [.. found.OfType<Value>()] : [];
+    }
+
     /// <summary>The rest of a sentence about a stored object, with the line that exports it.</summary>
     public static string WhyNotObject(string name, StoredObject stored) =>
-        $"is a stored {UserText.Plain(stored.ClassName)} object, which cannot be read outside MATLAB or Octave. Export its matrices there: "
-        + $"[A,B,C,D] = ssdata({UserText.Plain(name)}); Ts = {UserText.Plain(name)}.Ts; save('plant.mat','A','B','C','D','Ts','-v7')";
+        $"is a stored {UserText.Plain(stored.ClassName)} object, which cannot be read here. If it is a system, export its matrices in MATLAB or Octave: "
+        + $"[A,B,C,D,Ts] = ssdata({UserText.Plain(name)}); save('plant.mat','A','B','C','D','Ts','-v7')";
 
     private static Numbers Leaf(Field field, Value value, Budget budget) => value switch
     {
@@ -78,6 +92,8 @@ internal static class FieldValues
         Nothing => Numbers.Scalar(double.NaN),
         Words words when NumberText.TryParseEntry(words.Text, out double number) => Numbers.Scalar(number),
         Words words => MatrixString.Parse(field, words.Text, budget),
+        StoredObject when StoredSystem.TryOpen(field.Name, field.Place, value) is not null =>
+            throw field.Error($"is a system, not a matrix. --map plant={UserText.Plain(field.Name)} takes it as the plant, and --ignore {UserText.Plain(field.Name)} drops it."),
         StoredObject stored => throw field.Error(WhyNotObject(field.Name, stored)),
         Items => throw field.Error("is nested too deeply. A matrix is a list of rows of numbers."),
         _ => throw field.Error("must be a number or a matrix, not an object with keys."),

@@ -82,13 +82,6 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     private static Field? PartOf(Mapping system, string name) =>
         (name == "Ts" ? SampleTimes : [name]).Select(spelling => FieldSelection.Find(system, spelling)).FirstOrDefault(field => field is not null);
 
-    /// <summary>Octave's text format shows the matrices of an ss object, and its sample time in the base class. MATLAB does not.</summary>
-    private static Mapping? OpenSystem(StoredObject stored) =>
-        stored.Contents?.Peek() is Mapping system && PartOf(system, "C") is not null
-        && FieldSelection.Find(system, "lti")?.Peek() is StoredObject { Contents: { } contents } && contents.Peek() is Mapping basis
-            ? new([.. system.Fields, .. basis.Fields])
-            : null;
-
     private static string Described(string name) => name == "Ts" ? "a sample time" : $"its {name}";
 
     [GeneratedRegex(@"^C(_\w+|\d+|[cdmpsy]|out|sys|mat|meas|plant)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
@@ -111,7 +104,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
                 Search(site with { Reach = Reach.Hidden }, unreadable.Remains);
                 break;
             case StoredObject stored when _defaulted.Count > 0 && _met.Add(stored):
-                _unopened.Enqueue((site with { Reach = Reach.Hidden }, stored));
+                _unopened.Enqueue((site with { Reach = site.Reach == Reach.Direct ? Reach.Listed : site.Reach }, stored));
                 break;
             case Numbers matrix:
                 CheckMatrix(site, matrix);
@@ -156,21 +149,27 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
     private void CheckObject(Site site, StoredObject stored)
     {
         string missing = string.Join(", ", _defaulted.Select(part => part.Name));
-        InvalidProblemException Unread(string what, string parts) => site.Variable.Error($"holds {what}, which cannot be read, and no variable gives its {parts}. "
-            + $"Save the matrices of [A,B,C,D,Ts] = ssdata({site.Shown}), or use --ignore {site.VariableName}.");
+        var parts = StoredSystem.TryOpen(site.Path, site.Variable.Place, stored);
         switch (stored.ClassName)
         {
-            case "ss" or "idss" or "genss" or "uss" or "sparss":
-                CheckSystem(site, OpenSystem(stored) ?? throw Unread("an ss object", missing));
+            case "ss" when parts is not null:
+                CheckSystem(site with { Plant = site.Path }, parts);
+                if (PartOf(parts, "A")?.Peek() is Numbers a && AreEqual(a, _stateMatrix)
+                    && Array.Find(["E", "delay"], key => StoredSystem.Gives(parts, key) && !used.ContainsKey(key)) is { } left)
+                    throw (site with { Plant = site.Path }).Conflict($"gives the plant its {left}, but no variable does", left);
                 break;
 
             // A transfer function says no more of these states than that they are not all measured.
             case "tf" or "zpk" or "idtf" when _defaulted.Contains(("C", "C")):
-                throw Unread("a transfer function", "C");
+                const string Unmeasured = "holds a transfer function, and no variable gives the plant its C";
+                throw parts is null ? site.Unknown(Unmeasured, "C") : (site with { Plant = site.Path }).Conflict(Unmeasured, "C");
             case "tf" or "zpk" or "idtf" or "frd" or "string" or "datetime" or "duration" or "calendarDuration" or "categorical":
                 break;
+            case var _ when StoredSystem.IsSystem(stored):
+                throw site.Variable.Error($"holds an ss object, which cannot be read, and no variable gives its {missing}. "
+                    + $"Save the matrices of [A,B,C,D,Ts] = ssdata({site.Shown}), or use --ignore {site.VariableName}.");
             default:
-                Search(site with { IsInObject = true }, stored.Contents?.Glimpse() is { } contents and not Unreadable { Remains: null }
+                Search(site with { IsInObject = true, Reach = Reach.Hidden }, stored.Contents?.Glimpse() is { } contents and not Unreadable { Remains: null }
                     ? contents
                     : throw site.Unknown($"cannot be opened, and may hold a system that gives the plant its {missing}", _defaulted.Count > 1 ? $"each of {missing}" : missing));
                 break;
@@ -189,7 +188,7 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
             bool isSibling = source.Length > 1 && ((source[0] is 'A' or 'a' && Is(name + source[1..])) || (source[^1] is 'A' or 'a' && Is(source[..^1] + name)));
             bool isOutput = name == "C" && matrix.Columns == _stateMatrix.Rows && matrix.Rows < matrix.Columns
                 && site.Name.StartsWith('C') && OutputName().IsMatch(site.Name) && !ingredients.Contains(site.Variable.Name);
-                        bool isStandard = name == "D" && Is("D22") && (IsGiven(used, "D21") || IsGiven(used, "D11") || IsGiven(used, "D1"));
+            bool isStandard = name == "D" && Is("D22") && (IsGiven(used, "D21") || IsGiven(used, "D11") || IsGiven(used, "D1"));
             if ((isSibling || isOutput || isStandard) && !IsDefault(key, matrix))
                 throw site.Conflict($"may give the plant {Described(name)}, but no variable {name} does", name);
         }
@@ -249,6 +248,9 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
         /// <summary>The path ends at an object, whose insides have other names in the file than for its user.</summary>
         public bool IsInObject { get; init; }
 
+        /// <summary>The path of the system that the search stands in, which --map takes as a whole.</summary>
+        public string? Plant { get; init; }
+
         public string VariableName => UserText.Plain(Variable.Name);
 
         public string Shown => UserText.Plain(Path, 200);
@@ -257,8 +259,9 @@ internal sealed partial class RivalSystems(IReadOnlyDictionary<string, Field> us
 
         public Site Item(int index) => this with { Path = IsInObject ? Path : $"{Path}{{{index + 1}}}", Reach = Reach == Reach.Hidden ? Reach : Reach.Listed };
 
-        public InvalidProblemException Conflict(string conflict, string name) =>
-            Reach == Reach.Hidden ? Unknown(conflict, name) : Variable.Error($"{conflict}. Use --map {name}={Shown}, or --ignore {VariableName}.");
+        public InvalidProblemException Conflict(string conflict, string name) => Reach == Reach.Hidden
+            ? Unknown(conflict, name)
+            : Variable.Error($"{conflict}. Use --map {(Plant is null ? $"{name}={Shown}" : $"plant={UserText.Plain(Plant, 200)}")}, or --ignore {VariableName}.");
 
         public InvalidProblemException Unknown(string conflict, string name) =>
             Variable.Error($"{conflict}. Give {name} as a variable of its own or in the file of --with, or use --ignore {VariableName}.");

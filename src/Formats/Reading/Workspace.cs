@@ -1,5 +1,4 @@
 using Gainsmith.Formats.Documents;
-using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
@@ -11,7 +10,7 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="options">What to ignore, and where notices go.</param>
 internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Field> mapped, Place file, ReadOptions options)
 {
-    private readonly HashSet<Field> _members = [];
+    private readonly PlantChoice _plant = new(all, file, options);
     private List<Field> _unused = [];
     private HashSet<string> _inMatrices = [];
 
@@ -19,33 +18,35 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
     public List<Field> Choose(List<Field> variables, bool needsPlant)
     {
         variables = variables.FindAll(variable => !KeyNames.IsNote(variable.Name));
-        if (needsPlant && !mapped.ContainsKey("A") && !mapped.ContainsKey("models") && !HasPlant(variables))
-            variables = OpenPlant(variables);
+        if (needsPlant && (_plant.Named is not null || !(mapped.ContainsKey("A") || mapped.ContainsKey("models") || mapped.ContainsKey("num"))))
+            variables = _plant.Open(variables);
 
         var exact = variables.Select(variable => variable.Name).ToHashSet();
         var named = variables.FindAll(variable => !IsLowerCaseSymbol(variable) || !exact.Contains(variable.Name.ToUpperInvariant()));
-        var byKey = Counting(named, isOverlay: !needsPlant).ToLookup(variable => KeyNames.Problem.Find(variable.Name));
+        var byKey = Counting(named.FindAll(variable => !IsFractionOrDelay(variable)), isOverlay: !needsPlant).ToLookup(variable => KeyNames.Problem.Find(variable.Name));
         IEnumerable<Field> Holding(params string[] keys) => keys.SelectMany(key => mapped.TryGetValue(key, out var field) ? [field] : byKey[key]);
         var context = new Context(Holding("A").FirstOrDefault(), Ingredients(Holding("A", "B")), Ingredients(Holding(Array.ConvertAll(ModelBinder.Matrices, key => key.Name))));
         List<Field> keys = [.. byKey.Where(same => same.Key is { } key && !mapped.ContainsKey(key)).SelectMany(same => same).Where(variable => IsKey(variable, context))];
+        keys.AddRange(FractionAndDelay(variables, hasMatrices: Holding("A").Any(), isOverlay: !needsPlant));
 
         (_unused, _inMatrices) = ([.. variables.Except(keys)], context.InMatrices);
         Report(keys, _unused);
         return keys;
     }
 
-    /// <summary>Refuses a variable that was not chosen, but describes another plant than these fields do.</summary>
-    public void RefuseRivals(IReadOnlyDictionary<string, Field> fields, Func<string, bool> isFromOtherFile) =>
-        _unused.ForEach(new RivalSystems(fields, key => mapped.ContainsKey(key) || isFromOtherFile(key), _inMatrices).Refuse);
+    /// <summary>Refuses a variable that was not chosen, but describes another problem than these fields do.</summary>
+    public void RefuseRivals(IReadOnlyDictionary<string, Field> fields, Func<string, bool> isFromOtherFile)
+    {
+        bool isChosen = _plant.IsObject || (_plant.Named is not null && _plant.Members.Count > 0);
+        bool IsSettled(string key) => mapped.ContainsKey(key) || isFromOtherFile(key)
+            || (isChosen && _plant.Members.Any(member => PlantChoice.KeyOf(member) == key)) || (_plant.IsObject && key == "sampleTime");
+        RefusePartOfObject(fields);
+        if (!_plant.IsObject)
+            _unused.FindAll(variable => !(isChosen && PlantChoice.HoldsPlant(variable))).ForEach(new RivalSystems(fields, IsSettled, _inMatrices).Refuse);
+        new LeftOutVariables(_unused.FindAll(variable => !_inMatrices.Contains(variable.Name)), fields, IsSettled).Refuse();
+    }
 
-    private static bool IsPlantKey(Field variable) => KeyNames.Problem.Find(variable.Name) is "A" or "models";
-
-    // A lone number called a, beside a struct with a plant, is one of its parameters.
-    private static bool HasPlant(List<Field> variables) => variables.Any(variable => IsPlantKey(variable)
-        && (variable.Name != "a" || variable.Peek() is not Numbers { Rank: 0 } || !variables.Any(other => HoldsPlant(other.Peek()))));
-
-    private static bool HoldsPlant(Value? value) =>
-        value is Mapping mapping && mapping.Fields.Any(field => IsPlantKey(field) || HoldsPlant(field.Peek()));
+    private static bool IsFractionOrDelay(Field variable) => PlantChoice.KeyOf(variable) is "num" or "den" or "delay";
 
     private static bool IsLowerCaseSymbol(Field variable) => variable.Name.Length <= 3 && variable.Name.Any(char.IsLower)
         && KeyNames.Problem.Spellings.Contains(variable.Name.ToUpperInvariant());
@@ -69,6 +70,29 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
             : true;
     }
 
+    /// <summary>num counts with den where there is no A, and delay where it stands with the plant or in the file of --with.</summary>
+    private IEnumerable<Field> FractionAndDelay(List<Field> variables, bool hasMatrices, bool isOverlay)
+    {
+        bool Has(string key) => mapped.ContainsKey(key) || variables.Any(variable => PlantChoice.KeyOf(variable) == key);
+        bool isFraction = !hasMatrices && Has("num") && Has("den") && !mapped.ContainsKey("models") && !variables.Any(variable => PlantChoice.KeyOf(variable) == "models");
+        return variables.Where(variable => IsFractionOrDelay(variable) && PlantChoice.KeyOf(variable) is { } key && !mapped.ContainsKey(key)
+            && (key == "delay" ? isOverlay || _plant.Members.Contains(variable) : isFraction));
+    }
+
+    /// <summary>--map A=sys.A must not leave the delay of sys behind.</summary>
+    private void RefusePartOfObject(IReadOnlyDictionary<string, Field> fields)
+    {
+        foreach (var (key, source) in options.Map.Where(pair => KeyNames.Problem.Find(pair.Key) is "A" or "num" && pair.Value.Contains('.')))
+        {
+            string path = source[..source.LastIndexOf('.')];
+            var parts = StoredSystem.TryOpen(path, file, FieldSelection.Find(new(all), path)?.Peek());
+            string[] names = StoredSystem.Gives(parts, "A") ? ["E", "delay"] : ["Ts", "delay"];
+            if (Array.Find(names, name => StoredSystem.Gives(parts, name) && !fields.ContainsKey(KeyNames.Problem.Find(name) ?? name)
+                && !options.Ignore.Contains(name, StringComparer.OrdinalIgnoreCase)) is { } left)
+                throw file.Error($"--map takes {UserText.Plain(key)} from {UserText.Plain(path)}, but not its {left}. Use --map plant={UserText.Plain(path, 200)}, or --ignore {left}.");
+        }
+    }
+
     /// <summary>The variables that are named after a key, without those that only happen to be.</summary>
     private IEnumerable<Field> Counting(List<Field> variables, bool isOverlay)
     {
@@ -77,7 +101,7 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
             ?? byKey[key].OrderBy(variable => OptionalVariables.IsStandardName(variable.Name)).FirstOrDefault();
         var optional = new OptionalVariables(Holding, variable => Ingredients([variable]));
         return variables.Where(variable => KeyNames.Problem.Find(variable.Name) is { } key
-            && optional.Counts(Keys.Named(key), variable, isAsked: isOverlay || _members.Contains(variable)));
+            && optional.Counts(Keys.Named(key), variable, isAsked: isOverlay || _plant.Members.Contains(variable)));
     }
 
     /// <summary>The names from which a script computed these variables, directly or not.</summary>
@@ -102,52 +126,22 @@ internal sealed class Workspace(IReadOnlyList<Field> all, Dictionary<string, Fie
         }
 
         // These names often serve a simulation, and they change the answer.
-        foreach (var key in keys.Where(key => (key.Name is "dt" or "Ts" or "ts" or "x0" || (key.Name is "E" or "e" && !_members.Contains(key)))
+        foreach (var key in keys.Where(key => !(_plant.IsObject && _plant.Members.Contains(key)) && (key.Name is "dt" or "Ts" or "ts" or "x0" || (key.Name is "E" or "e" && !_plant.Members.Contains(key)))
             && key.Peek() is Numbers { Count: > 0 } and not Numbers { Rank: 0, Entries: [0] }))
             options.Notice?.Invoke(key.Place.Say($"{key.Name} is taken as {Meaning(key.Name)}; use --ignore {key.Name} if it is something else."));
     }
 
     private static string Meaning(string name) => name is "E" or "e" ? "that of E dx/dt = A x + B u" : KeyNames.Problem.Find(name)!;
 
-    private static string WithHint(Field unused) => KeyNames.Problem.Find(unused.Name) switch
+    private static string WithHint(Field unused) => PlantChoice.KeyOf(unused) switch
     {
+        _ when StoredSystem.Gives(StoredSystem.TryOpen(unused.Name, unused.Place, unused.Peek()), "delay") => $"{unused.Name} (a system with a delay)",
+        "delay" => $"{unused.Name} (counts only with --map delay={unused.Name})",
+        "num" or "den" => unused.Name,
         null when KeyNames.Problem.NearMiss(unused.Name) is { } key => $"{unused.Name} (did you mean {key}?)",
         { } key when Keys.Named(key).InWorkspace == InWorkspace.Never => $"{unused.Name} (counts only with --map {key}={unused.Name})",
         _ => unused.Name,
     };
-
-    /// <summary>Replaces the one struct that holds a plant by its fields.</summary>
-    private List<Field> OpenPlant(List<Field> variables)
-    {
-        var holders = variables.FindAll(variable => HoldsPlant(variable.Peek()));
-        if (holders.Count > 1)
-            throw file.Error($"there is a plant in each of {UserText.List(holders.Select(holder => holder.Name))}. Drop all but one with --ignore.");
-        if (holders is not [{ Value: Mapping mapping } plant])
-            throw NoPlant(variables);
-        var members = FieldSelection.Without(mapping.Fields, options.Ignore).ConvertAll(member => member with
-        {
-            Ingredients = plant.Ingredients,
-            Traces = plant.Traces.Count > 0 && member.Peek() is null or Mapping ? plant.Traces : [],
-        });
-
-        // A variable that was only put into the struct, as D in ss(F, G, H, D), is there already.
-        bool IsInside(Field variable) => members.Any(member => member.Name == variable.Name && ReferenceEquals(member.Peek(), variable.Peek()));
-        List<Field> opened = [.. variables.Where(variable => variable != plant && !(plant.Ingredients.Contains(variable.Name) && IsInside(variable))), .. members];
-        if (!members.Any(IsPlantKey))
-            return OpenPlant(opened);
-        _members.UnionWith(members);
-        return opened;
-    }
-
-    private InvalidProblemException NoPlant(List<Field> variables)
-    {
-        var objects = variables.Where(variable => variable.Peek() is StoredObject { ClassName: not "string" })
-            .OrderBy(variable => variable.Value is not StoredObject { ClassName: "ss" });
-        if (objects.FirstOrDefault() is { Value: StoredObject stored } system)
-            return system.Error(FieldValues.WhyNotObject(system.Name, stored));
-        string found = variables.Count == 0 ? "there are no variables" : $"there is only {UserText.List(variables.Select(variable => variable.Name))}";
-        return file.Error($"A is missing; {found}. --map A=Asys,B=Bsys takes the plant from other names.");
-    }
 
     /// <summary>The state matrix, the variables that went into A or B, and those that went into any matrix.</summary>
     private sealed record Context(Field? StateMatrix, HashSet<string> InPlant, HashSet<string> InMatrices);

@@ -29,10 +29,6 @@ internal static class TextDecoding
         bytes = bytes[..bytes.Span.TrimEnd("\0\u001a"u8).Length];
         if (bytes.Span.Contains((byte)0))
             throw place.Error("this is neither text nor a MAT or NumPy file.");
-
-        // Its banner would pass for a comment, and its sizes and positions for entries.
-        if (bytes.Span.StartsWith("%%MatrixMarket"u8))
-            throw place.Error("the Matrix Market format is not read. Save the full matrix as CSV or .npy.");
         if (Utf8.IsValid(bytes.Span))
             return bytes;
         notice?.Invoke(place.Say("not UTF-8, so letters outside ASCII are read as Windows-1252. Save it as UTF-8 if names look wrong."));

@@ -31,7 +31,7 @@ public sealed class BinaryFileTests : Inputs
     [Theory]
     [InlineData("complex.mat", "A[2,3] is complex")]
     [InlineData("pickle.npz", "A holds pickled Python objects, which are never loaded")]
-    [InlineData("object.mat", "[A,B,C,D] = ssdata(sys);")]
+    [InlineData("object.mat", "[A,B,C,D,Ts] = ssdata(sys);")]
     public void What_is_no_real_matrix_is_refused_with_the_way_out(string sample, string expected) =>
         Assert.Contains(expected, Refusal(Path.Combine(Samples, sample)));
 

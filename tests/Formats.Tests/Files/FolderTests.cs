@@ -35,7 +35,6 @@ public sealed class FolderTests : Inputs
     [InlineData("1.500;2\n0;1", "may mark decimals or thousands")]
     [InlineData("0,1\n1.0,0.0", "may be column numbers or the first row of C")]
     [InlineData("\"1,2\n3,4", "quote")]
-    [InlineData("%%MatrixMarket matrix coordinate real general\n%\n1 2 1\n1 1 1.0", "C.csv: the Matrix Market format is not read")]
     public void What_can_be_read_two_ways_or_not_at_all_is_refused(string text, string expected) =>
         Assert.Contains(expected, Refusal(Holding(Plain, "0\n1", "C", text)));
 
@@ -60,7 +59,7 @@ public sealed class FolderTests : Inputs
     public void A_matrix_that_Octave_saved_keeps_its_shape(string text, string expected) => Assert.Equal(expected, Show(Read(Holding(Plain, $"# name: B\n# type: {text}\n")).B));
 
     [Theory]
-    [InlineData("C.mtx")]
+    [InlineData("C.mtx.gz")]
     [InlineData("C.xlsm")]
     [InlineData("C.npz")]
     public void Outputs_in_a_format_that_is_not_read_are_not_passed_over(string name)

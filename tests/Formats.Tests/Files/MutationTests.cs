@@ -40,6 +40,9 @@ public sealed class MutationTests : Inputs
         ["calls.m"] = "K = lqrd([0 1; 0 0], [0; 1], eye(2), 1, [0; 0], 0.1); K = lqry(tf([1 2], [1 2 3]), 1, 2, 0);",
         ["C.csv"] = "Title\n,0,1,2\n0,1.5,\"2\",3\n1,4,5,1.250\n",
         ["fixed.csv"] = "# gaps\n1,5;;3\n;;\n",
+        ["C.mtx"] = "%%MatrixMarket matrix coordinate real symmetric\n% outputs\n3 3 3\n1 1 1.5\n3 1 -2e0\n3 3 4\n",
+        ["Q.mtx"] = "%%MatrixMarket matrix array integer skew-symmetric\n3 3\n1\n2\n3\n",
+        ["packed.m"] = "ABCD = [0 1 0; 3 -0.5 2; 1 0 0]; nx = 2; Q = eye(2); S = [1; 2]; Ad = eye(2); Bd = [1; 0];",
         ["units.csv"] = "Fleet\nname,A[2,1],\"K0[1,2]\",_note\none,1.125,\"2,5\",x\ntwo,,3\n",
     };
 
@@ -67,6 +70,9 @@ public sealed class MutationTests : Inputs
         };
     }
 
+    private static ReadOptions OptionsFor(string name) =>
+        name.StartsWith("systems", StringComparison.Ordinal) ? new() { Map = new Dictionary<string, string> { ["plant"] = "grid" } } : new();
+
     private void Damage(string name)
     {
         byte[] original = Texts.TryGetValue(name, out string? text) ? Encoding.UTF8.GetBytes(text)
@@ -84,9 +90,7 @@ public sealed class MutationTests : Inputs
             var outcome = Record.Exception(() => Use(name, path));
             long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
             bool isClear = outcome is null || (outcome is InvalidProblemException && outcome.Message.StartsWith(Folder, StringComparison.Ordinal) && !outcome.Message.Any(char.IsControl));
-
-            // PureHDF reserves as much as a damaged length in its own structures asks for, before it finds that the file is shorter.
-            if (!isClear || (allocated > 256 << 20 && !name.Contains("v73", StringComparison.Ordinal)))
+            if (!isClear || allocated > 256 << 20)
                 Assert.Fail($"{allocated} bytes allocated; {outcome}\nThe file in base64: {Convert.ToBase64String(damaged)}");
         }
     }
@@ -97,7 +101,7 @@ public sealed class MutationTests : Inputs
             UnitsTable.Read(path, FromJson(Plant));
         else if (name.StartsWith("results", StringComparison.Ordinal))
             GainFiles.Read(path, FromJson(Plant) with { Name = "third" }, new());
-        else if (ProblemFiles.Read(name.EndsWith(".csv", StringComparison.Ordinal) ? Folder : path, new()).Error is { } error)
+        else if (ProblemFiles.Read(Path.GetExtension(name) is ".csv" or ".mtx" ? Folder : path, OptionsFor(name)).Error is { } error)
             throw new InvalidProblemException(error);
     }
 }

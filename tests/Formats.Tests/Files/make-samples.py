@@ -3,6 +3,7 @@
 
 Every plant-* file holds the problem of Inputs.Plant, and every models-* file adds two models to it.
 Every rival-* file holds A and B beside a variable sys, whose system has the outputs C.
+Every system* file holds objects of a control toolbox, and no A.
 """
 import io, os, pathlib, struct, subprocess, zipfile, zlib
 import h5py, numpy as np, scipy.io, scipy.signal, scipy.sparse
@@ -218,18 +219,18 @@ def nested(name, value):
         fields = element(5, struct.pack(">i", 32)) + element(1, b"".join(field.encode().ljust(32, b"\0") for field in value))
         return element(14, head(2, 1, 1) + fields + b"".join(nested("", member) for member in value.values()))
     value = np.atleast_2d(value)
-    kinds = {"uint8": (9, 2, "u1"), "uint32": (13, 6, ">u4")}.get(value.dtype.name)
+    kinds = {"uint8": (9, 2, "u1"), "uint32": (13, 6, ">u4"), "uint64": (15, 13, ">u8")}.get(value.dtype.name)
     return element(14, head(kinds[0], *value.shape) + element(kinds[1], value.astype(kinds[2]).tobytes())) if kinds else array(name, value)
 
 
-def objects5(path, **variables):
+def objects5(path, beside=dict(A=A, B=B), **variables):
     store = Store()
     arrays = [opaque(name, item.kind, store.reference(item)) for name, item in variables.items()]
     subsystem = b"\1\0MI\0\0\0\0" + nested("", dict(MCOS=opaque("", "FileWrapper__", store.cell(">"))))
-    level5(path, [array("A", A), array("B", B), *arrays, nested("", np.frombuffer(subsystem, "u1"))])
+    level5(path, [*(array(*item) for item in beside.items()), *arrays, nested("", np.frombuffer(subsystem, "u1"))])
 
 
-def objects73(path, **variables):
+def objects73(path, beside=dict(A=A, B=B), **variables):
     def write(out):
         def put(group, name, value):
             if isinstance(value, list):
@@ -241,9 +242,10 @@ def objects73(path, **variables):
                     put(members, field, member)
                 return members
             item = dataset(group, name, value)
-            return labelled(item, "uint32") if item.dtype == "u4" else item
+            return labelled(item, item.dtype.name) if item.dtype in ("u4", "u8") else item
         store, refs, counter = Store(), out.create_group("#refs#"), iter(range(1000))
-        dataset(out, "A", A), dataset(out, "B", B)
+        for name, value in beside.items():
+            dataset(out, name, value)
         for name, item in variables.items():
             labelled(put(out, name, store.reference(item)), item.kind, MATLAB_object_decode=np.int32(3))
         labelled(put(out.create_group("#subsystem#"), "MCOS", store.cell("<")), "FileWrapper__", MATLAB_object_decode=np.int32(3))
@@ -265,3 +267,46 @@ level5("rival-closed-v7.mat", [array("A", A), array("B", B), opaque("sys", "Rig"
 ring = Object("Node")
 ring.properties["next"] = Object("Node", next=ring)
 objects5("ordinary-objects-v7.mat", log=table(A=np.ones((5, 1)), B=np.ones((5, 1)), C=np.ones((5, 1))), gains=mapped(k=2.0), ring=ring, sys=mapped(plant=Object("ss")))
+
+
+# Systems as the plant, with the properties that MATLAB's control toolbox saves.
+def strings(*texts):
+    units = "".join(texts).encode("utf-16-le")
+    words = [1, 2, len(texts), 1, *map(len, texts), *np.frombuffer(units + bytes(-len(units) % 8), "<u8").tolist()]
+    return Object("string", any=np.array([words], "u8"))
+
+
+def ss(Ts=0., d=np.zeros((2, 2)), e=np.zeros((0, 0)), states=None, Input=(0., 0), Output=(0., 0), Internal=(), **names):
+    delay = dict(Input=np.array([Input]).T, Output=np.array([Output]).T, Internal=np.array([Internal]).T)
+    data = Object("ltipack.ssdata", a=A, b=B, c=np.array([[1., 0, 2], [0, 1, 0]]), d=d, e=e, Delay=delay, Ts=Ts, **dict(StateName=states) if states else {})
+    return Object("ss", Data_=data, IOSize_=np.array([2., 2]), **names)
+
+
+def tf(num, den, size, Ts=0., **delay):
+    zeros = dict(Input=np.zeros((size[1], 1)), Output=np.zeros((size[0], 1)), IO=np.zeros(size))
+    data = Object("ltipack.tfdata", num=[np.array(row, float) for row in num], den=[np.array(row, float) for row in den], Delay=zeros | delay, Ts=Ts)
+    return Object("tf", Data_=data, IOSize_=np.array(size, float))
+
+
+def rig():
+    return ss(0.1, np.array([[0., 1], [0, 0]]), np.diag([1., 2, 4]), strings("angle", "", "Δ pressure"), InputName_=["valve", "fan"], OutputName_=strings("pitch", "flow"))
+
+
+objects5("system-v7.mat", dict(Q=Q, Ts=np.array(5.)), sys=rig())
+objects73("system-v73.mat", dict(Q=Q, Ts=np.array(5.)), sys=rig())
+objects5("system-beside-v7.mat", sys=ss(Input=(0.5, 0)))
+objects5("systems-v7.mat", dict(Ts=np.array(5.), D=np.ones((2, 2))), plain=ss(), open=ss(-1., TimeUnit_="minutes"),
+         late=ss(0.25, Input=(2., 0), Output=(1., 1)), skewed=ss(Output=(1., 2)), looped=ss(Internal=(0.5,)),
+         lag=tf([[0, 2]], [[3, 1]], (1, 1), IO=np.array(0.5), Input=np.array(0.25)),
+         grid=tf([[k] for k in range(1, 7)], [[1, k] for k in range(1, 7)], (2, 3), IO=np.array([[1., 2, 3], [4, 5, 6]]), Output=np.array([[0.], [10]])))
+objects5("system-and-controller-v7.mat", {}, G=ss(), C=tf([[1]], [[1]], (1, 1)))
+objects5("system-and-fraction-v7.mat", dict(num=np.array([2.]), den=np.array([3., 1])), G=tf([[0, 2]], [[3, 1]], (1, 1), IO=np.array(0.5)))
+subprocess.run(["octave", "--quiet", "--eval", """
+    pkg load control; save_header_format_string('# Written by Octave');
+    A = [-1 2.5 0; 0 -3 4; 5 0 -6.25]; B = [1 0; -2 3; 0 1]; Q = [1.5 2 0.25]; Ts = 5;
+    sys = dss(A, B, [1 0 2; 0 1 0], [0 1; 0 0], diag([1 2 4]), 0.1, 'stname', {'angle', '', 'Δ pressure'}, 'inname', {'valve', 'fan'}, 'outname', {'pitch', 'flow'});
+    save -text system-text.mat sys Q Ts;
+    grid = tf({1, 3, 5; 2, 4, 6}, {[1 1], [1 3], [1 5]; [1 2], [1 4], [1 6]}); filter = filt([1 2], [1 3 4], 0.5);
+    design.R = 3; design.plants = {ss(A, B)}; design.sys = ss(2 * A, B);
+    save -text systems-text.mat grid filter design;
+"""], check=True)
