@@ -72,7 +72,7 @@ internal sealed class StoredSystem
     /// <summary>Its own properties, and then the defaults of its class, which MATLAB does not save again.</summary>
     private static List<Field> PropertiesOf(Mapping instance)
     {
-        var defaults = (instance.Fields.FirstOrDefault(field => field.Name.Length == 0)?.Peek() as Items)?.Values[^1] as StoredObject;
+        var defaults = (instance.Fields.FirstOrDefault(field => field.Name.Length == 0)?.Peek() as Items)?.Values.OfType<StoredObject>().LastOrDefault();
         return [.. instance.Fields, .. (defaults?.Contents?.Peek() as Mapping)?.Fields ?? []];
     }
 
