@@ -17,7 +17,7 @@ internal sealed class InputFlags
     /// <summary>What follows the one problem of a command, so that a misspelt option before it is reported as what it is.</summary>
     private readonly Argument<string[]> _surplus = new("surplus") { Arity = ArgumentArity.ZeroOrMore, Hidden = true };
 
-    private readonly Option<string[]> _map = Flag.Repeated("--map", "KEY=NAME,...", "Take keys from variables with other names, as in A=Asys,B=Bsys.");
+    private readonly Option<string[]> _map = Flag.Repeated("--map", "KEY=NAME,...", "Take keys from variables with other names, as in A=Asys,B=Bsys, or the whole plant with plant=sys.");
     private readonly Option<string[]> _ignore = Flag.Repeated("--ignore", "KEY,...", "Drop keys, as in B1,C1.");
     private readonly Option<string> _with = Flag.Value("--with", "FILE", "Lay the weights or the structure of a second file over the problem.");
     private readonly Option<string> _discretize = Flag.Value("--discretize", "STEP", "Design for a zero-order hold with this sample time in seconds.");

@@ -87,7 +87,13 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
         };
     }
 
-        private Value ReadData(string path) => ParseBinary(InputFile.Read(path), new(path)) ?? new Nothing();
+            /// <summary>What a script's <c>load</c> gets from a MAT file, which Octave may have saved as text.</summary>
+    private Value ReadData(string path)
+    {
+        Value? data = ParseBinary(InputFile.Read(path), new(path))
+            ?? (InputFile.ReadText(path, null) is var text && OctaveTextParser.Matches(text) ? new OctaveTextParser(text, new(path), budget).Parse() : null);
+        return data is Mapping variables ? new Mapping([.. variables.Fields.Select(ScriptProblem.Loaded)]) : new Nothing();
+    }
 
     public static bool IsJson(ReadOnlyMemory<byte> utf8, Place file) => FormatOf(utf8, file) == TextFormat.Json;
 

@@ -35,6 +35,12 @@ internal static class ScriptProblem
         return OfCalls(calls, script, file, options);
     }
 
+        /// <summary>A variable of a MAT file as a script sees it: a stored ss object is a system.</summary>
+    public static Field Loaded(Field variable) => new(variable.Name, variable.Place, () =>
+        variable.Glimpse() is StoredObject { ClassName: "ss" } stored && StoredSystem.TryOpen(variable.Name, variable.Place, stored) is { } parts
+            ? new Mapping([.. parts.Fields.Where(part => !part.IsEmpty())]) { MadeBy = "ss" }
+            : variable.Glimpse());
+
     private static string Choice(List<DesignCall> calls) =>
         $"Choose one with {UserText.List(calls.DistinctBy(call => call.Place.Line).Select(call => $"--line {call.Place.Line} ({call.Function})"))}.";
 

@@ -34,7 +34,7 @@ internal sealed record DesignCall(string Function, Place Place, List<Argument> A
     public string SaveAdvice()
     {
         if (Function is not ("lqr" or "dlqr") || TakesSystem || Keys() is not { } keys)
-            return $"Run the script with save('known.mat', '-v7') before line {Place.Line}, then replace all above that line by: load known.mat";
+            return $"Run the script with save('known.mat') before line {Place.Line}, then replace all above that line by: load known.mat";
         var fields = keys.Zip(Arguments, (key, argument) => $"'{key}', {UserText.Plain(argument.Text, 200)}").Concat(Function == "dlqr" ? ["'Ts', 1"] : []);
         return $"Run the script with this before line {Place.Line}, and solve problem.mat: "
             + $"problem = struct({string.Join(", ", fields)}); save('problem.mat', 'problem', '-v7')";

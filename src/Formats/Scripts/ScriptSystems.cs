@@ -40,7 +40,7 @@ internal sealed class ScriptSystems(ScriptMath math)
         /// <summary>The value of a field, which may be <see cref="Unreadable"/>; null where there is none. A system gives a lone zero D its size.</summary>
     public Value? Member(Mapping owner, string name) => Part(owner, name)?.Glimpse() switch
     {
-        Numbers { Count: 1, Entries: [0] } when name == "D" && owner.MadeBy is not null
+        null or Numbers { Count: 1, Entries: [0] } when name == "D" && owner.MadeBy is not null
             && Part(owner, "C")?.Peek() is Numbers c && Part(owner, "B")?.Peek() is Numbers b => math.Zeros(c.Rows, b.Columns),
         null when name == "Ts" && owner.MadeBy is not null => Numbers.Scalar(0),
         var value => value,

@@ -90,6 +90,15 @@ public sealed class DesignCallTests : Inputs
         Assert.Equal(("-4", "0.25", "3"), (Show(problem.A), Show(problem.B), Show(problem.R)));
     }
 
+        [Fact]
+    public void A_loaded_object_is_a_system()
+    {
+        string stored = Path.Combine(Samples, "system-v7.mat");
+        File.Copy(stored, Path.Combine(Folder, "known.mat"));
+        Problem plant = Read(stored), problem = Read(Save("p.m", "load known.mat\nK = dlqr(sys.a, sys.B, 1, 1);"));
+        Assert.Equal((Show(plant.A), Show(plant.B)), (Show(problem.A), Show(problem.B)));
+    }
+
     [Theory]
     [InlineData("K = lqr(A, B, Q, R);\nK = lqr(A, B, Q, 1);", "--line 2 (lqr), --line 3 (lqr)")]
     [InlineData("for R = 1:2, K = lqr(A, B, Q, R); end", "line 2: lqr is called here with several problems")]
