@@ -83,15 +83,18 @@ internal static class ScriptProblem
         if (variables.Loss is { } loss)
             throw new InvalidProblemException($"{loss} {SaveAdvice}");
 
-        // Beside the matrices, a system that was derived for a plot is no rival of theirs.
+                // Beside the matrices, a system that was derived for a plot is no rival of theirs. Without them, a tf replaces its makings.
+        Mapping workspace = variables.ToWorkspace();
+        var makings = workspace.Fields.Where(variable => variable.Peek() is Mapping { MadeBy: "tf" }).SelectMany(variable => variable.Ingredients).ToHashSet();
+        bool IsMaking(Field variable) => !variables.Has("A") && makings.Contains(variable.Name) && variable.Name is "s" or "z" or "num" or "den" or "Ts";
+
         Field Shown(Field variable) => variable.Peek() switch
         {
             Mapping { MadeBy: "tf" } when variables.Has("A") => new(variable.Name, variable.Place, new StoredObject("tf")),
             Mapping { MadeBy: "c2d" } when variables.Has("A") && variables.Has("C") => new(variable.Name, variable.Place, new Nothing()),
             _ => WithAdvice(variable, SaveAdvice),
         };
-        Mapping workspace = variables.ToWorkspace();
-        return workspace with { Fields = [.. workspace.Fields.Select(Shown)] };
+                return workspace with { Fields = [.. workspace.Fields.Where(variable => !IsMaking(variable)).Select(Shown)] };
     }
 
     private static Field WithAdvice(Field field, string advice) => field.Glimpse() is Unreadable unknown

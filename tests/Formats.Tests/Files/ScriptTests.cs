@@ -157,6 +157,11 @@ public sealed class ScriptTests : Inputs
         Assert.Equal(("-2", "3", 4.0), (Show(problem.Models[0].A), Show(problem.Models[1].B), problem.Models[1].Weight));
     }
 
+        [Theory]
+    [InlineData("s = tf('s'); G = 1 / (s + 2); G.InputDelay = 0.25;")]
+    [InlineData("num = 1; den = [1 2]; G = tf(num, den, 'InputDelay', 0.25);")]
+    public void A_transfer_function_is_the_plant_with_its_delay(string script) => Assert.Equal("0.25", Show(Read(Save("p.m", script)).Delay));
+
     [Fact]
     public void Of_two_plants_neither_is_chosen() =>
         Assert.Contains("a plant in each of one, two", Refusal(Save("p.m", "one = ss(1, 1, 1, 0); two = ss(2, 1, 1, 0);")));
