@@ -19,7 +19,7 @@ internal sealed record Field
 
     public Place Place { get; }
 
-        /// <summary>Where the value came from, in words, if its name and place do not say it: "argument 3 of lqr".</summary>
+    /// <summary>Where the value came from, in words, if its name and place do not say it: "argument 3 of lqr".</summary>
     public string? Origin { get; init; }
 
     /// <summary>The variables from which a script computed this one.</summary>

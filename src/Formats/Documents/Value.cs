@@ -41,7 +41,7 @@ internal sealed record Unreadable(string Reason, Value? Remains = null) : Value;
 internal sealed record Mapping(IReadOnlyList<Field> Fields) : Value
 {
     /// <summary>Whether it is a saved workspace, which may hold variables that are no part of the problem.</summary>
-        public bool IsWorkspace { get; init; }
+    public bool IsWorkspace { get; init; }
 
     /// <summary>The function of a script that made it as a system: ss, tf or c2d. Null for any other struct.</summary>
     public string? MadeBy { get; init; }

@@ -87,7 +87,7 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
         };
     }
 
-            /// <summary>What a script's <c>load</c> gets from a MAT file, which Octave may have saved as text.</summary>
+    /// <summary>What a script's <c>load</c> gets from a MAT file, which Octave may have saved as text.</summary>
     private Value ReadData(string path)
     {
         Value? data = ParseBinary(InputFile.Read(path), new(path))

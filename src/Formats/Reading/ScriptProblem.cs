@@ -35,7 +35,7 @@ internal static class ScriptProblem
         return OfCalls(calls, script, file, options);
     }
 
-        /// <summary>A variable of a MAT file as a script sees it: a stored ss object is a system.</summary>
+    /// <summary>A variable of a MAT file as a script sees it: a stored ss object is a system.</summary>
     public static Field Loaded(Field variable) => new(variable.Name, variable.Place, () =>
         variable.Glimpse() is StoredObject { ClassName: "ss" } stored && StoredSystem.TryOpen(variable.Name, variable.Place, stored) is { } parts
             ? new Mapping([.. parts.Fields.Where(part => !part.IsEmpty())]) { MadeBy = "ss" }
@@ -83,7 +83,7 @@ internal static class ScriptProblem
         if (variables.Loss is { } loss)
             throw new InvalidProblemException($"{loss} {SaveAdvice}");
 
-                // Beside the matrices, a system that was derived for a plot is no rival of theirs. Without them, a tf replaces its makings.
+        // Beside the matrices, a system that was derived for a plot is no rival of theirs. Without them, a tf replaces its makings.
         Mapping workspace = variables.ToWorkspace();
         var makings = workspace.Fields.Where(variable => variable.Peek() is Mapping { MadeBy: "tf" }).SelectMany(variable => variable.Ingredients).ToHashSet();
         bool IsMaking(Field variable) => !variables.Has("A") && makings.Contains(variable.Name) && variable.Name is "s" or "z" or "num" or "den" or "Ts";
@@ -94,7 +94,7 @@ internal static class ScriptProblem
             Mapping { MadeBy: "c2d" } when variables.Has("A") && variables.Has("C") => new(variable.Name, variable.Place, new Nothing()),
             _ => WithAdvice(variable, SaveAdvice),
         };
-                return workspace with { Fields = [.. workspace.Fields.Where(variable => !IsMaking(variable)).Select(Shown)] };
+        return workspace with { Fields = [.. workspace.Fields.Where(variable => !IsMaking(variable)).Select(Shown)] };
     }
 
     private static Field WithAdvice(Field field, string advice) => field.Glimpse() is Unreadable unknown

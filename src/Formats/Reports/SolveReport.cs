@@ -128,8 +128,8 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
         string Caption(double[][] signals) =>
             $"{from} state starts at one standard deviation of X0.{model}{coarse}{(signals.Length > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {signals.Length} are shown." : "")}";
         bool held = response.Step == problem.SampleTime && response.Inputs[0].Length <= 200;
-        page.Figure("Response of the outputs", LoopCharts.Signals('y', result.Outputs,  response.Outputs, response.Step, held), Caption(response.Outputs));
-        page.Figure("Response of the inputs", LoopCharts.Signals('u', result.Inputs,  response.Inputs, response.Step, held), Caption(response.Inputs));
+        page.Figure("Response of the outputs", LoopCharts.Signals('y', result.Outputs, response.Outputs, response.Step, held), Caption(response.Outputs));
+        page.Figure("Response of the inputs", LoopCharts.Signals('u', result.Inputs, response.Inputs, response.Step, held), Caption(response.Inputs));
     }
 
     private void WriteMargins(Plant[] plants, IReadOnlyList<LoopMargins>[] margins, string models, bool wide)

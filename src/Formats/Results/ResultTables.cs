@@ -38,7 +38,7 @@ internal static class ResultTables
 
         if (result.J is not null)
             Add("J", Number(result.J, 10));
-                if (result.J - result.StateCost - result.ControlCost is { } rest)
+        if (result.J - result.StateCost - result.ControlCost is { } rest)
         {
             string others = Math.Abs(rest) > 1e-6 * result.J ? $", {Number(rest)} from other terms" : "";
             Add("Parts of J", $"{Number(result.StateCost)} from Q, {Number(result.ControlCost)} from R{others}");

@@ -71,7 +71,7 @@ internal static class StudyTables
     /// <summary>The messages of the rows. One that many rows share is told once.</summary>
     public static IEnumerable<(string Where, string Text)> Messages(IEnumerable<JobRow> rows) =>
         from row in rows
-                from text in row.Result.Notes.Where(note => !SearchResults.IsRoutine(note)).Prepend(row.Result.Message).OfType<string>()
+        from text in row.Result.Notes.Where(note => !SearchResults.IsRoutine(note)).Prepend(row.Result.Message).OfType<string>()
         group row.Point is null ? row.Result.Name : Point(row) by text into places
         select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
 

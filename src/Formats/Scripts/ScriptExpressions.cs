@@ -22,7 +22,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
 
     public ref ScriptLexer Tokens => ref _tokens;
 
-        public Value Read() => Relation(default);
+    public Value Read() => Relation(default);
 
     /// <summary>Null where the value is unknown.</summary>
     public T? TryRead<T>(Func<T> read)
@@ -95,7 +95,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
             throw Unexpected();
     }
 
-        private Value Relation(Context context, int loosest = 0)
+    private Value Relation(Context context, int loosest = 0)
     {
         var value = Range(context);
         while (_tokens.Kind == TokenKind.Symbol && Level(_tokens.Text) is var level && level >= loosest)
@@ -173,7 +173,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
         while (true)
         {
             if (Opens("."))
-                                value = Member(value, ScriptSystems.PartName(value, FieldName()));
+                value = Member(value, ScriptSystems.PartName(value, FieldName()));
             else if (value is Closure closure && Opens("("))
                 value = Invoke(closure, Arguments(context));
             else if (value is Numbers matrix && Opens("("))
@@ -193,7 +193,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
     private Value Member(Value owner, string name) =>
         Known((owner is Mapping fields ? run.Systems.Member(fields, name) : null) ?? throw _math.Error($"there is no field {UserText.Quoted(name)}."));
 
-        private static Value Known(Value value) => value is Unreadable unknown ? throw new InvalidProblemException(unknown.Reason) : value;
+    private static Value Known(Value value) => value is Unreadable unknown ? throw new InvalidProblemException(unknown.Reason) : value;
 
     private Value[] Call(string name, List<Argument> arguments, int outputs)
     {
@@ -275,7 +275,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
 
     private Value Primary(Context context)
     {
-                if (_tokens.Take("@"))
+        if (_tokens.Take("@"))
             return Anonymous();
         if (_tokens.Take("["))
             return Concatenation(context);

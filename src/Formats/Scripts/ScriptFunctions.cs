@@ -24,7 +24,7 @@ internal sealed class ScriptFunctions(ScriptMath math, ScriptSystems systems)
         ["exp"] = Math.Exp,
         ["sin"] = Math.Sin,
         ["cos"] = Math.Cos,
-                ["tan"] = Math.Tan,
+        ["tan"] = Math.Tan,
         ["atan"] = Math.Atan,
         ["tanh"] = Math.Tanh,
         ["sind"] = degrees => double.SinPi(degrees / 180),
@@ -45,7 +45,7 @@ internal sealed class ScriptFunctions(ScriptMath math, ScriptSystems systems)
     {
         ["abs"] = Math.Abs,
         ["deg2rad"] = double.DegreesToRadians,
-                ["rad2deg"] = double.RadiansToDegrees,
+        ["rad2deg"] = double.RadiansToDegrees,
         ["floor"] = Math.Floor,
         ["ceil"] = Math.Ceiling,
         ["round"] = x => Math.Round(x, MidpointRounding.AwayFromZero),
@@ -55,7 +55,7 @@ internal sealed class ScriptFunctions(ScriptMath math, ScriptSystems systems)
         ["sparse"] = x => x,
     };
 
-        /// <summary>The outputs of a call. Only a system can do without an argument that is unknown.</summary>
+    /// <summary>The outputs of a call. Only a system can do without an argument that is unknown.</summary>
     public Value[] Call(string name, List<Value> arguments, int outputs)
     {
         if (name is not ("ss" or "dss" or "struct") && arguments.OfType<Unreadable>().FirstOrDefault() is { } unknown)
@@ -76,7 +76,7 @@ internal sealed class ScriptFunctions(ScriptMath math, ScriptSystems systems)
         (_, [Numbers a]) when Entrywise.TryGetValue(name, out var function) => math.Map(a, function),
         (_, [Numbers a]) when Transcendental.TryGetValue(name, out var function) => math.Map(a, function, ScriptMath.TranscendentalCost),
         ("sqrt", [Numbers a]) => math.MapNow(a, Math.Sqrt),
-                (_, [Numbers a]) when Partial.TryGetValue(name, out var function) => math.MapNow(a, function, ScriptMath.TranscendentalCost),
+        (_, [Numbers a]) when Partial.TryGetValue(name, out var function) => math.MapNow(a, function, ScriptMath.TranscendentalCost),
         ("atan2", [Numbers y, Numbers x]) => math.Entrywise(y, x, Math.Atan2, ScriptMath.TranscendentalCost),
         ("mod", [Numbers a, Numbers b]) => math.Entrywise(a, b, (x, y) => y == 0 ? x : x - (Math.Floor(x / y) * y)),
         ("max" or "min", [Numbers a, Numbers b]) => math.Entrywise(a, b, name == "max" ? double.MaxNumber : double.MinNumber),
@@ -100,7 +100,7 @@ internal sealed class ScriptFunctions(ScriptMath math, ScriptSystems systems)
         ("length", [Numbers a]) => Numbers.Scalar(a.Count == 0 ? 0 : Math.Max(a.Rows, a.Columns)),
         ("numel", [Numbers a]) => Numbers.Scalar(a.Count),
         ("struct", _) when arguments.Count % 2 == 0 => Struct(arguments),
-                ("i" or "j", []) => throw math.Error($"{name} makes it complex; only real numbers are allowed."),
+        ("i" or "j", []) => throw math.Error($"{name} makes it complex; only real numbers are allowed."),
         (_, []) => throw math.Error($"{UserText.Quoted(name)} is neither an earlier variable nor a known constant."),
         _ => throw math.Error($"this call of {UserText.Quoted(name)} is not understood."),
     };

@@ -42,7 +42,7 @@ internal partial struct ScriptLexer
 
     public Place Place { get; private set; }
 
-        /// <summary>The name, or else nothing.</summary>
+    /// <summary>The name, or else nothing.</summary>
     public readonly string Word => Kind == TokenKind.Name ? Text : "";
 
     public readonly bool SpaceAfter => char.IsWhiteSpace(CharAt(_at)) || _text.AsSpan(_at).StartsWith("...");
@@ -56,7 +56,7 @@ internal partial struct ScriptLexer
 
     public readonly bool Is(string symbol) => Kind == TokenKind.Symbol && Text == symbol;
 
-        public readonly string TextUpTo(ScriptLexer later) => _text[_start..later._start].Trim();
+    public readonly string TextUpTo(ScriptLexer later) => _text[_start..later._start].Trim();
 
     public bool Take(string symbol)
     {

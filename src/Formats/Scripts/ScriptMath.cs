@@ -87,7 +87,7 @@ internal sealed class ScriptMath(Budget budget)
         _ => Now(Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y), TranscendentalCost)),
     };
 
-        public Numbers Compare(string symbol, Numbers a, Numbers b) => Entrywise(a, b, (x, y) => symbol switch
+    public Numbers Compare(string symbol, Numbers a, Numbers b) => Entrywise(a, b, (x, y) => symbol switch
     {
         "==" => x == y,
         "<" => x < y,
@@ -165,13 +165,13 @@ internal sealed class ScriptMath(Budget budget)
         _multiplications += count;
     }
 
-        public static Matrix<double> Wrap(Numbers a) => Matrix<double>.Build.Dense(a.Rows, a.Columns, a.Entries);
+    public static Matrix<double> Wrap(Numbers a) => Matrix<double>.Build.Dense(a.Rows, a.Columns, a.Entries);
 
     public static Numbers Unwrap(Matrix<double> a) => new(a.RowCount, a.ColumnCount, a.ToColumnMajorArray());
 
     private static Numbers Now(Numbers a) => new(a.Rows, a.Columns, a.Entries);
 
-    
+
 
     private double Real(double result, double argument) =>
         double.IsNaN(result) && double.IsFinite(argument) ? throw Error("a value in it is complex; only real numbers are allowed.") : result;

@@ -25,7 +25,7 @@ internal sealed class ScriptSystems(ScriptMath math)
         ["ioDelay"] = "delay",
     };
 
-        private static readonly HashSet<string> Remarks = new(StringComparer.OrdinalIgnoreCase) { "Name", "Notes", "StateUnit", "InputUnit", "OutputUnit" };
+    private static readonly HashSet<string> Remarks = new(StringComparer.OrdinalIgnoreCase) { "Name", "Notes", "StateUnit", "InputUnit", "OutputUnit" };
 
     // The sample time of each state matrix that a hold made, since dlqr is not told.
     private readonly Dictionary<Numbers, double> _steps = new(ReferenceEqualityComparer.Instance);
@@ -37,7 +37,7 @@ internal sealed class ScriptSystems(ScriptMath math)
 
     public static Field? Part(Mapping system, string name) => system.Fields.FirstOrDefault(field => field.Name == name);
 
-        /// <summary>The value of a field, which may be <see cref="Unreadable"/>; null where there is none. A system gives a lone zero D its size.</summary>
+    /// <summary>The value of a field, which may be <see cref="Unreadable"/>; null where there is none. A system gives a lone zero D its size.</summary>
     public Value? Member(Mapping owner, string name) => Part(owner, name)?.Glimpse() switch
     {
         null or Numbers { Count: 1, Entries: [0] } when name == "D" && owner.MadeBy is not null
@@ -93,7 +93,7 @@ internal sealed class ScriptSystems(ScriptMath math)
         List<Field> parts = [.. names.Zip(arguments[..positional], (name, value) => new Field(name, math.Place, value))];
         if (positional < 4)
             throw math.Error("a system needs the four matrices A, B, C and D.");
-        
+
         var system = new Mapping(WithProperties(parts, arguments[positional..])) { MadeBy = "ss" };
         if (arguments[0] is Numbers a && Part(system, "Ts")?.Peek() is Numbers { Entries: [> 0 and var step] })
             _steps[a] = step;

@@ -17,7 +17,7 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     private readonly Dictionary<string, (Place First, List<Value> Systems)> _traces = [];
 
-        public bool IsEmpty => _byName.Count == 0;
+    public bool IsEmpty => _byName.Count == 0;
 
     /// <summary>Why variables may have been set that are not listed; null where all are.</summary>
     public string? Loss { get; private set; }
@@ -34,7 +34,7 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     public bool Has(string name) => _byName.ContainsKey(name);
 
-        public Field? Named(string name) => _byName.GetValueOrDefault(name);
+    public Field? Named(string name) => _byName.GetValueOrDefault(name);
 
     /// <summary>A variable as it stands now, whatever is set later. After a <see cref="Loss"/>, one that is not listed is unknown.</summary>
     public Field? Share(string name)
@@ -117,7 +117,7 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     public void Remove(string name)
     {
-                _byName.Remove(name);
+        _byName.Remove(name);
         _unshared.Remove(name);
 
         _traces.Remove(name);
@@ -125,7 +125,7 @@ internal sealed class ScriptVariables(ScriptMath math)
 
     public void Clear()
     {
-                Loss = null;
+        Loss = null;
         _byName.Clear();
 
         _traces.Clear();
@@ -162,7 +162,7 @@ internal sealed class ScriptVariables(ScriptMath math)
             return new(name, math.Place, value);
 
         // Setting a part of what is unknown leaves it unknown.
-                if (old is not null && old.Peek() is null)
+        if (old is not null && old.Peek() is null)
             return old;
         if (old is null && Loss is not null)
             return new(name, math.Place, new Unreadable(Loss));

@@ -45,7 +45,7 @@ internal sealed record Statement(List<string> Names, List<string> Assigned, bool
         return new([.. names], [.. steps ? assigned.Union(outer) : assigned], isPlain, count);
     }
 
-        /// <summary>The x of <c>command x</c> or <c>command('x')</c>; null where there is more to it.</summary>
+    /// <summary>The x of <c>command x</c> or <c>command('x')</c>; null where there is more to it.</summary>
     public static string? OnlyArgument(ScriptLexer tokens)
     {
         tokens.Next();

@@ -47,7 +47,7 @@ internal sealed class FixedModes
     private static MatrixBuilder<double> Build => Matrix<double>.Build;
 
     /// <summary>A proved one if there is any; null where none is found. One that is nearly fixed takes a wider search.</summary>
-        public static FixedMode? Find(Formulation problem, TypicalSizes sizes, bool orNearly, CancellationToken stop)
+    public static FixedMode? Find(Formulation problem, TypicalSizes sizes, bool orNearly, CancellationToken stop)
     {
         FixedMode? doubtful = null;
         for (int model = 0; model < problem.Plants.Length; model++)
@@ -161,7 +161,7 @@ internal sealed class FixedModes
         return _plant.Effective(k);
     }
 
-    
+
 
     private double Generic() => (0.5 + _random.NextDouble()) * (_random.Next(2) * 2 - 1);
 

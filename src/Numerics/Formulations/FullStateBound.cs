@@ -26,7 +26,7 @@ internal sealed class FullStateBound
         double cost = problem.Combine(Array.ConvertAll(problem.Costs, goal => BoundOf(problem.Plants[goal.Model], regulators[goal.Model])));
         Cost = double.IsNaN(cost) ? null : cost;
         if (problem.IsFullState && regulators[0] is { } regulator)
-                        (Optimum, Reached) = (OutputGain(regulator.F, problem.Plants[0].C), regulator.Cost + Margin * regulator.Error);
+            (Optimum, Reached) = (OutputGain(regulator.F, problem.Plants[0].C), regulator.Cost + Margin * regulator.Error);
     }
 
     /// <summary>A cost that no gain can beat; null where none is known.</summary>
@@ -35,7 +35,7 @@ internal sealed class FullStateBound
     /// <summary>The best K, by rows, where the problem is the Riccati equation and that has a stabilizing solution.</summary>
     public double[]? Optimum { get; }
 
-        /// <summary>The most that the exact <see cref="Optimum"/> costs.</summary>
+    /// <summary>The most that the exact <see cref="Optimum"/> costs.</summary>
     public double Reached { get; }
 
     /// <summary>

@@ -39,7 +39,7 @@ internal sealed record PreciseRegulator(PreciseMatrix F, RefinedSolution P, Prec
             // Changes that merely halve mean that a pole is creeping to the edge of stability.
             double change = Accuracy.GainChange(next.Entries, (next - f).Entries, floor);
             if (change <= 1e-9 && (change <= 0.25 * previous || change < (step == 0 ? 1e-13 : 1e-25)))
-                                return new(next, p, loop);
+                return new(next, p, loop);
             if (change < 1e-13 && Math.Abs(change / previous - 0.5) < 0.1)
                 return null;
 

@@ -99,7 +99,7 @@ internal static class Compiler
         return delay is null ? plant : delays.Connected(plant, [.. delay.Enumerate().Select((seconds, input) => new Tap(input, seconds))]);
     }
 
-        private static void RequireSameOrder(string key, IReadOnlyList<string>? first, IReadOnlyList<string>? names)
+    private static void RequireSameOrder(string key, IReadOnlyList<string>? first, IReadOnlyList<string>? names)
     {
         if (first is not null && names is not null && !first.SequenceEqual(names) && first.ToHashSet().SetEquals(names))
             throw OfKey(key, "has the names of the first model in another order. One gain serves all models, so the order must be the same.");

@@ -46,7 +46,7 @@ internal sealed record DirectTerm(Equality? Equality, string Formula)
     private static string FormulaOf(Model model)
     {
         string weight = model.C1 is null ? "R" : "D1", gain = Vectors.IsZero(model.D) ? "K" : "(I − KD)⁻¹K";
-                weight = model.Qy is null || Vectors.IsZero(model.D) ? weight : $"[{weight}; Qy·D]";
+        weight = model.Qy is null || Vectors.IsZero(model.D) ? weight : $"[{weight}; Qy·D]";
         string source = Vectors.IsZero(model.Noise) ? "D21" : model.D21 is null ? "noise" : "[D21 noise]";
         return $"{(model.D11 is null ? "" : "D11 + ")}{weight}·{gain}·{source}";
     }

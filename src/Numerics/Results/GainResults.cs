@@ -70,7 +70,7 @@ internal static class GainResults
         ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
         return result with
         {
-                        J = performance.J,
+            J = performance.J,
 
             // Where J reaches its bound, its last digits may fall below it.
             LowerBound = result.LowerBound > performance.J && result.Status == Status.Converged ? performance.J : result.LowerBound,

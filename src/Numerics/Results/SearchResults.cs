@@ -46,7 +46,7 @@ internal static class SearchResults
         };
     }
 
-        /// <summary>Whether a note only tells how the search went, and not what the user should know of the problem.</summary>
+    /// <summary>Whether a note only tells how the search went, and not what the user should know of the problem.</summary>
     public static bool IsRoutine(string note) => note == Riccati || note.Contains(LmiNoun, StringComparison.Ordinal);
 
     private static string NoiseAdvice(CompiledProblem problem) =>
@@ -56,9 +56,9 @@ internal static class SearchResults
     {
         StartEnd.Converged when best.J() < lowerBound * (1 - 1e-5) => (Status.Stopped,
             $"J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. {Rescale}"),
-                StartEnd.Stalled when best.Best.GainError <= Accuracy.Gain => (Status.Stopped,
-            $"Rounding limits the accuracy: K is right to {Digits(best.Best.GainError.Value)}, but J is so sensitive to the "
-            + $"last ones that it may miss its minimum. {BestSoFar}. {Rescale}"),
+        StartEnd.Stalled when best.Best.GainError <= Accuracy.Gain => (Status.Stopped,
+    $"Rounding limits the accuracy: K is right to {Digits(best.Best.GainError.Value)}, but J is so sensitive to the "
+    + $"last ones that it may miss its minimum. {BestSoFar}. {Rescale}"),
         StartEnd.Stalled when best.Best.GainError is { } error => (Status.Stopped,
             $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Rescale}"),
         StartEnd.Converged => (Status.Converged, null),

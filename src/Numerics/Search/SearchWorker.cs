@@ -20,7 +20,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return ProblemOutline.Of(problem, sizes, bound) with { IsSolved = solution is not null };
     }
 
-        /// <summary>A solution that needed extended precision may exist only through the rounding of the plant, so it rules nothing out.</summary>
+    /// <summary>A solution that needed extended precision may exist only through the rounding of the plant, so it rules nothing out.</summary>
     public FixedMode? FindFixedMode(bool orNearly, CancellationToken stop) =>
         Prepared(stop) is { Solution: not { GainError: null } } prepared ? FixedModes.Find(problem, prepared.Sizes, orNearly, stop) : null;
 
@@ -136,14 +136,14 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         bool isPlain = !Accuracy.IsDoubtful(j, error);
         if (!isPlain)
             (j, error) = new Evaluator(problem, problem.Poles, Precision.Refined) { Stop = stop }.CostWithError(k);
-        
+
         // J can be so sharp that the nearest doubles to the best gain miss its cost.
         bool isOptimal = isPlain || (!Accuracy.IsDoubtful(j, error) && j - least <= 5 * Accuracy.Cost * j);
         return !double.IsFinite(j) ? null : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
         {
             K = k,
             J = j,
-                        Error = error,
+            Error = error,
             GainError = isPlain ? null : 0,
             History = [new Iterate(j, 0, 0, 0)],
         };

@@ -84,8 +84,9 @@ internal static class StartBudget
             return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
         }
 
+        // An end that rounding made is no minimum.
         // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
-        int latest = tally.Basins.Take(8).Max(basin => basin.FoundAfter);
+        int latest = tally.Basins.Take(8).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled).Max(basin => basin.FoundAfter);
         int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
         return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
     }

@@ -97,7 +97,7 @@ internal sealed class Moderation
         return j < _negligible || _solver.Noise(z) <= LocalSolver.CostNoise ? new(z, j, end == DescentEnd.Converged) : null;
     }
 
-        /// <summary>With feedthrough, a finite K next to a singular I − KD acts as an infinite one.</summary>
+    /// <summary>With feedthrough, a finite K next to a singular I − KD acts as an infinite one.</summary>
     private double Size(Point point)
     {
         double[] k = _problem.Gains.ToGain(point.Z);

@@ -9,7 +9,7 @@ internal sealed class ParetoMarker(Job job) : RowMarker
     private const double Rounding = 1e-8;
     private const double ClearDifference = 1e-6;
 
-    private readonly bool _optimaAreOnTheFront =  WeighsTheTwoCosts(job);
+    private readonly bool _optimaAreOnTheFront = WeighsTheTwoCosts(job);
     private readonly List<Costs> _costs = [];
     private readonly List<JobRow> _held = [];
 

@@ -49,7 +49,7 @@ internal sealed record Plant(
 
     public RiccatiEquation Riccati() => new(A, B, Q, R, N, Sampled);
 
-        /// <summary><c>(I − KD)⁻¹K</c>, which acts on Cx, for K by rows.</summary>
+    /// <summary><c>(I − KD)⁻¹K</c>, which acts on Cx, for K by rows.</summary>
     public Matrix<double> Effective(double[] k)
     {
         Matrix<double> gain = Matrix<double>.Build.DenseOfRowMajor(Inputs, Outputs, k);

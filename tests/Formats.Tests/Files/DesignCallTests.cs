@@ -90,7 +90,7 @@ public sealed class DesignCallTests : Inputs
         Assert.Equal(("-4", "0.25", "3"), (Show(problem.A), Show(problem.B), Show(problem.R)));
     }
 
-        [Fact]
+    [Fact]
     public void A_loaded_object_is_a_system()
     {
         string stored = Path.Combine(Samples, "system-v7.mat");

@@ -30,7 +30,7 @@ public sealed class MutationTests : Inputs
             x = diag(1:3, -1); x(end, :) = inv(x + eye(4)) \ ones(4, 1); Q = x(1:3, [1 2 3])' .* size(x, 1); x(7) = numel(x(:));
             if x, y = 1; else, return; end
             """,
-                ["design.m"] = """
+        ["design.m"] = """
             f = @(w) [0 1; -w 0]; for k = 1:2, A = f(k); if k > 1 && ~isempty(A), break; end, end
             switch 'a', case {'a'}, [B, ~] = two(1); otherwise, B = 0; end
             s = tf('s'); G = c2d(1 / (s^2 + 1), 0.1); [n, d] = tfdata(G, 'v'); [a, b, c] = tf2ss(n, d);

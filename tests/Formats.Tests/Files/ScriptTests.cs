@@ -91,7 +91,7 @@ public sealed class ScriptTests : Inputs
     [Theory]
     [InlineData("w = rand(1);\nQ = 2 * w;", "line 2: w cannot be read: this call of 'rand' is not understood")]
     [InlineData("Q = rand(1);\nQ(1, 1) = 2;", "line 2: Q cannot be read")]
-        [InlineData("for k = 1:x\n  A(1, 1) = k;\nend", "line 2: A cannot be read: it depends on this 'for'")]
+    [InlineData("for k = 1:x\n  A(1, 1) = k;\nend", "line 2: A cannot be read: it depends on this 'for'")]
     [InlineData("for k = 1:2\n  A = k; if x, break; end\nend", "line 2: A cannot be read")]
     [InlineData("while true, A = A + 1; end", "line 2: A cannot be read")]
     [InlineData("if false, elseif x, else, A = 2; end", "line 2: A cannot be read")]
@@ -157,7 +157,7 @@ public sealed class ScriptTests : Inputs
         Assert.Equal(("-2", "3", 4.0), (Show(problem.Models[0].A), Show(problem.Models[1].B), problem.Models[1].Weight));
     }
 
-        [Theory]
+    [Theory]
     [InlineData("s = tf('s'); G = 1 / (s + 2); G.InputDelay = 0.25;")]
     [InlineData("num = 1; den = [1 2]; G = tf(num, den, 'InputDelay', 0.25);")]
     public void A_transfer_function_is_the_plant_with_its_delay(string script) => Assert.Equal("0.25", Show(Read(Save("p.m", script)).Delay));

@@ -58,7 +58,7 @@ public class AccuracyTests
             Assert.NotEqual(Status.Infeasible, Solve(new StiffPlants(seed).Stabilizable(sampled), options).Status));
     }
 
-        [Fact]
+    [Fact]
     public void The_judge_sees_a_gain_that_is_slightly_off()
     {
         // J = (1 + k²)/(2 − 2k) is least at k = 1 − √2.
@@ -71,7 +71,7 @@ public class AccuracyTests
     [Theory]
     [InlineData(1e-4)]
     [InlineData(1e-6)]
-    
+
     public void Barely_controllable_plant_has_a_true_bound(double gap)
     {
         var problem = new Problem { A = M([1, 0], [0, 1 + gap]), B = M([1], [1]) };
@@ -79,7 +79,7 @@ public class AccuracyTests
         WideLoop loop = WideLoop.Of(problem);
         double least = loop.Cost(loop.Improved(loop.Improved(loop.Improved(result.K!))));
         Assert.InRange(Assert.NotNull(result.LowerBound), least * (1 - 1e-6), least * (1 + 1e-14));
-                Assert.Equal((Status.Converged, null), (result.Status, Fault(problem, loop, result)));
+        Assert.Equal((Status.Converged, null), (result.Status, Fault(problem, loop, result)));
     }
 
     [Theory]

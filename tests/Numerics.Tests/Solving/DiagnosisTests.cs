@@ -99,7 +99,7 @@ public class DiagnosisTests
         AssertNear(2.98596e9, Assert.NotNull(result.LowerBound), 1e-5);
     }
 
-        [Fact]
+    [Fact]
     public void A_gain_that_tends_to_the_inverse_of_D_is_infinite()
     {
         // F = k/(1 − k) and J = 1/(2 − 2F), which falls as k comes down to 1.

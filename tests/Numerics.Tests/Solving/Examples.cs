@@ -58,8 +58,8 @@ internal static class Examples
     public static Result Solve(Problem problem, SolveOptions? options = null) =>
         Solver.Solve(problem, options ?? new SolveOptions { Threads = 1 }, null, TestContext.Current.CancellationToken);
 
-        public static Result SolveHeld(Problem problem, double step, SolveOptions options) =>
-        Run(JobOf(JobKind.Solve, problem) with { Options = options, DiscretizeStep = step }).Single().Result;
+    public static Result SolveHeld(Problem problem, double step, SolveOptions options) =>
+    Run(JobOf(JobKind.Solve, problem) with { Options = options, DiscretizeStep = step }).Single().Result;
 
     /// <summary>The J and K of a result that has to have converged.</summary>
     public static (double J, Matrix<double> K) Converged(Result result)
