@@ -21,6 +21,10 @@ internal interface IJobsGrain : IGrainWithIntegerKey
     [Alias("submit"), ResponseTimeout("00:02:00")]
     Task Submit(string id);
 
+    /// <summary>Gives back the place of a job that could not be submitted. One that was submitted after all stays.</summary>
+    [Alias("withdraw")]
+    Task Withdraw(string id);
+
     /// <summary>A part of the serialized job; null past the last.</summary>
     [Alias("download")]
     Task<byte[]?> Download(string id, int part);
@@ -29,8 +33,9 @@ internal interface IJobsGrain : IGrainWithIntegerKey
     Task<JobSummary> Status(string id);
 
     /// <summary>The next few stored rows, a <c>JobRow[]</c>, from the given position on; none past the last.</summary>
+    /// <remarks>A large row comes in <see cref="Parts"/>. The commands of format 1 name no part, and get it whole.</remarks>
     [Alias("rows")]
-    Task<Parcel> Rows(string id, int first);
+    Task<Parcel> Rows(string id, int first, int? part);
 
     /// <summary>Jobs, newest first, that are older than the job with the given number.</summary>
     [Alias("list")]

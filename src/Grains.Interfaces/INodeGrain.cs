@@ -22,5 +22,6 @@ internal interface INodeGrain : IGrainWithStringKey
 /// <summary>What a node can take on.</summary>
 /// <param name="Threads">Its compute threads; 0 while it shuts down.</param>
 /// <param name="Load">The work of all jobs that runs or waits there.</param>
+/// <param name="ReachesStore">Whether the store answers it.</param>
 [GenerateSerializer, Immutable, Alias("node-capacity")]
-internal sealed record NodeCapacity(int Threads, int Load);
+internal sealed record NodeCapacity(int Threads, int Load, bool ReachesStore = true);

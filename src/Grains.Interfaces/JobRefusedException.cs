@@ -8,11 +8,14 @@ internal enum Refusal
     Forbidden = 403,
     NotFound = 404,
     Conflict = 409,
+    Lost = 410,
     TooLarge = 413,
     NotJson = 415,
     Invalid = 422,
     QueueFull = 429,
+    Failed = 500,
     Unavailable = 503,
+    StoreFull = 507,
 }
 
 /// <summary>The cluster will not do what was asked. The message is for the user.</summary>

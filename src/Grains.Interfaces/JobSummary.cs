@@ -46,6 +46,10 @@ internal sealed record JobSummary(string Id, JobKind Kind, string Name, DateTime
     [Id(6)]
     public string? Error { get; init; }
 
+    /// <summary>What keeps an unfinished job from storing its progress, as the node that answers sees it.</summary>
+    [Id(7)]
+    public string? Obstacle { get; init; }
+
     public string KindLabel => Label.Of(Kind);
 
     /// <summary>Whether its stored rows still have to pass the marker of its study.</summary>

@@ -20,6 +20,10 @@ internal sealed class Parcel
         set => _bytes = value;
     }
 
+    /// <summary>Whether these bytes are one of the <see cref="Parts"/> of the value, and another follows.</summary>
+    [Id(1)]
+    public bool Continues { get; init; }
+
     public static Parcel Of(object content) => new() { _content = content };
 
     public T Open<T>() where T : class => (T)(_content ??= WireFormat.Read<T>(Bytes));

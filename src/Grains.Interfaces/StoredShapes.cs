@@ -109,8 +109,9 @@ internal static class StoredShapes
             ("state", nameof(JobSummary.State)), ("rowsDone", nameof(JobSummary.RowsDone)),
             ("startsDone", nameof(JobSummary.StartsDone)), ("fraction", nameof(JobSummary.Fraction)),
             ("bestJ", nameof(JobSummary.BestJ)), ("finished", nameof(JobSummary.Finished)),
-            ("error", nameof(JobSummary.Error)),
+            ("error", nameof(JobSummary.Error)), ("obstacle?", nameof(JobSummary.Obstacle)),
         ],
+        [typeof(RowMarkSet)] = [("count", nameof(RowMarkSet.Count)), ("bits", nameof(RowMarkSet.Bits))],
         [typeof(JobOffer)] =
         [
             ("key", nameof(JobOffer.Key)), ("digest", nameof(JobOffer.Digest)), ("bytes", nameof(JobOffer.Bytes)),

@@ -26,6 +26,8 @@ internal static class WireFormat
 
     public static byte[] Write(object value) => JsonSerializer.SerializeToUtf8Bytes(value, value.GetType(), Options);
 
+    public static void Write(Stream stream, object value) => JsonSerializer.Serialize(stream, value, value.GetType(), Options);
+
     public static T Read<T>(ReadOnlySpan<byte> json) =>
         JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException($"A {typeof(T).Name} cannot be null.");
 
@@ -34,24 +36,46 @@ internal static class WireFormat
     /// It has the earliest format that holds it. So a job keeps its bytes from version to version, and a client that
     /// repeats a request across an upgrade is recognized.
     /// </remarks>
-    public static byte[] WriteRecord<T>(T value) => Write(new Record<T>(value is Job job ? job.Format() : 1, value));
+    public static byte[] WriteRecord<T>(T value, int format = 1) => Write(new Record<T>(value is Job job ? job.Format() : format, value));
 
     /// <exception cref="InvalidDataException">The record is damaged, or from a later version.</exception>
-    public static T ReadRecord<T>(ReadOnlySpan<byte> json)
+    public static T ReadRecord<T>(ReadOnlySpan<byte> json, string name = "The record")
     {
         try
         {
             var reader = new Utf8JsonReader(json);
-            if (!(reader.Read() && reader.Read() && reader.ValueTextEquals("format"u8) && reader.Read() && reader.TryGetInt32(out int format)))
-                throw new JsonException("It does not begin with its format.");
-            if (format > LatestFormat)
-                throw new InvalidDataException($"The record has format {format}, but this version of Gainsmith reads those up to {LatestFormat}.");
+            RequireFormat(ref reader, name);
             return Read<Record<T>>(json).Value ?? throw new JsonException("It is empty.");
         }
         catch (Exception exception) when (exception is JsonException or InvalidOperationException)
         {
-            throw new InvalidDataException($"The record cannot be read. {exception.Message}", exception);
+            throw new InvalidDataException($"{name} cannot be read. {exception.Message}", exception);
         }
+    }
+
+    /// <summary>Reads the first field of a record's value from the beginning of its bytes; null where they do not hold it.</summary>
+    /// <exception cref="InvalidDataException">The record is from a later version.</exception>
+    public static T? ReadFirstField<T>(ReadOnlySpan<byte> beginning, string field, string name) where T : class
+    {
+        try
+        {
+            var reader = new Utf8JsonReader(beginning, isFinalBlock: false, default);
+            RequireFormat(ref reader, name);
+            bool found = reader.Read() && reader.Read() && reader.Read() && reader.ValueTextEquals(field);
+            return found ? JsonSerializer.Deserialize<T>(ref reader, Options) : null;
+        }
+        catch (Exception exception) when (exception is JsonException or InvalidOperationException)
+        {
+            return null;
+        }
+    }
+
+    private static void RequireFormat(ref Utf8JsonReader reader, string name)
+    {
+        if (!(reader.Read() && reader.Read() && reader.ValueTextEquals("format"u8) && reader.Read() && reader.TryGetInt32(out int format)))
+            throw new JsonException("It does not begin with its format.");
+        if (format > LatestFormat)
+            throw new InvalidDataException($"{name} has format {format}, but this version of Gainsmith reads those up to {LatestFormat}.");
     }
 
     private static void DropComputedProperties(JsonTypeInfo type)

@@ -1,22 +1,28 @@
+using System.Diagnostics;
 using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Coordination;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Telemetry;
-using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Grains;
 
-/// <summary>When a node is up, it wakes the catalog and keeps its roster fresh. Before it goes down, it gives up its work.</summary>
-internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFactory grains, ILogger<NodeLifecycle> log)
-    : ILifecycleParticipant<ISiloLifecycle>, ILifecycleObserver
+/// <summary>While a node is up, it keeps the catalog awake and its roster fresh. Before it goes down, it gives up its work.</summary>
+internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFactory grains) : ILifecycleParticipant<ISiloLifecycle>, ILifecycleObserver
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
+
+    private long _catalogAnswered;
+
+    /// <summary>Why the catalog cannot be read, if so.</summary>
+    public string? CatalogDamage { get; private set; }
+
+    /// <summary>The time since the catalog last answered; null before the first time.</summary>
+    public TimeSpan? CatalogSilence => Volatile.Read(ref _catalogAnswered) is > 0 and long then ? Stopwatch.GetElapsedTime(then) : null;
 
     public void Participate(ISiloLifecycle lifecycle) => lifecycle.Subscribe(nameof(NodeLifecycle), ServiceLifecycleStage.Last, this);
 
     public Task OnStart(CancellationToken cancellationToken)
     {
-        _ = Task.Run(WakeCatalogAsync, CancellationToken.None);
+        _ = Task.Run(WatchCatalogAsync, CancellationToken.None);
         _ = Task.Run(RefreshRosterAsync, CancellationToken.None);
         return Task.CompletedTask;
     }
@@ -27,18 +33,24 @@ internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFac
         return Task.CompletedTask;
     }
 
-    private async Task WakeCatalogAsync()
+    private async Task WatchCatalogAsync()
     {
-        for (; !node.Closing.IsCancellationRequested; await Task.Delay(Period))
+        var catalog = grains.GetGrain<ICatalogGrain>(0);
+        for (bool reminded = false; !node.Closing.IsCancellationRequested; await Task.Delay(Period))
         {
             try
             {
-                await grains.GetGrain<ICatalogGrain>(0).Watch();
-                return;
+                await catalog.Check();
+                CatalogDamage = null;
+                Volatile.Write(ref _catalogAnswered, Stopwatch.GetTimestamp());
+                if (!reminded)
+                    await catalog.Watch();
+                reminded = true;
             }
             catch (Exception exception)
             {
-                log.CatalogLost(exception.Message);
+                // Any other failure shows as silence.
+                CatalogDamage = (exception as InvalidDataException)?.Message ?? CatalogDamage;
             }
         }
     }

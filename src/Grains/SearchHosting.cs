@@ -26,17 +26,19 @@ internal static class SearchHosting
             .Configure<GrainDirectoryOptions>(options => options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom);
     }
 
-    /// <summary>Adds the catalog, the durable store and the metrics. They need reminders and the storage provider of the <see cref="RecordStore"/>.</summary>
+    /// <summary>Adds the catalog, the durable store and the metrics. They need reminders and an <see cref="IRecordStorage"/>.</summary>
     public static ISiloBuilder AddDurableJobs(this ISiloBuilder silo, JobLimits limits)
     {
         silo.Services
             .AddSingleton(limits)
+            .AddSingleton<StoreHealth>()
             .AddSingleton<RecordStore>()
             .AddSingleton<DurableJobStore>()
             .AddSingleton<IJobStore>(services => services.GetRequiredService<DurableJobStore>())
             .AddSingleton<SearchMetrics>()
             .AddSingleton<JobMetrics>()
-            .AddSingleton<ILifecycleParticipant<ISiloLifecycle>, NodeLifecycle>();
+            .AddSingleton<NodeLifecycle>()
+            .AddSingleton<ILifecycleParticipant<ISiloLifecycle>>(services => services.GetRequiredService<NodeLifecycle>());
         return silo.Configure<ReminderOptions>(options =>
         {
             options.MinimumReminderPeriod = CatalogGrain.ReminderPeriod;

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json.Nodes;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
@@ -36,7 +35,7 @@ public class StoredFormatTests
         foreach (string[] line in records.Select(line => line.Split('\t')))
         {
             string record = checkpointOfAnotherVersion ? line[1].Replace("\"rowsTaken\":", "\"rowsOnceTaken\":", StringComparison.Ordinal) : line[1];
-            await new RecordStore(storage).PutAsync(line[0], Encoding.UTF8.GetBytes(record));
+            await storage.PutAsync(line[0], record);
         }
         await using var silos = await TwoSilos.StartAsync(storage: storage);
 
@@ -82,13 +81,13 @@ public class StoredFormatTests
             while (run.TryTakeRow(out var row))
                 rows.Add(row);
         }
-        await (await store.OpenAsync(summary.Id))!.SaveAsync(new(summary with { State = JobState.Running, RowsDone = rows.Count }, rows, run.Checkpoint(), false));
+        await (await store.OpenAsync(summary.Id)).SaveAsync(new(summary with { State = JobState.Running, RowsDone = rows.Count }, rows, run.Checkpoint(), false));
         silos.Storage.Refuses = key => key.StartsWith("jobs/", StringComparison.Ordinal);
         await catalog.Admit(summary);
 
         var lines = new List<string>();
         foreach (string key in silos.Storage.Keys.Keys.Order(StringComparer.Ordinal))
-            lines.Add($"{key}\t{Encoding.UTF8.GetString((await new RecordStore(silos.Storage).ReadAsync(key)).Bytes!)}");
+            lines.Add($"{key}\t{await silos.Storage.TextAsync(key)}");
         return [.. lines];
     }
 
@@ -104,7 +103,7 @@ public class StoredFormatTests
 
     private static async Task<JobOffer> OfferAsync(FlakyStorage storage)
     {
-        var offer = JsonNode.Parse((await new RecordStore(storage).ReadAsync("catalog/0")).Bytes!)!["value"]![0]!["offer"]!;
+        var offer = JsonNode.Parse(await storage.TextAsync("catalog/0"))!["value"]![0]!["offer"]!;
         return new("sweep", (string)offer["digest"]!, (long)offer["bytes"]!);
     }
 

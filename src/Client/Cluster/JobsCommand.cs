@@ -97,8 +97,8 @@ internal static class JobsCommand
             screen.Line("There are no jobs.");
         else
             screen.Table(JobsTable.Of(jobs));
-        foreach (var job in jobs.Where(job => job.Error is not null))
-            screen.Line($"{job.Id}: {job.Error}");
+        foreach (var job in jobs.Where(job => (job.Error ?? job.Obstacle) is not null))
+            screen.Line($"{job.Id}: {job.Error ?? job.Obstacle}");
         return ExitCode.Success;
     }
 }

@@ -47,9 +47,18 @@ internal sealed class RemoteJob(JobClient jobs)
 
     private async Task FollowAsync(string id, Action<JobRow> onRow, Action<JobProgress> onProgress, CancellationToken leave)
     {
+        string? obstacle = null;
+        void OnStatus(JobSummary job)
+        {
+            if (job.Obstacle is not null && job.Obstacle != obstacle)
+                StandardStreams.Notice($"Job {id} waits. {job.Obstacle}");
+            obstacle = job.Obstacle;
+            onProgress(job.Progress);
+        }
+
         try
         {
-            _ended = await jobs.FollowAsync(id, onRow, onProgress, leave);
+            _ended = await jobs.FollowAsync(id, onRow, OnStatus, leave);
         }
         catch (JobRefusedException lost) when (lost.Reason == Refusal.Unavailable)
         {

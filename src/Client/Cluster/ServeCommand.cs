@@ -1,13 +1,14 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Net;
 using Gainsmith.Client.Flags;
+using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Grains.Catalog;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Silo.Node;
 using Gainsmith.Silo.Security;
 using Gainsmith.Silo.Settings;
+using Gainsmith.Silo.Stores;
 using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Client.Cluster;
@@ -24,13 +25,17 @@ internal sealed class ServeCommand
     private readonly Option<string> _retention = Flag.Value("--retention", "TIME", "Remove finished jobs after this long, such as 90m, 12h or 30d. By default they stay.");
     private readonly Option<string> _maxJobs = Flag.Value("--max-jobs", "N", "The most unfinished jobs; 1000 by default.");
     private readonly Option<string> _maxJobSize = Flag.Value("--max-job-size", "MB", "The largest request and the largest job; 256 by default.");
+    private readonly Option<string> _probeTimeout = Flag.Value("--probe-timeout", "TIME", "A node is dead after missing three probes of this length; 2.5s by default.");
+    private readonly Option<string> _requestTimeout = Flag.Value("--request-timeout", "TIME", "How long an HTTP request waits out an outage; 20s by default.");
+    private readonly Option<string> _shutdownTimeout = Flag.Value("--shutdown-timeout", "TIME", "The longest that a node takes to end; 20s by default.");
     private readonly Option<string> _logLevel = Flag.Value("--log-level", "LEVEL", "debug, information (the default), warning or error.");
     private readonly Option<bool> _insecure = Flag.Switch("--insecure", "Allow --address without TLS or a token.");
     private readonly TlsFlags _tls;
 
     private ServeCommand(Command command)
     {
-        Array.ForEach<Option>([_data, _redis, _address, _threads, _httpPort, _gatewayPort, _siloPort, _retention, _maxJobs, _maxJobSize, _logLevel, _insecure], command.Add);
+        Array.ForEach<Option>([_data, _redis, _address, _threads, _httpPort, _gatewayPort, _siloPort, _retention, _maxJobs, _maxJobSize], command.Add);
+        Array.ForEach<Option>([_probeTimeout, _requestTimeout, _shutdownTimeout, _logLevel, _insecure], command.Add);
         _tls = new TlsFlags(command);
     }
 
@@ -46,7 +51,8 @@ internal sealed class ServeCommand
     {
         try
         {
-            await NodeHost.RunAsync(Read(parsed), CancellationToken.None);
+            using var interrupt = new Interrupt();
+            await NodeHost.RunAsync(Read(parsed), interrupt.Token);
             return ExitCode.Success;
         }
         catch (JobRefusedException refused)
@@ -76,12 +82,15 @@ internal sealed class ServeCommand
             Tls = _tls.Read(parsed),
             Token = AccessToken.FromEnvironment() is { } token ? new AccessToken(token) : null,
             Insecure = parsed.GetValue(_insecure),
+            ProbeTimeout = parsed.Timeout(_probeTimeout) ?? usual.ProbeTimeout,
+            RequestTimeout = parsed.Timeout(_requestTimeout) ?? usual.RequestTimeout,
+            ShutdownTimeout = parsed.Timeout(_shutdownTimeout) ?? usual.ShutdownTimeout,
             LogLevel = parsed.GetValue(_logLevel) is { } level ? Level(level) : usual.LogLevel,
             Limits = new JobLimits
             {
                 MaxJobs = (int?)parsed.Whole(_maxJobs, 1, 100_000) ?? usual.Limits.MaxJobs,
                 MaxJobBytes = parsed.Whole(_maxJobSize, 1, 1500) << 20 ?? usual.Limits.MaxJobBytes,
-                Retention = parsed.GetValue(_retention) is { } time ? Duration(time) : null,
+                Retention = parsed.Duration(_retention, "90m, 12h or 30d"),
             },
         };
     }
@@ -100,12 +109,4 @@ internal sealed class ServeCommand
         "error" => LogLevel.Error,
         _ => throw Flag.Bad(_logLevel, text, "debug, information, warning or error"),
     };
-
-    private TimeSpan Duration(string text)
-    {
-        int unit = text.ToLowerInvariant() switch { [.., 's'] => 1, [.., 'm'] => 60, [.., 'h'] => 3600, [.., 'd'] => 86400, _ => 0 };
-        return unit > 0 && double.TryParse(text[..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out double count) && count * unit is > 0 and < 1e11
-            ? TimeSpan.FromSeconds(count * unit)
-            : throw Flag.Bad(_retention, text, "a time with its unit, such as 90m, 12h or 30d");
-    }
 }

@@ -37,6 +37,27 @@ internal static class Flag
 
     public static double? Positive(this ParseResult parsed, Option<string> option) => parsed.Number(option, value => value > 0, "a number above 0, such as 0.5 or 1e-6");
 
+    public static TimeSpan? Duration(this ParseResult parsed, Option<string> option, string examples, double leastSeconds = 0, double mostSeconds = 1e11)
+    {
+        if (parsed.GetValue(option) is not { } text)
+            return null;
+        var (letters, unit) = text.ToLowerInvariant() switch
+        {
+            [.., 'm', 's'] => (2, 0.001),
+            [.., 's'] => (1, 1),
+            [.., 'm'] => (1, 60),
+            [.., 'h'] => (1, 3600),
+            [.., 'd'] => (1, 86400),
+            _ => (0, double.NaN),
+        };
+        return double.TryParse(text[..^letters], NumberStyles.Float, CultureInfo.InvariantCulture, out double count)
+            && count * unit is > 0 and double seconds && seconds >= leastSeconds && seconds <= mostSeconds
+            ? TimeSpan.FromSeconds(seconds)
+            : throw Bad(option, text, $"a time with its unit, such as {examples}");
+    }
+
+    public static TimeSpan? Timeout(this ParseResult parsed, Option<string> option) => parsed.Duration(option, "20s, from 100ms to 7d", 0.1, 7 * 86400);
+
     /// <summary>The items of an option that takes a list with commas and may be repeated.</summary>
     public static List<string> Items(this ParseResult parsed, Option<string[]> option)
     {

@@ -13,143 +13,222 @@ namespace Gainsmith.Grains.Catalog;
 /// </summary>
 [GrainType("catalog"), Reentrant]
 internal sealed class CatalogGrain(
-    RecordStore records, DurableJobStore store, JobLimits limits, LocalNode node, JobMetrics metrics, ILogger<CatalogGrain> log)
-    : Grain, ICatalogGrain, IRemindable, IDisposable
+    RecordStore records, DurableJobStore store, StoreHealth health, JobLimits limits, LocalNode node, JobMetrics metrics, ILogger<CatalogGrain> log)
+    : Grain, ICatalogGrain, IRemindable
 {
     public static readonly TimeSpan ReminderPeriod = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan UploadTime = TimeSpan.FromMinutes(15);
+
+    /// <summary>An upload that is silent for longer than its last call may take has lost its client.</summary>
+    private static readonly TimeSpan UploadSilence = TimeSpan.FromMinutes(3);
     private const int RemovalsPerTick = 100;
 
-    private readonly CatalogPages _pages = new(records);
-    private bool _active;
-
-    public override async Task OnActivateAsync(CancellationToken cancellationToken)
-    {
-        await _pages.LoadAsync();
-        _active = true;
-        metrics.ReportCatalog(_pages.Count);
-        foreach (var entry in _pages.Entries.Where(entry => entry is { IsUnfinished: true, Summary: not null }).ToList())
-            _ = FollowAsync(entry.Id);
-    }
+    private readonly HashSet<string> _followed = [];
+    private Task<CatalogPages>? _loading;
+    private bool _gone;
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
-        _active = false;
+        _gone = true;
         metrics.ReportCatalog(null);
         return Task.CompletedTask;
     }
 
-    public void Dispose() => _pages.Dispose();
-
     public Task Watch() => this.RegisterOrUpdateReminder("watch", ReminderPeriod, ReminderPeriod);
+
+    public Task Check() => PagesAsync();
 
     public async Task ReceiveReminder(string reminderName, TickStatus status)
     {
         var now = DateTimeOffset.UtcNow;
-        bool IsDue(CatalogEntry entry) =>
-            entry.Removed || (entry.Summary is { } job ? now - job.Finished > limits.Retention : now - entry.Reserved > UploadTime);
+        bool HasExpired(CatalogEntry entry) =>
+            entry.Removed || (entry.Summary is { } job ? now - job.Finished > limits.Retention : now - entry.Heard > UploadSilence);
 
-        foreach (var entry in _pages.Entries.Where(IsDue).Take(RemovalsPerTick).ToList())
-            await Remove(entry.Id);
+        try
+        {
+            foreach (var entry in (await PagesAsync()).Entries.Where(HasExpired).Take(RemovalsPerTick).ToList())
+                await Remove(entry.Id);
+        }
+        catch (Exception exception) when (exception is IOException or InvalidDataException or JobRefusedException)
+        {
+            // The node reports what is wrong with its store, and the next tick tries again.
+        }
     }
 
     public async Task<Reservation> Reserve(JobOffer offer)
     {
-        var entry = _pages.FindByKey(offer.Key);
+        if ((await PagesAsync()).FindByKey(offer.Key) is null)
+            await health.RequireAsync();
+        var pages = await PagesAsync();
+        var entry = pages.FindByKey(offer.Key);
         if (entry is null)
         {
-            if (_pages.Unfinished >= limits.MaxJobs)
-                throw new JobRefusedException(Refusal.QueueFull, $"The queue is full: {_pages.Unfinished} jobs are unfinished. Try again later.");
-            _pages.Put(entry = new(JobId.Create(_pages.NextNumber), offer, DateTimeOffset.UtcNow));
+            RequireRoom(pages);
+            await pages.SaveAsync(entry = new(JobId.Create(pages.NextNumber), offer, DateTimeOffset.UtcNow));
         }
         else if (entry.Offer != offer)
         {
             throw new JobRefusedException(Refusal.Invalid, $"The Idempotency-Key was already used for a different job, {entry.Id}.");
         }
-        await SaveAsync(entry);
-        return new(entry.Id, entry.Offer, entry.Summary is not null);
+        return await StoredAsync(pages, entry);
     }
 
-    public Task<Reservation> Find(string id)
+    public async Task<Reservation> Find(string id)
     {
-        var entry = Get(id);
-        return Task.FromResult(new Reservation(id, entry.Offer, entry.Summary is not null));
+        var pages = await PagesAsync();
+        var entry = Get(pages, id) with { Heard = DateTimeOffset.UtcNow };
+        pages.Put(entry);
+        return await StoredAsync(pages, entry);
     }
 
     public async Task Admit(JobSummary job)
     {
-        var entry = Get(job.Id);
-        bool isNew = entry.Summary is null;
-        if (isNew)
-            _pages.Put(entry with { Summary = job });
-        await SaveAsync(entry);
-        if (!isNew)
+        var pages = await PagesAsync();
+        if (Get(pages, job.Id) is not { Summary: null } entry)
+        {
+            await pages.FlushAsync();
             return;
+        }
+        await pages.SaveAsync(entry with { Summary = job });
         log.JobSubmitted(job.Id, job.KindLabel, job.Rows);
         _ = FollowAsync(job.Id);
     }
 
-    public Task<JobPage> List(long? before, int limit)
+    public async Task<JobPage> List(long? before, int limit)
     {
-        var jobs = new List<JobSummary>();
-        for (int i = _pages.Entries.Count - 1; i >= 0; i--)
+        var (entries, jobs) = ((await PagesAsync()).Entries, new List<JobSummary>());
+        for (int i = entries.Count - 1; i >= 0; i--)
         {
-            if (_pages.Entries[i] is not { Removed: false, Summary: { } job } entry || entry.Number >= before)
+            if (entries[i] is not { Removed: false, Shown: { } job } entry || entry.Number >= before)
                 continue;
             if (jobs.Count == limit)
-                return Task.FromResult(new JobPage([.. jobs], JobId.Number(jobs[^1].Id)));
+                return new([.. jobs], JobId.Number(jobs[^1].Id));
             jobs.Add(job);
         }
-        return Task.FromResult(new JobPage([.. jobs], null));
+        return new([.. jobs], null);
+    }
+
+    public async Task<JobSummary?> Lose(string id, string cause)
+    {
+        var pages = await PagesAsync();
+        if (pages.Find(id) is not { Removed: false, Summary: not null } entry)
+            return null;
+        if (entry.Loss is null)
+        {
+            log.JobLost(id, cause);
+            metrics.JobFailed();
+        }
+        pages.Put(entry = entry with { Loss = cause });
+        return entry.Shown;
+    }
+
+    public async Task Withdraw(string id)
+    {
+        var pages = await PagesAsync();
+        if (pages.Find(id) is { Summary: null } entry)
+            await EraseAsync(pages, entry);
     }
 
     public async Task Remove(string id)
     {
-        if (_pages.Find(id) is not { } entry)
-            return;
-        _pages.Put(entry with { Removed = true });
-        await SaveAsync(entry);
-        await store.EraseAsync(id, JobParts.Count(entry.Offer.Bytes), entry.Summary?.RowsDone ?? 0);
-        _pages.Remove(entry);
-        await SaveAsync(entry);
-        log.JobRemoved(id);
+        var pages = await PagesAsync();
+        if (pages.Find(id) is { } entry)
+            await EraseAsync(pages, entry);
     }
 
-    private CatalogEntry Get(string id) => _pages.Find(id) is { Removed: false } entry ? entry : throw JobRefusedException.NoSuchJob(id);
+    private static CatalogEntry Get(CatalogPages pages, string id) =>
+        pages.Find(id) is { Removed: false } entry ? entry : throw JobRefusedException.NoSuchJob(id);
+
+    /// <summary>Another caller's change may still be on its way to the store, and nothing is acknowledged before it is there.</summary>
+    private static async Task<Reservation> StoredAsync(CatalogPages pages, CatalogEntry entry)
+    {
+        await pages.FlushAsync();
+        return new(entry.Id, entry.Offer, entry.Summary is not null);
+    }
+
+    private void RequireRoom(CatalogPages pages)
+    {
+        int unfinished = pages.Count(JobState.Queued) + pages.Count(JobState.Running);
+        if (unfinished + pages.Uploads < limits.MaxJobs)
+            return;
+        string uploads = pages.Uploads > 0 ? $", and {pages.Uploads} being uploaded" : "";
+        throw new JobRefusedException(Refusal.QueueFull, $"The queue is full: {unfinished} jobs are unfinished{uploads}. Try again later.");
+    }
+
+    /// <summary>The pages, which are read anew after any failure.</summary>
+    private Task<CatalogPages> PagesAsync() =>
+        _loading = _loading is { IsCompleted: false } or { IsCompletedSuccessfully: true, Result.IsBroken: false } ? _loading : LoadAsync();
+
+    private async Task<CatalogPages> LoadAsync()
+    {
+        metrics.ReportCatalog(null);
+        var pages = await new CatalogPages(records).LoadAsync();
+        if (!_gone)
+            metrics.ReportCatalog(new(pages.Count, () => pages.Uploads));
+        foreach (var entry in pages.Entries.Where(entry => entry.IsDue))
+            _ = FollowAsync(entry.Id);
+        return pages;
+    }
+
+    private async Task EraseAsync(CatalogPages pages, CatalogEntry entry)
+    {
+        await pages.SaveAsync(entry with { Removed = true });
+        if (entry.Summary is { IsFinished: false })
+            await GrainFactory.GetGrain<ICoordinatorGrain>(entry.Id).Abandon();
+        await store.EraseAsync(entry.Id, Parts.Count(entry.Offer.Bytes), entry.Summary?.RowsDone ?? 0);
+        await (await PagesAsync()).RemoveAsync(entry);
+        log.JobRemoved(entry.Id);
+    }
 
     private async Task FollowAsync(string id)
     {
-        var coordinator = GrainFactory.GetGrain<ICoordinatorGrain>(id);
-        while (_active && !node.Closing.IsCancellationRequested && _pages.Find(id) is { IsUnfinished: true })
+        if (!_followed.Add(id))
+            return;
+
+        // The pages that led here may still be loading.
+        await Task.Yield();
+        string? failure = null;
+        for (bool due = true; due && !_gone && !node.Closing.IsCancellationRequested;)
         {
             try
             {
-                var job = await coordinator.Run();
-                if (!_active || _pages.Find(id) is not { IsUnfinished: true } entry)
-                    return;
-                _pages.Put(job is null ? entry with { Removed = true } : entry with { Summary = job });
-                if (job is not { IsFinished: false })
-                    await SaveAsync(entry);
+                (due, failure) = (await FollowOnceAsync(id), null);
             }
             catch (Exception exception)
             {
-                log.CoordinatorLost(id, exception.Message);
+                if (failure != exception.Message)
+                    log.CoordinatorLost(id, failure = exception.Message);
                 await Task.Delay(RetryPause);
             }
         }
+        _followed.Remove(id);
     }
 
-    private async Task SaveAsync(CatalogEntry entry)
+    /// <summary>False once the job needs no coordinator.</summary>
+    private async Task<bool> FollowOnceAsync(string id)
     {
+        if ((await PagesAsync()).Find(id) is not { IsDue: true })
+            return false;
+        JobSummary job;
         try
         {
-            await _pages.SaveAsync(entry);
+            job = await GrainFactory.GetGrain<ICoordinatorGrain>(id).Run();
         }
-        catch
+        catch (InvalidDataException loss)
         {
-            DeactivateOnIdle();
-            throw;
+            await Lose(id, loss.Message);
+            await Task.Delay(10 * RetryPause);
+            return true;
         }
+
+        var pages = await PagesAsync();
+        if (_gone || pages.Find(id) is not { IsDue: true } entry)
+            return false;
+        pages.Put(entry = entry with { Summary = job, Loss = null });
+        if (job.IsFinished)
+            await pages.SaveAsync(entry);
+        if (job.State == JobState.Failed)
+            metrics.JobFailed();
+        return true;
     }
 }

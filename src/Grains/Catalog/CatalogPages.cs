@@ -1,32 +1,16 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Text.Json.Serialization;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Storage;
 
 namespace Gainsmith.Grains.Catalog;
 
-/// <summary>A job in the catalog.</summary>
-/// <param name="Id">Its id.</param>
-/// <param name="Offer">What was announced.</param>
-/// <param name="Reserved">When that was.</param>
-/// <param name="Summary">As last heard; null until the job is admitted.</param>
-/// <param name="Removed">Whether its records are being erased.</param>
-internal sealed record CatalogEntry(
-    [property: JsonPropertyName("id")] string Id,
-    [property: JsonPropertyName("offer")] JobOffer Offer,
-    [property: JsonPropertyName("reserved")] DateTimeOffset Reserved,
-    [property: JsonPropertyName("summary")] JobSummary? Summary = null,
-    [property: JsonPropertyName("removed")] bool Removed = false)
-{
-    public long Number => JobId.Number(Id)!.Value;
-
-    public bool IsUnfinished => !Removed && Summary is not { IsFinished: true };
-}
-
 /// <summary>
 /// The entries of the catalog, all in memory, and stored in pages by their number: <c>catalog/N</c>, with the range of pages
 /// in <c>catalog</c>. So a change costs the same however many jobs there are, and changes that arrive together share a write.
 /// </summary>
-internal sealed class CatalogPages(RecordStore records) : IDisposable
+[SuppressMessage("Design", "CA1001", Justification = "The semaphore holds no handle, and writers may outlast the grain.")]
+internal sealed class CatalogPages(RecordStore records)
 {
     private const string RangeKey = "catalog";
     private const int PageSize = 64;
@@ -39,15 +23,16 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
     private readonly SemaphoreSlim _writing = new(1);
     private PageRange _range = new(0, -1);
 
-    // After a failed write the pages are not what is stored, and have to be read anew.
-    private bool _broken;
+    /// <summary>After a failed write the pages are not what is stored, and have to be read anew.</summary>
+    public bool IsBroken { get; private set; }
 
     /// <summary>Oldest first.</summary>
     public IList<CatalogEntry> Entries => _entries.Values;
 
     public long NextNumber { get; private set; } = 1;
 
-    public int Unfinished { get; private set; }
+    /// <summary>The jobs that hold a place, but are not admitted yet.</summary>
+    public int Uploads { get; private set; }
 
     public int Count(JobState state) => _countByState[(int)state];
 
@@ -55,12 +40,13 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
 
     public CatalogEntry? FindByKey(string key) => _numberByKey.TryGetValue(key, out long number) ? _entries[number] : null;
 
-    public async Task LoadAsync()
+    public async Task<CatalogPages> LoadAsync()
     {
         _range = await ReadAsync<PageRange>(RangeKey) ?? _range;
         NextNumber = Math.Max(1, _range.Last * PageSize);
         for (long page = _range.First; page <= _range.Last; page++)
             Array.ForEach(await ReadAsync<CatalogEntry[]>(PageKey(page)) ?? [], Put);
+        return this;
     }
 
     /// <summary>Adds or replaces an entry, in memory.</summary>
@@ -73,21 +59,29 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
         NextNumber = Math.Max(NextNumber, entry.Number + 1);
     }
 
-    /// <summary>Removes an entry, in memory.</summary>
-    public void Remove(CatalogEntry entry)
+    /// <summary>Adds or replaces an entry, and stores it.</summary>
+    public Task SaveAsync(CatalogEntry entry)
+    {
+        Put(entry);
+        _changedPages.Add(entry.Number / PageSize);
+        return FlushAsync();
+    }
+
+    public Task RemoveAsync(CatalogEntry entry)
     {
         if (_entries.Remove(entry.Number, out var old))
             Tally(old, -1);
+        _changedPages.Add(entry.Number / PageSize);
+        return FlushAsync();
     }
 
-    /// <summary>Stores the page of an entry that was put or removed.</summary>
-    public async Task SaveAsync(CatalogEntry entry)
+    /// <summary>Returns once all that was saved or removed so far is stored.</summary>
+    public async Task FlushAsync()
     {
-        _changedPages.Add(entry.Number / PageSize);
         await _writing.WaitAsync();
         try
         {
-            if (_broken)
+            if (IsBroken)
                 throw new IOException("The catalog could not be stored.");
             long[] pages = [.. _changedPages];
             _changedPages.Clear();
@@ -96,7 +90,7 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
         }
         catch
         {
-            _broken = true;
+            IsBroken = true;
             throw;
         }
         finally
@@ -104,8 +98,6 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
             _writing.Release();
         }
     }
-
-    public void Dispose() => _writing.Dispose();
 
     private static string PageKey(long page) => $"{RangeKey}/{page}";
 
@@ -117,9 +109,10 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
             _numberByKey[entry.Offer.Key] = entry.Number;
         else
             _numberByKey.Remove(entry.Offer.Key);
-        Unfinished += entry.IsUnfinished ? sign : 0;
-        if (entry.Summary is { } job)
+        if (entry.Shown is { } job)
             _countByState[(int)job.State] += sign;
+        else
+            Uploads += sign;
     }
 
     private async Task WritePageAsync(long page)
@@ -141,14 +134,15 @@ internal sealed class CatalogPages(RecordStore records) : IDisposable
 
     private async Task<T?> ReadAsync<T>(string key) where T : class
     {
-        if (await records.ReadAsync(key) is not ({ } bytes, { } eTag))
+        if (await records.ReadAsync(key) is not { } record)
             return null;
-        _eTags[key] = eTag;
-        return WireFormat.ReadRecord<T>(bytes);
+        _eTags[key] = record.ETag;
+        return RecordStore.Parse<T>(key, record);
     }
 
+    /// <summary>The catalog must be able to note a removal in a full store.</summary>
     private async Task WriteAsync<T>(string key, T value) =>
-        _eTags[key] = await records.WriteAsync(key, WireFormat.WriteRecord(value), _eTags.GetValueOrDefault(key));
+        _eTags[key] = await records.WriteAsync(key, WireFormat.WriteRecord(value), _eTags.GetValueOrDefault(key), useReserve: true);
 
     private sealed record PageRange([property: JsonPropertyName("first")] long First, [property: JsonPropertyName("last")] long Last);
 }

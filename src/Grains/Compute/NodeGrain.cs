@@ -1,12 +1,13 @@
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Grains.Placement;
+using Gainsmith.Grains.Storage;
 
 namespace Gainsmith.Grains.Compute;
 
 [GrainType(Pinned.NodeType), PinnedPlacement]
-internal sealed class NodeGrain(LocalNode node) : Grain, INodeGrain
+internal sealed class NodeGrain(LocalNode node, StoreHealth? store = null) : Grain, INodeGrain
 {
-    public Task<NodeCapacity> Capacity() => Task.FromResult(node.Capacity);
+    public Task<NodeCapacity> Capacity() => Task.FromResult(node.Capacity with { ReachesStore = store is { IsAway: false } });
 
     public Task StopJob(string jobId)
     {

@@ -23,7 +23,9 @@ internal sealed class CoordinatorGrain(
     private IJobJournal? _journal;
     private Dispatcher? _dispatcher;
     private Task _driving = Task.CompletedTask;
-    private bool _leaving;
+    private IRowMarks? _marks;
+    private string? _saveFailure;
+    private bool _leaving, _abandoned;
 
     private string Id => this.GetPrimaryKeyString();
 
@@ -31,7 +33,15 @@ internal sealed class CoordinatorGrain(
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        _journal = await store.OpenAsync(Id);
+        try
+        {
+            _journal = await store.OpenAsync(Id);
+        }
+        catch (Exception exception)
+        {
+            // The caller gets the cause, and a job that cannot be opened can still be abandoned.
+            _driving = Task.FromException(exception);
+        }
         if (_journal is { Cancelled: true })
             _cancelAsked.SetResult();
         if (_journal is { Summary.IsFinished: false })
@@ -44,7 +54,7 @@ internal sealed class CoordinatorGrain(
         return Task.WhenAny(_driving, Task.Delay(Wait, cancellationToken));
     }
 
-    public async Task<JobSummary?> Run()
+    public async Task<JobSummary> Run()
     {
         await Task.WhenAny(_driving, Task.Delay(_journal?.Summary.State == JobState.Queued ? store.SavePeriod : Wait));
         if (_driving.IsCompleted)
@@ -52,7 +62,7 @@ internal sealed class CoordinatorGrain(
             DeactivateOnIdle();
             await _driving;
         }
-        return _journal?.Summary;
+        return _journal!.Summary;
     }
 
     public async Task Cancel()
@@ -62,8 +72,19 @@ internal sealed class CoordinatorGrain(
         await Task.WhenAny(_driving, _cancelSaved.Task, Task.Delay(Wait));
         if (_driving.IsCompleted)
             DeactivateOnIdle();
-        if (_journal is { Cancelled: false, Summary.IsFinished: false })
+        if (_journal is null or { Cancelled: false, Summary.IsFinished: false })
             throw new TimeoutException($"The cancellation of job {Id} is not stored yet.");
+    }
+
+    public async Task Abandon()
+    {
+        _abandoned = true;
+        Leave();
+        if (await Task.WhenAny(_driving, Task.Delay(Wait)) != _driving)
+            throw new TimeoutException($"Job {Id} has not stopped yet.");
+        _dispatcher?.Release();
+        node.Forget(Id);
+        DeactivateOnIdle();
     }
 
     private async Task DriveAsync(IJobJournal journal)
@@ -94,7 +115,7 @@ internal sealed class CoordinatorGrain(
     private async Task<JobRun> ResumeAsync(IJobJournal journal)
     {
         var job = await node.LoadAsync(Id);
-        var checkpoint = journal.ReadCheckpoint() ?? new JobCheckpoint(journal.Summary.RowsDone);
+        var checkpoint = await journal.ReadCheckpointAsync() ?? new JobCheckpoint(journal.Summary.RowsDone);
         JobRun run;
         try
         {
@@ -104,6 +125,9 @@ internal sealed class CoordinatorGrain(
         {
             throw new InvalidDataException($"The job cannot be resumed. {exception.Message}", exception);
         }
+
+        // After a restart the earlier rows are not at hand. Whoever first asks for the marks then works them out.
+        _marks = journal.Summary.RowsDone == 0 ? job.Study().Marks() : null;
         _dispatcher = new Dispatcher(Id, run, GrainFactory, roster, log);
         log.JobResumed(Id, journal.Summary.StartsDone);
         return run;
@@ -119,7 +143,7 @@ internal sealed class CoordinatorGrain(
             bool last = _leaving;
             long recorded = dispatcher.Recorded;
             bool changed = recorded != saved || dispatcher.Ended.IsCompleted || journal.Cancelled != Cancelled || journal.Summary.State == JobState.Queued;
-            if (changed && await TrySaveAsync(journal, run, dispatcher))
+            if (changed && !_abandoned && await TrySaveAsync(journal, run, dispatcher))
                 saved = recorded;
             if (last)
                 break;
@@ -137,7 +161,8 @@ internal sealed class CoordinatorGrain(
         {
             var update = Snapshot(journal, run, dispatcher);
             await journal.SaveAsync(update);
-            dispatcher.Rows.RemoveRange(0, update.Rows.Count);
+            dispatcher.RemoveRows(update.Rows.Count);
+            _saveFailure = null;
             if (update.Cancelled)
                 _cancelSaved.TrySetResult();
             return true;
@@ -151,7 +176,8 @@ internal sealed class CoordinatorGrain(
         }
         catch (Exception exception)
         {
-            log.SaveFailed(Id, exception.Message);
+            if (_saveFailure != exception.Message)
+                log.SaveFailed(Id, _saveFailure = exception.Message);
             metrics?.SaveFailed();
             await Task.Delay(store.SavePeriod);
             return false;
@@ -169,8 +195,10 @@ internal sealed class CoordinatorGrain(
             Fraction = journal.Cancelled ? before.Fraction : dispatcher.FractionAtStop ?? progress.Fraction,
             BestJ = progress.BestJ,
         };
+        while (_marks?.Count < summary.RowsDone)
+            _marks.Add(dispatcher.Rows[_marks.Count - before.RowsDone].Result);
         return dispatcher.Failure is not null || run.IsFinished
-            ? new(Ended(summary, dispatcher.Failure), [.. dispatcher.Rows], null, Cancelled)
+            ? new(Ended(summary, dispatcher.Failure), [.. dispatcher.Rows], null, Cancelled) { Marks = _marks?.All() }
             : new(summary, [.. dispatcher.Rows], run.Checkpoint(), Cancelled);
     }
 

@@ -21,20 +21,22 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>From this duration on, a start that waits on one node had better be free to go to another.</summary>
     private const double LongStartSeconds = 0.2;
 
-    /// <summary>While this many rows wait for a slow store or reader, nothing more is handed out.</summary>
-    private const int MaxUnsavedRows = 4096;
+    /// <summary>While this many rows, or entries of their gains, wait for a slow store or reader, nothing more is handed out.</summary>
+    private const int MaxUnsavedRows = 4096, MaxUnsavedEntries = 2 << 20;
 
     /// <summary>A reply that is there at once must not lead back into <see cref="Advance"/>, ever deeper.</summary>
     private const ConfigureAwaitOptions InNextTurn = ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.ForceYielding;
 
     private readonly List<Node> _nodes = [];
+    private readonly List<JobRow> _rows = [];
     private readonly Queue<Work> _lost = new();
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private double? _meanSeconds;
+    private long _unsavedEntries;
     private bool _stopped;
 
     /// <summary>Finished rows, in order. The owner removes those that it has saved.</summary>
-    public List<JobRow> Rows { get; } = [];
+    public IReadOnlyList<JobRow> Rows => _rows;
 
     /// <summary>The outcomes recorded so far.</summary>
     public long Recorded { get; private set; }
@@ -72,6 +74,12 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
         Advance(null);
     }
 
+    public void RemoveRows(int count)
+    {
+        _unsavedEntries -= _rows.Take(count).Sum(EntriesOf);
+        _rows.RemoveRange(0, count);
+    }
+
     /// <summary>Ends the search early. The starts in flight return their best so far.</summary>
     public void Stop()
     {
@@ -86,6 +94,8 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>Lets the nodes free the job.</summary>
     public void Release() => _nodes.ForEach(node => grains.NodeAt(node.Address).Forget(jobId).Ignore());
 
+    private static long EntriesOf(JobRow row) => row.Result.K is { } k ? (1L + row.Result.Minima.Count) * k.RowCount * k.ColumnCount : 0;
+
     private void Advance(Parcel? outcome)
     {
         if (Ended.IsCompleted)
@@ -97,10 +107,13 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
                 run.Record(outcome.Open<WorkOutcome>());
                 Recorded++;
             }
-            while (Rows.Count < MaxUnsavedRows && Roomiest() is { } node && NextFor(node) is { } work)
+            while (_rows.Count < MaxUnsavedRows && _unsavedEntries < MaxUnsavedEntries && Roomiest() is { } node && NextFor(node) is { } work)
                 _ = RunAsync(work, node);
             while (run.TryTakeRow(out var row))
-                Rows.Add(row);
+            {
+                _rows.Add(row);
+                _unsavedEntries += EntriesOf(row);
+            }
             if (run.IsFinished)
                 _ended.TrySetResult();
         }
@@ -138,7 +151,7 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
         catch (Exception exception)
         {
             // The node comes back with the next refresh if it still answers, which also paces the retries.
-            if (Drop(node))
+            if (Drop(node) && !Ended.IsCompleted)
                 log.NodeLostWork(jobId, node.Address, exception.Message);
             await Task.Yield();
         }

@@ -17,6 +17,9 @@ internal sealed class NodeRoster(LocalNode local, ILocalSiloDetails self, IClust
     private readonly ConcurrentDictionary<SiloAddress, bool> _beingAsked = new();
     private long _lastAsked;
 
+    /// <summary>Whether the store answers another node.</summary>
+    public bool OthersReachStore => _others.Values.Any(node => node.ReachesStore);
+
     /// <summary>The latest answers, with this node first. Asks again in the background where they are old.</summary>
     public IEnumerable<(SiloAddress Address, NodeCapacity Capacity)> Current()
     {

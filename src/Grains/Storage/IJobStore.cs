@@ -11,8 +11,9 @@ internal interface IJobStore
 
     Task<Job> LoadAsync(string id);
 
-    /// <summary>Takes over the record of a job; null where there is none.</summary>
-    Task<IJobJournal?> OpenAsync(string id);
+    /// <summary>Takes over the record of a job.</summary>
+    /// <exception cref="InvalidDataException">There is none, or it cannot be read.</exception>
+    Task<IJobJournal> OpenAsync(string id);
 }
 
 /// <summary>The record of one job, in the hands of its coordinator.</summary>
@@ -24,7 +25,7 @@ internal interface IJobJournal
     bool Cancelled { get; }
 
     /// <summary>Where to resume; null to compute anew the rows that are not stored.</summary>
-    JobCheckpoint? ReadCheckpoint();
+    Task<JobCheckpoint?> ReadCheckpointAsync();
 
     /// <summary>Saves all of the update or none.</summary>
     /// <exception cref="Orleans.Storage.InconsistentStateException">The record is no longer as this journal left it.</exception>
@@ -36,4 +37,8 @@ internal interface IJobJournal
 /// <param name="Rows">The new rows.</param>
 /// <param name="Checkpoint">The state after those rows; null once the job has ended.</param>
 /// <param name="Cancelled">Whether it has been told to stop.</param>
-internal sealed record JobUpdate(JobSummary Summary, IReadOnlyList<JobRow> Rows, JobCheckpoint? Checkpoint, bool Cancelled);
+internal sealed record JobUpdate(JobSummary Summary, IReadOnlyList<JobRow> Rows, JobCheckpoint? Checkpoint, bool Cancelled)
+{
+    /// <summary>Those of all its rows, where it has ended and they are known.</summary>
+    public RowMarkSet? Marks { get; init; }
+}

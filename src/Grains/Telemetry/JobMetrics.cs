@@ -12,7 +12,7 @@ internal sealed class JobMetrics
     private const int Slots = 1000;
 
     private readonly Func<JobSummary>?[] _slots = new Func<JobSummary>?[Slots];
-    private readonly Counter<long> _saveFailures;
+    private readonly Counter<long> _saveFailures, _failedJobs;
     private volatile CatalogCounts? _counts;
 
     public JobMetrics(IMeterFactory meters, IClusterMembershipService membership)
@@ -28,9 +28,13 @@ internal sealed class JobMetrics
             description: "Members of the cluster, as this node sees it.");
         _saveFailures = meter.CreateCounter<long>("gainsmith.save_failures", description: "Checkpoints that the store did not take.");
         _saveFailures.Add(0);
+        _failedJobs = meter.CreateCounter<long>("gainsmith.jobs_failed", description: "Jobs that failed or were found lost, counted by the node with the catalog.");
+        _failedJobs.Add(0);
+        meter.CreateObservableGauge<int>(
+            "gainsmith.uploads", () => _counts is { } counts ? [new(counts.Uploads())] : [], description: "Places in the queue that unfinished submissions hold.");
     }
 
-    public delegate int CatalogCounts(JobState state);
+    public void JobFailed() => _failedJobs.Add(1);
 
     public void SaveFailed() => _saveFailures.Add(1);
 
@@ -48,8 +52,8 @@ internal sealed class JobMetrics
     /// <summary>Reports the counts of the catalog, or with null no longer.</summary>
     public void ReportCatalog(CatalogCounts? catalog) => _counts = catalog;
 
-    private IEnumerable<Measurement<int>> CountByState() => _counts is { } count
-        ? Enum.GetValues<JobState>().Select(state => new Measurement<int>(count(state), new KeyValuePair<string, object?>("state", Label.Of(state))))
+    private IEnumerable<Measurement<int>> CountByState() => _counts is { } counts
+        ? Enum.GetValues<JobState>().Select(state => new Measurement<int>(counts.Jobs(state), new KeyValuePair<string, object?>("state", Label.Of(state))))
         : [];
 
     private IEnumerable<Measurement<double>> BySlot(Func<JobSummary, double?> measure)
@@ -60,6 +64,8 @@ internal sealed class JobMetrics
                 yield return new(value, new KeyValuePair<string, object?>("slot", slot));
         }
     }
+
+    public sealed record CatalogCounts(Func<JobState, int> Jobs, Func<int> Uploads);
 
     private sealed class Tracking(Func<JobSummary>?[] slots, int slot) : IDisposable
     {

@@ -29,9 +29,15 @@ internal static partial class Log
     [LoggerMessage(8, LogLevel.Warning, "The checkpoint of job {JobId} is from another version, so its unfinished rows are computed anew")]
     public static partial void CheckpointUnusable(this ILogger log, string jobId);
 
-    [LoggerMessage(9, LogLevel.Warning, "The catalog did not answer, and will be called again: {Reason}")]
-    public static partial void CatalogLost(this ILogger log, string reason);
-
     [LoggerMessage(10, LogLevel.Error, "Job {JobId} failed")]
     public static partial void WorkFailed(this ILogger log, Exception exception, string jobId);
+
+    [LoggerMessage(11, LogLevel.Error, "Job {JobId} cannot be used: {Reason}")]
+    public static partial void JobLost(this ILogger log, string jobId, string reason);
+
+    [LoggerMessage(12, LogLevel.Error, "{Reason}")]
+    public static partial void StoreFailed(this ILogger log, string reason);
+
+    [LoggerMessage(13, LogLevel.Information, "The store works again")]
+    public static partial void StoreRecovered(this ILogger log);
 }

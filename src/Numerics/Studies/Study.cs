@@ -25,7 +25,10 @@ internal abstract class Study(Job job)
 
     public virtual Pilots Pilots() => new();
 
-    public virtual RowMarker Marker() => new();
+    /// <summary>Null where a row is complete without the others.</summary>
+    public virtual IRowMarks? Marks() => null;
+
+    public RowMarker Marker() => new(Marks());
 
     /// <summary>The quick checks that refuse a job as a whole. A bad problem within a good job only gets an invalid row.</summary>
     /// <exception cref="InvalidProblemException">The job is not valid.</exception>
@@ -77,13 +80,4 @@ internal abstract class Study(Job job)
             throw new InvalidProblemException($"{subject} takes one base problem, not {job.Entries.Count}.");
         return entry.Problem ?? throw new InvalidProblemException(entry.Error ?? $"{subject} needs a problem.");
     }
-}
-
-/// <summary>Adds to rows what depends on the other rows, and passes each on, in order, once that is certain.</summary>
-internal class RowMarker
-{
-    public virtual IEnumerable<JobRow> Add(JobRow row) => [row];
-
-    /// <summary>The rows that had to wait for the last one.</summary>
-    public virtual IEnumerable<JobRow> Finish() => [];
 }

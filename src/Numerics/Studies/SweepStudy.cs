@@ -25,7 +25,7 @@ internal sealed class SweepStudy(Job job) : Study(job)
         return Studies.Pilots.Along(length, stride, Job.Options);
     }
 
-    public override RowMarker Marker() => new ParetoMarker(Job);
+    public override IRowMarks Marks() => new ParetoFront(Job);
 
     public override void Validate()
     {

@@ -22,7 +22,7 @@ internal sealed class MemoryJobStore : IJobStore
 
     public Task<Job> LoadAsync(string id) => Task.FromResult(_journals[id].Job);
 
-    public Task<IJobJournal?> OpenAsync(string id) => Task.FromResult<IJobJournal?>(_journals.GetValueOrDefault(id));
+    public Task<IJobJournal> OpenAsync(string id) => Task.FromResult<IJobJournal>(_journals.GetValueOrDefault(id) ?? throw RecordStore.Lost(id));
 
     internal sealed class Journal(MemoryJobStore store, Job job, JobSummary summary) : IJobJournal, IDisposable
     {
@@ -41,7 +41,7 @@ internal sealed class MemoryJobStore : IJobStore
         /// <summary>Completes after the last update of the job.</summary>
         public ChannelReader<JobUpdate> Updates => _updates.Reader;
 
-        public JobCheckpoint? ReadCheckpoint() => _checkpoint;
+        public Task<JobCheckpoint?> ReadCheckpointAsync() => Task.FromResult(_checkpoint);
 
         public async Task SaveAsync(JobUpdate update)
         {

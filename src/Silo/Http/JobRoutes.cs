@@ -3,6 +3,7 @@ using System.Text.Json;
 using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Studies;
 using Gainsmith.Grains.Interfaces;
+using Gainsmith.Grains.Storage;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo.Remote;
@@ -11,7 +12,7 @@ using Microsoft.AspNetCore.Http;
 namespace Gainsmith.Silo.Http;
 
 /// <summary>The routes under <c>/v1/jobs</c>, and the page that lists the jobs.</summary>
-internal sealed class JobRoutes(JobClient jobs)
+internal sealed class JobRoutes(JobClient jobs, DurableJobStore store)
 {
     private const int DefaultPageSize = 100;
     private const int FlushBytes = 64 << 10;
@@ -22,6 +23,8 @@ internal sealed class JobRoutes(JobClient jobs)
         CommentHandling = JsonCommentHandling.Skip,
         MaxDepth = Limits.NestingDepth + 2,
     };
+
+    private readonly MarkedRows _rows = new(jobs, store);
 
     public async Task SubmitAsync(HttpContext context)
     {
@@ -62,11 +65,7 @@ internal sealed class JobRoutes(JobClient jobs)
     {
         int offset = Count(context, "offset") ?? 0, limit = Count(context, "limit") ?? int.MaxValue;
         var job = await jobs.StatusAsync(Id(context));
-
-        // Whether a point is on the Pareto front depends on all the others.
-        var rows = limit == 0 || offset >= job.RowsDone ? AsyncEnumerable.Empty<JobRow>()
-            : job.MarksRows ? MarkedRowsAsync(job, await jobs.DownloadAsync(job.Id)).Skip(offset)
-            : jobs.RowsAsync(job, offset);
+        var rows = limit == 0 || offset >= job.RowsDone ? AsyncEnumerable.Empty<JobRow>() : _rows.FromAsync(job, offset);
 
         // Not disposed, as that would send the half of an answer that comes before a failure.
         var json = Open(context);
@@ -91,7 +90,7 @@ internal sealed class JobRoutes(JobClient jobs)
         var job = await jobs.DownloadAsync(summary.Id);
 
         var view = StudyView.Of(job);
-        var rows = await MarkedRowsAsync(summary, job).Select(view.Kept).ToListAsync(context.RequestAborted);
+        var rows = await _rows.FromAsync(summary, 0).Select(view.Kept).ToListAsync(context.RequestAborted);
         using var html = new StringWriter(CultureInfo.InvariantCulture);
         view.WriteReport(html, rows);
         await WriteHtmlAsync(context, "sandbox allow-scripts allow-downloads", html.ToString());
@@ -160,17 +159,5 @@ internal sealed class JobRoutes(JobClient jobs)
         context.Response.ContentType = "text/html; charset=utf-8";
         context.Response.Headers.ContentSecurityPolicy = policy;
         return context.Response.WriteAsync(html, context.RequestAborted);
-    }
-
-    private async IAsyncEnumerable<JobRow> MarkedRowsAsync(JobSummary summary, Job job)
-    {
-        var marker = job.Study().Marker();
-        await foreach (var row in jobs.RowsAsync(summary))
-        {
-            foreach (var marked in marker.Add(row))
-                yield return marked;
-        }
-        foreach (var marked in marker.Finish())
-            yield return marked;
     }
 }

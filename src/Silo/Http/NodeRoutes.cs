@@ -1,9 +1,7 @@
 using System.Text.Json;
-using Gainsmith.Grains.Compute;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Grains.Storage;
 using Gainsmith.Numerics.Messages;
-using Gainsmith.Silo.Remote;
+using Gainsmith.Silo.Health;
 using Gainsmith.Silo.Settings;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -16,7 +14,6 @@ namespace Gainsmith.Silo.Http;
 /// <summary>Every route of a node, and the one form of its errors.</summary>
 internal static partial class NodeRoutes
 {
-    private static readonly TimeSpan ProbeTime = TimeSpan.FromSeconds(2);
     private static readonly string[] GetOrHead = [HttpMethods.Get, HttpMethods.Head];
 
     public static void MapNode(this WebApplication app)
@@ -24,7 +21,7 @@ internal static partial class NodeRoutes
         app.Use(ReportProblemsAsync);
         app.UseMiddleware<HttpGuard>();
 
-        var jobs = new JobRoutes(app.Services.GetRequiredService<JobClient>());
+        var jobs = ActivatorUtilities.CreateInstance<JobRoutes>(app.Services);
         app.MapGet("/", jobs.PageAsync);
         app.MapGet("/v1/jobs", jobs.ListAsync);
         app.MapPost("/v1/jobs", jobs.SubmitAsync);
@@ -40,13 +37,8 @@ internal static partial class NodeRoutes
 
     private static async Task ReadyAsync(HttpContext context)
     {
-        var services = context.RequestServices;
-        if (services.GetRequiredService<LocalNode>().Closing.IsCancellationRequested || services.GetRequiredService<ISiloStatusOracle>().CurrentStatus != SiloStatus.Active)
-            throw new JobRefusedException(Refusal.Unavailable, "The node is not a member of the cluster.");
-        Task probe = services.GetRequiredService<RecordStore>().ReadAsync("probe").WaitAsync(ProbeTime);
-        await probe.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!probe.IsCompletedSuccessfully)
-            throw new JobRefusedException(Refusal.Unavailable, "The store does not answer.");
+        if (await context.RequestServices.GetRequiredService<NodeHealth>().CheckAsync() is { } fault)
+            throw new JobRefusedException(Refusal.Unavailable, fault);
         await context.Response.WriteAsync("ready\n");
     }
 

@@ -29,12 +29,19 @@ internal static class NodeTelemetry
             .AddView(ForPrometheus)
             .AddPrometheusExporter());
 
-    public static void AddNodeLog(this ILoggingBuilder log, LogLevel level)
+    /// <param name="log">The log of the node.</param>
+    /// <param name="level">The least level of its own messages.</param>
+    /// <param name="causeIsKnown">Whether the node has logged a fault that Orleans would repeat, with a stack trace, at every attempt.</param>
+    public static void AddNodeLog(this ILoggingBuilder log, LogLevel level, Func<bool> causeIsKnown)
     {
         // The libraries have much to say in ordinary running, so they are heard one level later.
-        log.SetMinimumLevel(level < LogLevel.Warning ? level + 1 : level).AddFilter("Gainsmith", level);
-        foreach (string category in level > LogLevel.Debug ? NeedlessWarners : [])
-            log.AddFilter(category, LogLevel.Error);
+        var libraries = level < LogLevel.Warning ? level + 1 : level;
+        log.SetMinimumLevel(libraries).AddFilter("Gainsmith", level);
+        if (level > LogLevel.Debug)
+        {
+            log.AddFilter("Orleans", entry => entry >= libraries && !causeIsKnown());
+            Array.ForEach(NeedlessWarners, category => log.AddFilter(category, entry => entry >= LogLevel.Error && !causeIsKnown()));
+        }
         if (!Console.IsOutputRedirected)
         {
             log.AddSimpleConsole(options => (options.TimestampFormat, options.SingleLine) = ("HH:mm:ss ", true));

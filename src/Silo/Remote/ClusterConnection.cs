@@ -1,125 +1,98 @@
+using System.Diagnostics;
 using System.Net;
-using System.Net.Sockets;
 using Gainsmith.Grains.Interfaces;
 using Gainsmith.Silo.Security;
-using Gainsmith.Silo.Settings;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
-using Orleans.Configuration;
 
 namespace Gainsmith.Silo.Remote;
 
-/// <summary>An Orleans client on the gateway ports of a cluster.</summary>
-internal sealed class ClusterConnection : IAsyncDisposable
+/// <summary>The way of a command to a cluster. It uses one gateway, and changes to another when that is silent or keeps failing.</summary>
+internal sealed class ClusterConnection : IJobsRoute, IAsyncDisposable
 {
-    private static readonly TimeSpan ConnectTime = TimeSpan.FromSeconds(6);
-
-    /// <summary>The handshake is bounded by its attempts, so that a slow start of this process is not taken for a refusal.</summary>
-    private const int Attempts = 2;
-
     /// <summary>Long enough for every node to restart.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+    public static readonly TimeSpan DefaultPatience = TimeSpan.FromSeconds(60);
 
-    /// <summary>If the gateway that Orleans first asks for the grain types is down, it tries the next after the period of refreshing them, or 5 s.</summary>
-    private static readonly TimeSpan NextGatewayPause = TimeSpan.FromMilliseconds(250);
+    /// <summary>A call may take long, but a gateway that leaves a question beside it unanswered for this long is gone.</summary>
+    private static readonly TimeSpan ShortestSilence = TimeSpan.FromSeconds(2), LongestSilence = TimeSpan.FromSeconds(30);
 
-    private readonly IHost _host;
+    private readonly Lock _gate = new();
+    private readonly Stopwatch _failing = new();
+    private readonly GatewayFinder _finder;
+    private readonly string? _token;
+    private Task<Gateway>? _gateway;
+    private IPEndPoint? _failed;
+    private TimeSpan _silence = ShortestSilence;
 
-    private ClusterConnection(IHost host, string? token)
-    {
-        _host = host;
-        Jobs = new JobClient(host.Services.GetRequiredService<IClusterClient>(), Patience, token);
-    }
+    private ClusterConnection(GatewayFinder finder, string? token, TimeSpan patience) => (_finder, _token, Jobs) = (finder, token, new(this, patience));
 
     public JobClient Jobs { get; }
 
     /// <exception cref="JobRefusedException">No gateway can be reached, or none accepts this client.</exception>
-    public static async Task<ClusterConnection> OpenAsync(IReadOnlyList<DnsEndPoint> gateways, ClusterTls? tls, string? token)
+    public static async Task<ClusterConnection> OpenAsync(IReadOnlyList<DnsEndPoint> gateways, ClusterTls? tls, string? token, TimeSpan? patience = null)
     {
-        string names = string.Join(", ", gateways.Select(gateway => gateway.Host.Contains(':') ? $"[{gateway.Host}]:{gateway.Port}" : $"{gateway.Host}:{gateway.Port}"));
-        using var deadline = new CancellationTokenSource(ConnectTime);
-        var addresses = (await Task.WhenAll(gateways.Select(gateway => ResolveAsync(gateway, deadline.Token)))).SelectMany(found => found).Distinct().ToArray();
-        if (addresses.Length == 0)
-            throw new JobRefusedException(Refusal.Unavailable, $"Cannot reach the cluster at {names}: no such host.");
-        if (await ProbeAsync(addresses, deadline.Token) is { } fault)
-            throw new JobRefusedException(Refusal.Unavailable, $"Cannot reach the cluster at {names}: {fault}. Is 'gainsmith serve' running there?");
-
-        var host = Build(addresses, tls);
+        var connection = new ClusterConnection(new(gateways, tls), token, patience ?? DefaultPatience);
         try
         {
-            await host.StartAsync(CancellationToken.None).WaitAsync(Patience / 2, CancellationToken.None);
-            return new(host, token);
+            await connection.GatewayAsync();
+            return connection;
         }
-        catch (Exception)
+        catch (IOException unreachable)
         {
-            _ = Task.Run(host.Dispose, CancellationToken.None);
-            throw new JobRefusedException(Refusal.Unavailable, $"The cluster at {names} did not accept the connection. " + (tls is null
-                ? "Is that its gateway port, and does it need --tls-cert, --tls-key and --tls-ca?"
-                : "Is that its gateway port, does it use TLS, and are both certificates valid and from the authority in --tls-ca?"));
+            throw new JobRefusedException(Refusal.Unavailable, unreachable.Message);
         }
     }
 
-    public async ValueTask DisposeAsync()
+    public async Task<T> CallAsync<T>(Func<IJobsGrain, Task<T>> call)
     {
-        // A gateway that is gone must not hold up the command.
-        await Task.WhenAny(_host.StopAsync().ContinueWith(_ => _host.Dispose(), TaskScheduler.Default), Task.Delay(500));
+        var gateway = await GatewayAsync();
+        if (_token is not null)
+            RequestContext.Set(IJobsGrain.TokenKey, _token);
+        var (took, answer) = (Stopwatch.StartNew(), AttemptAsync(gateway, call));
+        answer.Ignore();
+        while (!answer.IsCompleted)
+        {
+            await ((Task)answer).WaitAsync(ShortestSilence).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (answer.IsCompleted || await gateway.AnswersAsync(_silence) || answer.IsCompleted)
+                continue;
+
+            // On a slow link the question waits behind a large part, so the next gateway gets longer.
+            _silence = TimeSpan.FromTicks(Math.Min(2 * _silence.Ticks, LongestSilence.Ticks));
+            Drop(gateway);
+            throw new IOException($"The node at {gateway.Address} does not answer.");
+        }
+
+        if (answer.IsCompletedSuccessfully || answer.Exception?.InnerException is JobRefusedException or InvalidDataException)
+        {
+            _silence = took.Elapsed < ShortestSilence ? ShortestSilence : _silence;
+            _failing.Reset();
+            return await answer;
+        }
+
+        // A node that answers may still be cut off from the others, or from the store.
+        _failing.Start();
+        if (_failing.Elapsed > ShortestSilence || !await gateway.AnswersAsync(_silence))
+            Drop(gateway);
+        return await answer;
     }
 
-    private static IHost Build(IPEndPoint[] gateways, ClusterTls? tls)
+    public ValueTask DisposeAsync() => _gateway is { IsCompletedSuccessfully: true } open ? open.Result.DisposeAsync() : default;
+
+    private static async Task<T> AttemptAsync<T>(Gateway gateway, Func<IJobsGrain, Task<T>> call) => await call(gateway.Jobs);
+
+    private Task<Gateway> GatewayAsync()
     {
-        int failures = 0;
-        var builder = QuietHost.CreateBuilder();
-        builder.UseOrleansClient(client =>
-        {
-            client
-                .UseStaticClustering(gateways)
-                .Configure<ClusterOptions>(NodeOptions.NameCluster)
-                .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(1))
-                .Configure<TypeManagementOptions>(options => options.TypeMapRefreshInterval = NextGatewayPause)
-                .Configure<ConnectionOptions>(options => (options.OpenConnectionTimeout, options.ConnectionRetryDelay) = (ConnectTime / Attempts, TimeSpan.Zero))
-                .UseConnectionRetryFilter((_, _) => Task.FromResult(++failures < Attempts));
-            if (tls is not null)
-                client.UseTls(tls.Configure);
-        });
-        return builder.Build();
+        lock (_gate)
+            return _gateway = _gateway is null or { IsFaulted: true } ? _finder.FindAsync(_failed) : _gateway;
     }
 
-    private static async Task<IPEndPoint[]> ResolveAsync(DnsEndPoint gateway, CancellationToken deadline)
+    private void Drop(Gateway gateway)
     {
-        try
+        lock (_gate)
         {
-            var addresses = await Dns.GetHostAddressesAsync(gateway.Host, deadline).WaitAsync(deadline);
-            return [.. addresses.Select(address => new IPEndPoint(address, gateway.Port))];
+            if (_gateway is not { IsCompletedSuccessfully: true } current || current.Result != gateway)
+                return;
+            (_gateway, _failed) = (null, gateway.Address);
+            _failing.Reset();
         }
-        catch (Exception exception) when (exception is SocketException or OperationCanceledException or ArgumentException)
-        {
-            return [];
-        }
-    }
-
-    /// <summary>Null as soon as any address takes a connection; otherwise the cause, which Orleans would not tell.</summary>
-    private static async Task<string?> ProbeAsync(IPEndPoint[] addresses, CancellationToken deadline)
-    {
-        async Task<string?> TryAsync(IPEndPoint address)
-        {
-            try
-            {
-                using var socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-                await socket.ConnectAsync(address, deadline);
-                return null;
-            }
-            catch (Exception exception) when (exception is SocketException or OperationCanceledException)
-            {
-                return exception is SocketException ? exception.Message.ToLowerInvariant().TrimEnd('.') : "no answer";
-            }
-        }
-
-        string? fault = null;
-        await foreach (var attempt in Task.WhenEach(addresses.Select(TryAsync)))
-        {
-            if ((fault = await attempt) is null)
-                break;
-        }
-        return fault;
+        _ = gateway.DisposeAsync().AsTask();
     }
 }

@@ -40,6 +40,15 @@ internal sealed class NodeOptions
 
     public JobLimits Limits { get; init; } = new();
 
+    /// <summary>How long another node or the store has to answer a probe. Three misses in a row declare a death.</summary>
+    public TimeSpan ProbeTimeout { get; init; } = TimeSpan.FromSeconds(2.5);
+
+    /// <summary>An HTTP request outlasts the loss of a node, but not a client's usual time-out.</summary>
+    public TimeSpan RequestTimeout { get; init; } = TimeSpan.FromSeconds(20);
+
+    /// <summary>Below the 30 s after which Compose and Kubernetes kill a process.</summary>
+    public TimeSpan ShutdownTimeout { get; init; } = TimeSpan.FromSeconds(20);
+
     public LogLevel LogLevel { get; init; } = LogLevel.Information;
 
     public (string Flag, int Port)[] Ports => [("--http-port", HttpPort), ("--gateway-port", GatewayPort), ("--silo-port", SiloPort)];

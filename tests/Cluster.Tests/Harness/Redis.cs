@@ -19,6 +19,10 @@ internal sealed class Redis(Testbed bed, string? password = null)
         return this;
     }
 
+    /// <summary>Runs a command, and returns its answer.</summary>
+    public async Task<string> TellAsync(params string[] command) =>
+        (await bed.Start("redis-cli", ["-h", "127.0.0.1", "-p", $"{Port}", .. command]).SucceedAsync()).Output.Trim();
+
     public Node Node(params string[] flags) => new(bed, ["--redis", $"127.0.0.1:{Port}{(password is null ? "" : $",password={password}")}", .. flags]);
 
     /// <summary>Two nodes that have seen each other.</summary>

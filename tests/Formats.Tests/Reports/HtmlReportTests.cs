@@ -78,7 +78,7 @@ public sealed class HtmlReportTests
 
     private static string Page(Job job)
     {
-        var marker = new ParetoMarker(job);
+        var marker = job.Study().Marker();
         List<JobRow> rows = [];
         LocalRunner.Run(job, row => rows.AddRange(marker.Add(row)), null, CancellationToken.None);
         return Page(job, [.. rows, .. marker.Finish()]);

@@ -14,7 +14,7 @@ public sealed class SweepMarkTests
     [Fact]
     public void The_front_is_that_of_comparing_every_pair() => Gen.Select(Gen.Int[0, 6], Gen.Int[0, 6]).Array[1, 30].Sample(costs =>
     {
-        var marker = new ParetoMarker(Sweep(new Problem(), Set));
+        var marker = Sweep(new Problem(), Set).Study().Marker();
         List<JobRow> rows = [.. costs.SelectMany((cost, i) => marker.Add(Point(i, cost.Item1, cost.Item2))), .. marker.Finish()];
 
         Assert.Equal(Enumerable.Range(0, costs.Length), rows.Select(row => row.Index));
@@ -24,7 +24,7 @@ public sealed class SweepMarkTests
     [Fact]
     public void Rounding_does_not_push_a_point_off_the_front()
     {
-        var marker = new ParetoMarker(Sweep(new Problem(), Set));
+        var marker = Sweep(new Problem(), Set).Study().Marker();
 
         List<JobRow> rows = [.. marker.Add(Point(0, 1, 1)), .. marker.Add(Point(1, 1 + 1e-9, 1 + 1e-9)), .. marker.Finish()];
 
@@ -34,13 +34,13 @@ public sealed class SweepMarkTests
     [Fact]
     public void Minima_of_scaled_weights_pass_at_once_and_anything_else_waits()
     {
-        var marker = new ParetoMarker(Sweep(new Problem(), Scaled));
+        var marker = Sweep(new Problem(), Scaled).Study().Marker();
 
         Assert.True(Assert.Single(marker.Add(Point(0, 1, 3))).Pareto);
         Assert.Empty(marker.Add(Point(1, 2, 4, Status.Stopped)));
         Assert.Empty(marker.Add(Point(2, 3, 1)));
         Assert.Equal([false, true], marker.Finish().Select(row => row.Pareto));
-        Assert.Empty(new ParetoMarker(Sweep(new Problem { N = Scalar(0.1) }, Scaled)).Add(Point(0, 1, 3)));
+        Assert.Empty(Sweep(new Problem { N = Scalar(0.1) }, Scaled).Study().Marker().Add(Point(0, 1, 3)));
     }
 
     [Fact]

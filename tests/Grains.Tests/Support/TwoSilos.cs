@@ -7,7 +7,6 @@ using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo.Remote;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Orleans.Storage;
 using Orleans.TestingHost;
 
 namespace Gainsmith.Grains.Tests.Support;
@@ -21,7 +20,7 @@ internal sealed class TwoSilos : IAsyncDisposable
 
     public FlakyStorage Storage { get; }
 
-    public JobClient Jobs => new(Cluster.Client!, TimeSpan.FromSeconds(60));
+    public JobClient Jobs => new(new DirectRoute(Cluster.Client!), TimeSpan.FromSeconds(60));
 
     public static async Task<TwoSilos> StartAsync(JobLimits? limits = null, FlakyStorage? storage = null)
     {
@@ -33,7 +32,7 @@ internal sealed class TwoSilos : IAsyncDisposable
             .AddSearch(threads: 1)
             .AddDurableJobs(limits ?? new())
             .UseInMemoryReminderService()
-            .Services.AddKeyedSingleton<IGrainStorage>(RecordStore.ProviderName, storage));
+            .Services.AddSingleton<IRecordStorage>(storage));
         var silos = new TwoSilos(builder.Build(), storage);
         await silos.Cluster.DeployAsync();
         await TestJobs.UntilAsync(() => silos.OnEach<NodeRoster>().All(roster => roster.Current().Count() == 2));

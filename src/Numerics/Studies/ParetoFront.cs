@@ -2,60 +2,57 @@ using Gainsmith.Numerics.Dense;
 
 namespace Gainsmith.Numerics.Studies;
 
-/// <summary>Sets <see cref="JobRow.Pareto"/> on the rows of a sweep, and passes each on, in order, once its flag is certain.</summary>
-internal sealed class ParetoMarker(Job job) : RowMarker
+/// <summary>Marks the points of a sweep that no other point beats in both parts of the cost.</summary>
+internal sealed class ParetoFront(Job job) : IRowMarks
 {
     // A descent fixes J to rounding, but its two parts only to about the square root of that.
     private const double Rounding = 1e-8;
     private const double ClearDifference = 1e-6;
 
     private readonly bool _optimaAreOnTheFront = WeighsTheTwoCosts(job);
-    private readonly List<Costs> _costs = [];
-    private readonly List<JobRow> _held = [];
+    private readonly List<Costs?> _points = [];
 
-    public override IEnumerable<JobRow> Add(JobRow row)
+    // The points that were marked as they came.
+    private int _certain;
+
+    public int Count => _points.Count;
+
+    public bool? Add(Result result)
     {
-        var costs = Costs.Of(row.Result);
-        if (costs is not null)
-            _costs.Add(costs);
-        bool certain = costs is null || (_optimaAreOnTheFront && row.Result.Status == Status.Converged);
-        if (certain && _held.Count == 0)
-            return [row with { Pareto = costs is not null }];
-        _held.Add(row with { Result = row.Result with { History = [] } });
-        return [];
+        var costs = Costs.Of(result);
+        bool certain = costs is null || (_optimaAreOnTheFront && result.Status == Status.Converged);
+        if (certain && _certain == Count)
+            _certain++;
+        _points.Add(costs);
+        return certain ? costs is not null : null;
     }
 
-    public override IEnumerable<JobRow> Finish()
+    public RowMarkSet All()
     {
-        if (_held.Count == 0)
-            return [];
-
-        _costs.Sort((a, b) => a.State.CompareTo(b.State));
-        double[] leastControl = new double[_costs.Count + 1];
+        Costs[] sorted = [.. _points.OfType<Costs>().OrderBy(point => point.State)];
+        double[] leastControl = new double[sorted.Length + 1];
         leastControl[0] = double.PositiveInfinity;
-        for (int i = 0; i < _costs.Count; i++)
-            leastControl[i + 1] = Math.Min(leastControl[i], _costs[i].Control);
+        for (int i = 0; i < sorted.Length; i++)
+            leastControl[i + 1] = Math.Min(leastControl[i], sorted[i].Control);
 
         bool IsDominated(Costs point) =>
-            leastControl[CountWithStateUpTo(NoWorseThan(point.State))] <= ClearlyBelow(point.Control)
-            || leastControl[CountWithStateUpTo(ClearlyBelow(point.State))] <= NoWorseThan(point.Control);
+            leastControl[CountWithStateUpTo(sorted, NoWorseThan(point.State))] <= ClearlyBelow(point.Control)
+            || leastControl[CountWithStateUpTo(sorted, ClearlyBelow(point.State))] <= NoWorseThan(point.Control);
 
-        JobRow[] rows = [.. _held.Select(row => row with { Pareto = Costs.Of(row.Result) is { } point && !IsDominated(point) })];
-        _held.Clear();
-        return rows;
+        return RowMarkSet.Of(Count, i => _points[i] is { } point && (i < _certain || !IsDominated(point)));
     }
 
     private static double ClearlyBelow(double cost) => Math.BitDecrement(cost - (ClearDifference * Math.Abs(cost)));
 
     private static double NoWorseThan(double cost) => cost + (Rounding * Math.Abs(cost));
 
-    private int CountWithStateUpTo(double state)
+    private static int CountWithStateUpTo(Costs[] sorted, double state)
     {
-        int low = 0, high = _costs.Count;
+        int low = 0, high = sorted.Length;
         while (low < high)
         {
             int middle = (low + high) / 2;
-            if (_costs[middle].State <= state)
+            if (sorted[middle].State <= state)
                 low = middle + 1;
             else
                 high = middle;
