@@ -44,11 +44,12 @@ internal sealed class JobsGrain(DurableJobStore store, StoreHealth health, JobLi
         if (submitted)
             return;
         JobSummary summary;
+        int format;
         try
         {
             var job = await node.LoadAsync(id);
             await Task.Run(() => job.Study().Validate());
-            summary = JobSummary.Queued(id, job);
+            (summary, format) = (JobSummary.Queued(id, job), job.Format());
         }
         catch (Exception exception) when (exception is InvalidProblemException or InvalidDataException)
         {
@@ -56,7 +57,7 @@ internal sealed class JobsGrain(DurableJobStore store, StoreHealth health, JobLi
             await Catalog.Withdraw(id);
             throw new JobRefusedException(Refusal.Invalid, exception.Message);
         }
-        await store.CreateAsync(summary);
+        await store.CreateAsync(summary, format);
         await EraseIfWithdrawnAsync(id, offer.Bytes, Catalog.Admit(summary));
     }
 

@@ -22,7 +22,8 @@ internal sealed class DurableJobStore(RecordStore records, ILogger<DurableJobSto
     public Task<Job> LoadAsync(string id) => Parts.ReadJobAsync(id, part => ReadPartAsync(id, part));
 
     /// <summary>Writes the head of a new job, unless it is there.</summary>
-    public Task CreateAsync(JobSummary job) => records.TryCreateAsync(new JobRecords(job.Id).Head, new JobHead(job, false, null, []).Record());
+    public Task CreateAsync(JobSummary job, int format = 1) =>
+        records.TryCreateAsync(new JobRecords(job.Id).Head, new JobHead(job, false, null, []) { JobFormat = format > 1 ? format : null }.Record());
 
     public async Task<JobSummary> ReadSummaryAsync(string id)
     {

@@ -52,7 +52,12 @@ internal sealed record JobHead(
     [JsonPropertyName("rowParts"), JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int RowParts { get; init; }
 
-    public byte[] Record() => WireFormat.WriteRecord(this, JobRecords.FormatOf(Tail, LargeCheckpoint));
+    /// <summary>The format of the job, where it is later than 1. A node that cannot read the job then leaves it alone, and does not fail it.</summary>
+    [JsonPropertyName("jobFormat"), JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public int? JobFormat { get; init; }
+
+    public byte[] Record() =>
+        WireFormat.WriteRecord(this, Math.Max(JobRecords.FormatOf(Tail, LargeCheckpoint), Summary.IsFinished ? 1 : JobFormat ?? 1));
 }
 
 /// <summary>Stands in for a row, and names the parts that hold it as a list of one.</summary>

@@ -42,13 +42,13 @@ public sealed partial class LargeResultTests : IDisposable
         const int Points = 1000;
         var redis = await _bed.RedisAsync();
         var node = await redis.Node().StartAsync();
-        string id = await node.SubmitAsync(new() { ["kind"] = "sweep", ["problem"] = Requests.Scalar, ["set"] = $"A[1,1]=lin:2:1:{Points}" });
+        string id = await node.SubmitAsync(new() { ["kind"] = "sweep", ["problem"] = Requests.Scalar, ["set"] = $"X0[1,1]=lin:2:1:{Points}" });
         await Wait.UntilAsync(() => node.IsFinishedAsync(id));
 
         var (last, lastBytes) = await FetchAsync($"offset={Points - 1}&limit=1");
         var (all, allBytes) = await FetchAsync("offset=0");
 
-        // Both costs grow with A, so only the last point is on the front.
+        // Both costs are proportional to X0, so only the last point is on the front.
         Assert.True((bool)last.Single()!["pareto"]!);
         Assert.Equal(Points - 1, all.Count(row => !(bool)row!["pareto"]!));
         Assert.InRange(lastBytes, 1, allBytes / 10);
