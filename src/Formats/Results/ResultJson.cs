@@ -1,154 +1,172 @@
 using System.Text.Json;
+using Gainsmith.Formats.Schemas;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
+using static Gainsmith.Formats.Schemas.Shape;
 using Complex = System.Numerics.Complex;
 
 namespace Gainsmith.Formats.Results;
 
-/// <summary>Writes a result as JSON. Numbers read back exactly; one that is absent or not finite is null.</summary>
+/// <summary>
+/// The fields of a result as JSON. A row here puts a field into <c>--json</c>, HTTP and the OpenAPI document.
+/// </summary>
 internal static class ResultJson
 {
     private const int Format = 1;
 
-    public static void Write(Utf8JsonWriter json, JobRow row)
+    private static readonly Shape<Matrix<double>> Matrix =
+        new(() => Schema.ListOf(Schema.ListOf(Number.Describe())), WriteMatrix);
+
+    private static readonly Shape<Complex> Pole = new(() => Schema.ListOf(Number.Describe()), WritePole);
+
+    private static readonly FieldTable<ModelCost> ModelFields = new()
     {
-        var result = row.Result;
-        json.WriteStartObject();
-        WriteHead(json, result, Spelling.Of(result.Status));
-        WriteStudy(json, row);
-        WriteGain(json, result);
-        WriteSearch(json, result);
-        json.WriteString("message", result.Message);
-        json.WriteEndObject();
-    }
+        { "name", "The name of the model.", Shape.Text, model => model.Name },
+        { "J", "Its cost, unweighted.", NumberOrNull, model => model.J },
+        { "slowestPole", "Its slowest closed-loop pole, as [real, imaginary].", Pole, model => model.SlowestPole },
+    };
+
+    private static readonly FieldTable<StartCounts> StartFields = new()
+    {
+        { "run", "The starts that ran.", Count, starts => starts.Run },
+        { "stabilized", "Those that found a stable gain.", Count, starts => starts.Stabilized },
+        { "reachedBest", "Those that ended at the best minimum.", Count, starts => starts.ReachedBest },
+    };
+
+    private static readonly FieldTable<Minimum> MinimumFields = new()
+    {
+        { "J", "Its cost.", Number, minimum => minimum.J },
+        { "K", "Its gain.", Matrix, minimum => minimum.K },
+        { "count", "The starts that ended there.", Count, minimum => minimum.Count },
+        { "source", "The source of the first of them.", Shape.Text, minimum => Spelling.Of(minimum.Source) },
+        { "sources", "The count by source.", MapOf(Count), SourcesOf },
+    };
+
+    private static readonly FieldTable<JobRow> Head = new()
+    {
+        { "format", "The version of this layout.", Count, _ => Format },
+        { "name", "The name of the problem or the unit.", Shape.Text, row => row.Result.Name },
+    };
+
+    private static readonly FieldTable<JobRow> Gain = new()
+    {
+        { "J", "The cost of K.", NumberOrNull, row => row.Result.J },
+        { "K", "The gain, as a list of rows.", OrNull(Matrix), row => row.Result.K },
+        { "feedback", "The sign convention of every gain here.", Word<Feedback>(Spelling.Of), row => row.Result.Feedback },
+        { "inputs", "The names of the rows of K.", Texts, row => row.Result.Inputs!, row => row.Result.Inputs is not null },
+        {
+            "outputs", "The names of its columns.", Texts, row => row.Result.Outputs!, row => row.Result.Outputs is not null
+        },
+    };
+
+    private static readonly FieldTable<JobRow> Study = new()
+    {
+        {
+            "point", "In a sweep, the value of each axis.", MapOf(Number),
+            row => row.Point!.Select(axis => (axis.Label, axis.Value)), IsPoint
+        },
+        { "pareto", "Whether no other point is better in both parts of the cost.", Flag, row => row.Pareto, IsPoint },
+        {
+            "action", "In a fleet, what to do with the unit.", Word<UnitAction>(Spelling.Of),
+            row => row.Advice!.Action, IsUnit
+        },
+        { "currentJ", "The cost of its K0, if that is stable.", NumberOrNull, row => row.Advice!.CurrentJ, IsUnit },
+        { "bestJ", "Its least cost with a gain of its own.", NumberOrNull, row => row.Advice!.BestJ, IsUnit },
+        { "improvement", "1 − bestJ/currentJ.", NumberOrNull, row => row.Advice!.Improvement, IsUnit },
+        {
+            "loss", "Under a shared gain, J/bestJ − 1.", NumberOrNull, row => row.Advice!.Loss,
+            row => row.Advice?.Loss is not null
+        },
+    };
+
+    private static readonly FieldTable<JobRow> Loop = new()
+    {
+        { "stateCost", "The part of J from Q and Qy.", NumberOrNull, row => row.Result.StateCost },
+        { "controlCost", "The part of J from R.", NumberOrNull, row => row.Result.ControlCost },
+        { "lowerBound", "The cost of the best full-state feedback.", NumberOrNull, row => row.Result.LowerBound },
+        {
+            "spectralAbscissa", "The largest real part of a pole, in continuous time.", NumberOrNull,
+            row => row.Result.SpectralAbscissa, row => row.Result.SpectralRadius is null
+        },
+        {
+            "spectralRadius", "The largest modulus of a pole, in sampled time.", NumberOrNull,
+            row => row.Result.SpectralRadius, row => row.Result.SpectralRadius is not null
+        },
+        { "poles", "The closed-loop poles as [real, imaginary], slowest first.", ListOf(Pole), row => row.Result.Poles },
+        { "gradientNorm", "The norm of dJ/dK on the free directions.", NumberOrNull, row => row.Result.GradientNorm },
+        {
+            "hessianMinEigenvalue", "The least curvature of J on them.", NumberOrNull,
+            row => row.Result.HessianMinEigenvalue
+        },
+        { "activeConstraints", "The limits that hold K back.", Texts, row => row.Result.ActiveConstraints },
+        {
+            "models", "How each model does.", ListOf(Object(ModelFields)), row => row.Result.Models,
+            row => row.Result.Models.Count > 0
+        },
+    };
+
+    private static readonly FieldTable<JobRow> Search = new()
+    {
+        { "iterations", "The steps of the winning start.", Count, row => row.Result.Iterations },
+        { "starts", "How the starts fared.", Object(StartFields), row => row.Result.Starts },
+        { "minima", "The distinct minima, best first.", ListOf(Object(MinimumFields)), row => row.Result.Minima },
+        { "seed", "The seed of the search.", Whole, row => row.Result.Seed },
+        { "solveSeconds", "The time of the search alone.", Number, row => row.Result.SolveSeconds },
+        { "notes", "Remarks on the search.", Texts, row => row.Result.Notes },
+    };
+
+    private static readonly FieldTable<JobRow> Message = new()
+    {
+        { "message", "What went wrong or needs care, and what to change.", TextOrNull, row => row.Result.Message },
+    };
+
+    public static Shape<JobRow> Row { get; } = Object(new FieldTable<JobRow>
+    {
+        Head,
+        { "status", "How the search ended.", Word<Status>(Spelling.Of), row => row.Result.Status },
+        Gain, Study, Loop, Search, Message,
+    });
+
+    public static void Write(Utf8JsonWriter json, JobRow row) => Row.Write(json, row);
 
     /// <summary>Writes the verdict on a given gain, which has the fields of a result but for those of the search.</summary>
-    public static void WriteCheck(Utf8JsonWriter json, Result result, string verdict, bool? stable, IReadOnlyList<string> violations)
+    public static void WriteCheck(
+        Utf8JsonWriter json, Result result, string verdict, bool? stable, IReadOnlyList<string> violations)
     {
-        json.WriteStartObject();
-        WriteHead(json, result, verdict);
-        WriteFlag(json, "stable", stable);
-        WriteTexts(json, "violations", violations);
-        WriteGain(json, result);
-        json.WriteString("message", result.Message);
-        json.WriteEndObject();
-    }
-
-    private static void WriteHead(Utf8JsonWriter json, Result result, string status)
-    {
-        json.WriteNumber("format", Format);
-        json.WriteString("name", result.Name);
-        json.WriteString("status", status);
-        WriteNumber(json, "J", result.J);
-        WriteMatrix(json, "K", result.K);
-        json.WriteString("feedback", Spelling.Of(result.Feedback));
-        if (result.Inputs is { } inputs)
-            WriteTexts(json, "inputs", inputs);
-        if (result.Outputs is { } outputs)
-            WriteTexts(json, "outputs", outputs);
-    }
-
-    private static void WriteStudy(Utf8JsonWriter json, JobRow row)
-    {
-        if (row.Point is { } point)
+        var fields = new FieldTable<JobRow>
         {
-            json.WriteStartObject("point");
-            foreach (var axis in point)
-                WriteNumber(json, axis.Label, axis.Value);
-            json.WriteEndObject();
-            WriteFlag(json, "pareto", row.Pareto);
-        }
-        if (row.Advice is { } advice)
-        {
-            json.WriteString("action", Spelling.Of(advice.Action));
-            WriteNumber(json, "currentJ", advice.CurrentJ);
-            WriteNumber(json, "bestJ", advice.BestJ);
-            WriteNumber(json, "improvement", advice.Improvement);
-            if (advice.Loss is not null)
-                WriteNumber(json, "loss", advice.Loss);
-        }
+            Head,
+            { "status", "The verdict.", Shape.Text, _ => verdict },
+            Gain,
+            { "stable", "Whether the gain stabilizes the plant.", Flag, _ => stable },
+            { "violations", "The constraints that it breaks.", Texts, _ => violations },
+            Loop, Message,
+        };
+        Object(fields).Write(json, new(0, result));
     }
 
-    private static void WriteGain(Utf8JsonWriter json, Result result)
-    {
-        WriteNumber(json, "stateCost", result.StateCost);
-        WriteNumber(json, "controlCost", result.ControlCost);
-        WriteNumber(json, "lowerBound", result.LowerBound);
-        WriteNumber(json, result.SpectralRadius is null ? "spectralAbscissa" : "spectralRadius", result.SpectralRadius ?? result.SpectralAbscissa);
-        json.WriteStartArray("poles");
-        for (int i = 0; i < result.Poles.Count; i++)
-            WritePole(json, result.Poles[i]);
-        json.WriteEndArray();
-        WriteNumber(json, "gradientNorm", result.GradientNorm);
-        WriteNumber(json, "hessianMinEigenvalue", result.HessianMinEigenvalue);
-        WriteTexts(json, "activeConstraints", result.ActiveConstraints);
-        if (result.Models.Count > 0)
-            WriteModels(json, result.Models);
-    }
+    private static bool IsPoint(JobRow row) => row.Point is not null;
 
-    private static void WriteModels(Utf8JsonWriter json, IReadOnlyList<ModelCost> models)
-    {
-        json.WriteStartArray("models");
-        foreach (var model in models)
-        {
-            json.WriteStartObject();
-            json.WriteString("name", model.Name);
-            WriteNumber(json, "J", model.J);
-            json.WritePropertyName("slowestPole");
-            WritePole(json, model.SlowestPole);
-            json.WriteEndObject();
-        }
-        json.WriteEndArray();
-    }
+    private static bool IsUnit(JobRow row) => row.Advice is not null;
 
-    private static void WriteSearch(Utf8JsonWriter json, Result result)
+    private static IEnumerable<(string, int)> SourcesOf(Minimum minimum)
     {
-        json.WriteNumber("iterations", result.Iterations);
-        json.WriteStartObject("starts");
-        json.WriteNumber("run", result.Starts.Run);
-        json.WriteNumber("stabilized", result.Starts.Stabilized);
-        json.WriteNumber("reachedBest", result.Starts.ReachedBest);
-        json.WriteEndObject();
-        json.WriteStartArray("minima");
-        foreach (var minimum in result.Minima)
-            WriteMinimum(json, minimum);
-        json.WriteEndArray();
-        json.WriteNumber("seed", result.Seed);
-        WriteNumber(json, "solveSeconds", result.SolveSeconds);
-        WriteTexts(json, "notes", result.Notes);
-    }
-
-    private static void WriteMinimum(Utf8JsonWriter json, Minimum minimum)
-    {
-        json.WriteStartObject();
-        WriteNumber(json, "J", minimum.J);
-        WriteMatrix(json, "K", minimum.K);
-        json.WriteNumber("count", minimum.Count);
-        json.WriteString("source", Spelling.Of(minimum.Source));
-        json.WriteStartObject("sources");
         for (var source = StartSource.Given; source <= StartSource.Random; source++)
         {
             if (minimum.Sources.TryGetValue(source, out int count) && count > 0)
-                json.WriteNumber(Spelling.Of(source), count);
+                yield return (Spelling.Of(source), count);
         }
-        json.WriteEndObject();
-        json.WriteEndObject();
     }
 
-    private static void WriteMatrix(Utf8JsonWriter json, string key, Matrix<double>? matrix)
+    private static void WriteMatrix(Utf8JsonWriter json, Matrix<double> matrix)
     {
-        if (matrix is null)
-        {
-            json.WriteNull(key);
-            return;
-        }
-        json.WriteStartArray(key);
+        json.WriteStartArray();
         for (int i = 0; i < matrix.RowCount; i++)
         {
             json.WriteStartArray();
             for (int j = 0; j < matrix.ColumnCount; j++)
-                WriteValue(json, matrix[i, j]);
+                Number.Write(json, matrix[i, j]);
             json.WriteEndArray();
         }
         json.WriteEndArray();
@@ -157,38 +175,8 @@ internal static class ResultJson
     private static void WritePole(Utf8JsonWriter json, Complex pole)
     {
         json.WriteStartArray();
-        WriteValue(json, pole.Real);
-        WriteValue(json, pole.Imaginary);
+        Number.Write(json, pole.Real);
+        Number.Write(json, pole.Imaginary);
         json.WriteEndArray();
-    }
-
-    private static void WriteTexts(Utf8JsonWriter json, string key, IReadOnlyList<string> texts)
-    {
-        json.WriteStartArray(key);
-        foreach (string text in texts)
-            json.WriteStringValue(text);
-        json.WriteEndArray();
-    }
-
-    private static void WriteFlag(Utf8JsonWriter json, string key, bool? flag)
-    {
-        if (flag is { } value)
-            json.WriteBoolean(key, value);
-        else
-            json.WriteNull(key);
-    }
-
-    private static void WriteNumber(Utf8JsonWriter json, string key, double? value)
-    {
-        json.WritePropertyName(key);
-        WriteValue(json, value ?? double.NaN);
-    }
-
-    private static void WriteValue(Utf8JsonWriter json, double value)
-    {
-        if (double.IsFinite(value))
-            json.WriteNumberValue(value == 0 ? 0.0 : value); // A negated gain would show its zeros as -0.
-        else
-            json.WriteNullValue();
     }
 }

@@ -2,7 +2,9 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Gainsmith.Formats.Schemas;
 using Gainsmith.Numerics.Problems;
+using static Gainsmith.Formats.Schemas.Schema;
 
 namespace Gainsmith.Formats.Tests.Files;
 
@@ -23,37 +25,17 @@ internal static partial class KeyDocuments
     public static string Manual(string current) => Table().Replace(current, table => table.Groups[1].Value + string.Concat(
         from key in Keys.All
         let names = string.Join(", ", key.OtherNames.Prepend(key.Name).Select(name => $"`{name}`"))
-        select $"| {names} | {Described(key)} | {key.DefaultText} | {(key.PerModel ? "yes" : "")} |\n"));
+        select $"| {names} | {KeySchema.Described(key)} | {key.DefaultText} | {(key.PerModel ? "yes" : "")} |\n"));
 
     private static JsonObject Properties(IEnumerable<Key> keys) =>
-        new(from key in keys from name in key.OtherNames.Prepend(key.Name) select KeyValuePair.Create<string, JsonNode?>(name, Property(key)));
+        Map(from key in keys from name in key.OtherNames.Prepend(key.Name) select (name, Property(key)));
 
     private static JsonObject Property(Key key)
     {
-        var (word, value) = key switch
-        {
-            MatrixKey { Shorthand: Shorthand.Mask } => Reference("mask"),
-            MatrixKey matrix => Reference(matrix.HasGaps ? "matrixWithGaps" : "matrix"),
-            PolynomialsKey => Reference("polynomials"),
-            NamesKey => Reference("names"),
-            ChoiceKey choice => ("enum", new JsonArray([.. choice.Words.Select(word => JsonValue.Create(word))])),
-            Key<double> => Reference("amount"),
-            Key<string?> => ("type", "string"),
-            _ => Reference(key.Name),
-        };
-        return new() { ["description"] = Described(key), [word] = value };
+        var property = KeySchema.TypeOf(key, definition => new() { ["$ref"] = $"#/$defs/{definition}" });
+        property.Insert(0, "description", KeySchema.Described(key));
+        return property;
     }
-
-    private static (string, JsonNode) Reference(string definition) => ("$ref", $"#/$defs/{definition}");
-
-    private static string Described(Key key) => key.Meaning + (key as MatrixKey)?.Shorthand switch
-    {
-        Shorthand.Fill => " A number fills it.",
-        Shorthand.Diagonal => " A number is a multiple of I, and a vector the diagonal.",
-        Shorthand.Outer => " A number is a multiple of I, and a vector one initial state.",
-        Shorthand.Mask => " The word diagonal stands for I.",
-        _ => "",
-    };
 
     [GeneratedRegex(@"(\| key \| meaning \| default \| per model \|\n.*\n)(\|.*\n)*")]
     private static partial Regex Table();
