@@ -45,7 +45,7 @@ public class DeployTests
     {
         var pod = Documents("kubernetes/nodes.yaml")[0]["spec"]["template"]["spec"];
         var container = pod["containers"][0];
-        string routes = File.ReadAllText(Path.Join(Testbed.Repository, "src/Silo/Http/openapi.json"));
+        string routes = Silo.Http.OpenApiDocument.Text;
 
         AssertServes(container["args"]);
         foreach (string probe in (string[])["startupProbe", "livenessProbe", "readinessProbe"])

@@ -3,7 +3,8 @@ using Gainsmith.Numerics.Messages;
 namespace Gainsmith.Formats.Documents;
 
 /// <summary>Counts what one input decodes to, and refuses the allocation that would pass a limit.</summary>
-internal sealed class Budget
+/// <param name="watch">Is told of each total before it is allocated, and may throw to keep to a limit of its own.</param>
+internal sealed class Budget(Action<double>? watch = null)
 {
     /// <summary>What a value costs before its content.</summary>
     public const int NodeBytes = 256;
@@ -19,6 +20,7 @@ internal sealed class Budget
     /// <summary>Refuses what would not fit, without counting it.</summary>
     public void Check(double bytes, Place place, string what)
     {
+        watch?.Invoke(Spent + bytes);
         if (Spent + bytes <= Allowed)
             return;
         string limit = Allowed == Limits.DecodedBytes ? "the limit of 1 GB of decoded data" : $"the {Allowed >> 20} MB that fit in this machine's memory";

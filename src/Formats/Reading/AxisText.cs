@@ -11,20 +11,28 @@ internal static class AxisText
     private const string Forms = "Give a list such as 1,10,100, or lin:FROM:TO:COUNT, or log:FROM:TO:COUNT.";
 
     /// <summary>Reads <c>R=log:0.01:100:25</c>.</summary>
-    public static Axis Scale(string text) => Read("scale", text, "R=log:0.01:100:25", (name, values) =>
+    public static Axis Scale(string text) => Read("scale", text, "R=log:0.01:100:25", OfWeight);
+
+    /// <summary>Reads <c>Q[2,2]=1,10,100</c>.</summary>
+    public static Axis Set(string text) => Read("set", text, "Q[2,2]=1,10,100", OfEntry);
+
+    /// <summary>Reads either of them. Only the name of an entry has an index.</summary>
+    public static Axis Either(string text) => Read("axes", text, "R=log:0.01:100:25 or Q[2,2]=1,10,100", (name, values) =>
+        name.AsSpan().ContainsAny('[', '(') ? OfEntry(name, values) : OfWeight(name, values));
+
+    private static Axis OfWeight(string name, double[] values) =>
         KeyNames.Problem.Find(name) is { } weight && ProblemEdits.Scalable.Contains(weight)
             ? new Axis(weight, null, values)
             : throw new InvalidProblemException($"only {Wording.Listed(ProblemEdits.Scalable)} can be scaled.")
             {
                 FlagAdvice = "Use --set for one entry of a matrix.",
-            });
+            };
 
-    /// <summary>Reads <c>Q[2,2]=1,10,100</c>.</summary>
-    public static Axis Set(string text) => Read("set", text, "Q[2,2]=1,10,100", (name, values) =>
+    private static Axis OfEntry(string name, double[] values)
     {
         var cell = UnitsTable.ParseCell(name);
         return new Axis(cell.ToString(), cell, values);
-    });
+    }
 
     private static Axis Read(string option, string text, string example, Func<string, double[], Axis> create)
     {

@@ -58,7 +58,12 @@ internal sealed partial class KeyNames
         List<Field> refused = [];
         foreach (var field in fields.Where(field => !IsNote(field.Name)))
         {
-            if (Find(field.Name) is not { } key || (!byKey.TryAdd(key, field) && !(key == "sampleTime" && SameNumber(byKey[key], field))))
+            // A generated client writes null for each key that it leaves unset, even beside another name of that key.
+            if (Find(field.Name) is not { } key)
+                refused.Add(field);
+            else if (!byKey.TryGetValue(key, out var earlier) || IsNull(earlier))
+                byKey[key] = field;
+            else if (!IsNull(field) && !(key == "sampleTime" && SameNumber(earlier, field)))
                 refused.Add(field);
         }
 
@@ -84,6 +89,8 @@ internal sealed partial class KeyNames
     // The symbol of a matrix with a word before or after it: A_discrete, Asys, plant_B, matrixB, a_matrix.
     [GeneratedRegex(@"^(?<key>[A-Z]\d{0,2})([-_ ]\w+|(?i:sys|mat|disc|cont|plant)\w*)$|^[a-z]+[-_ ]?(?<key>[A-Z]\d{0,2})$|^(?<key>[a-z])_?(?i:mat|matrix)$")]
     private static partial Regex Symbol();
+
+    private static bool IsNull(Field field) => field.Peek() is Nothing { IsBlank: false };
 
     private static bool SameNumber(Field one, Field other) =>
         one.Value is Numbers { Rank: 0 } a && other.Value is Numbers { Rank: 0 } b && a[0, 0] == b[0, 0];

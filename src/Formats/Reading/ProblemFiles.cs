@@ -44,9 +44,10 @@ internal static class ProblemFiles
     }
 
     /// <exception cref="InvalidProblemException">The text is no problem.</exception>
-    public static Problem FromJson(ReadOnlyMemory<byte> json, string defaultName)
+    public static Problem FromJson(ReadOnlyMemory<byte> json, string defaultName, Budget? budget = null)
     {
-        var (place, budget) = (new Place(null), new Budget());
+        var place = new Place(null);
+        budget ??= new Budget();
         var document = AsProblem(JsonParser.Parse(TextDecoding.ToUtf8(json, place, null).Span, place, budget), place);
         return new ProblemBinder(place, [], budget).Bind(KeyNames.Problem.Match(document.Fields), defaultName);
     }

@@ -1,6 +1,8 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Gainsmith.Formats.Schemas;
 using Gainsmith.Grains.Interfaces;
+using static Gainsmith.Formats.Schemas.Shape;
 
 namespace Gainsmith.Silo.Http;
 
@@ -10,29 +12,43 @@ internal static class JobJson
     /// <summary>Leaves quotes, × and &amp; readable. Responses carry nosniff, so no browser takes them for HTML.</summary>
     public static readonly JsonWriterOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    /// <summary>Writes the fields alone, so that the caller can add more to the object.</summary>
-    public static void WriteFields(Utf8JsonWriter json, JobSummary job)
-    {
-        json.WriteString("id", job.Id);
-        json.WriteString("kind", job.KindLabel);
-        json.WriteString("name", job.Name);
-        json.WriteString("state", Label.Of(job.State));
-        json.WriteString("submitted", job.Submitted.UtcDateTime);
-        if (job.Finished is { } finished)
-            json.WriteString("finished", finished.UtcDateTime);
-        else
-            json.WriteNull("finished");
-        json.WriteString("error", job.Error);
+    private static readonly Shape<DateTimeOffset?> Time = new(() => Schema.Of("string", "date-time"), WriteTime);
 
-        json.WriteStartObject("progress");
-        json.WriteNumber("fraction", double.IsFinite(job.Fraction) ? job.Fraction : 0);
-        json.WriteNumber("rowsDone", job.RowsDone);
-        json.WriteNumber("rows", job.Rows);
-        json.WriteNumber("startsDone", job.StartsDone);
-        if (job.BestJ is { } best && double.IsFinite(best) && (job.Rows == 1 || !job.IsFinished))
-            json.WriteNumber("bestJ", best);
+    private static readonly FieldTable<JobSummary> Progress = new()
+    {
+        {
+            "fraction", "The share of the work that is done.", Number,
+            job => double.IsFinite(job.Fraction) ? job.Fraction : 0
+        },
+        { "rowsDone", "The results that are stored.", Count, job => job.RowsDone },
+        { "rows", "The results that the whole job yields.", Count, job => job.Rows },
+        { "startsDone", "The starts that have ended.", Whole, job => job.StartsDone },
+        {
+            "bestJ", "Of the problem being searched.", NumberOrNull,
+            job => job.Rows == 1 || !job.IsFinished ? job.BestJ : null
+        },
+    };
+
+    public static FieldTable<JobSummary> Fields { get; } = new()
+    {
+        { "id", "What the routes know it by.", Text, job => job.Id },
+        { "kind", "The kind of job.", Text with { Describe = () => Schema.Named("Kind") }, job => job.KindLabel },
+        { "name", "The name of its first problem.", Text, job => job.Name },
+        { "state", "A job that is done can hold problems without a gain.", Word<JobState>(Label.Of), job => job.State },
+        { "submitted", "When it was stored.", Time, job => job.Submitted },
+        { "finished", "When it ended.", Time with { Describe = () => Time.Describe().OrNull() }, job => job.Finished },
+        { "error", "Why it failed.", TextOrNull, job => job.Error },
+        { "progress", "How far it has come.", Object(Progress), job => job },
+    };
+
+    /// <summary>Writes the fields alone, so that the caller can add more to the object.</summary>
+    public static void WriteFields(Utf8JsonWriter json, JobSummary job) => Fields.Write(json, job);
+
+    private static void WriteTime(Utf8JsonWriter json, DateTimeOffset? time)
+    {
+        if (time is { } value)
+            json.WriteStringValue(value.UtcDateTime);
         else
-            json.WriteNull("bestJ");
-        json.WriteEndObject();
+            json.WriteNullValue();
     }
 }

@@ -1,7 +1,9 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Gainsmith.Formats;
 using Gainsmith.Formats.Reading;
+using Gainsmith.Formats.Schemas;
+using Gainsmith.Grains.Interfaces;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
@@ -9,73 +11,101 @@ using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Silo.Http;
 
-/// <summary>Reads the body of <c>POST /v1/jobs</c>. Its keys are the flags of the commands.</summary>
+/// <summary>
+/// Reads the body of <c>POST /v1/jobs</c>. A row of its table both reads a key and puts it into the OpenAPI document.
+/// </summary>
 internal static class JobRequest
 {
-    public static readonly string[] Fields = ["kind", "problem", "problems", "options", "scale", "set", "units", "minImprovement", "shared"];
+    public static readonly RequestField[] Fields =
+    [
+        new("kind", "The kind of job; solve by default.", Schema.Named("Kind"),
+            (job, value) => job with { Kind = value.Choice<JobKind>() }),
+        new("problem", "The problem to solve, or the one that a sweep or a fleet varies.", Schema.Named("Problem"),
+            (job, value) => job with { Entries = [value.Meter.Add(Entry(value.Json, "problem", value.Meter))] }),
+        new("problems", "Instead of problem: several to solve, or the units of a fleet.",
+            Schema.ListOf(Schema.Named("Problem")),
+            (job, value) => job with { Entries = [.. value.List().Select((json, i) => Listed(json, i, value.Meter))] }),
+        new("options", "How to search.", Schema.Named("Options"),
+            (job, value) => Applied(job, value.Fields(RequestOptions.Fields))),
+        Axes("scale", "Axes of a sweep that multiply a weight, such as R=log:0.01:100:25.", AxisText.Scale),
+        Axes("set", "Axes of a sweep that set an entry, such as Q[2,2]=1,10.", AxisText.Set),
+        Axes("axes", "Axes of either sort, in an order of your choice. The last varies fastest.", AxisText.Either),
+        Only(JobKind.Fleet, new(
+            "units", "The units of a fleet, each with the entries, such as A[2,1], in which it differs from the problem.",
+            Schema.ListOf(
+                Schema.Fields(new SchemaField("name", "The name of the unit.", Schema.Of("string"), Required: true))
+                .With("additionalProperties", Schema.Of("number").OrNull())),
+            (job, value) => job with
+            {
+                Units = [.. value.List().Select((json, i) => Unit(json, i, job.Entries[0].Problem, value.Meter))],
+            })),
+        Only(JobKind.Fleet, new(
+            "minImprovement", "The share of J that a new gain must save for a unit to be retuned.", Schema.Of("number"),
+            (job, value) => job with { MinImprovement = value.Number() })),
+        Only(JobKind.Fleet, new(
+            "shared", "Whether a fleet gets one gain for all units.", Schema.Of("boolean"),
+            (job, value) => job with { Shared = value.Switch() })),
+    ];
 
-    public static readonly string[] OptionFields =
-        ["starts", "startFrom", "method", "tolerance", "ptFloor", "maxIterations", "seed", "timeLimit", "threads", "discretize"];
+    public static JsonObject Kinds => Schema.Words(Enum.GetValues<JobKind>().Select(Label.Of));
 
     /// <exception cref="InvalidProblemException">The request names its fault.</exception>
-    public static Job Read(JsonElement body)
+    /// <exception cref="JobRefusedException">The job passes the limit of the meter.</exception>
+    public static Job Read(JsonSlice body, JobMeter meter)
     {
-        var request = new RequestFields(body, "", Fields);
-        var options = new RequestFields(request["options"], "options", OptionFields);
-        var kind = request.Choice<JobKind>("kind") ?? JobKind.Solve;
-        RequireKind(request, kind, JobKind.Sweep, "scale", "set");
-        RequireKind(request, kind, JobKind.Fleet, "units", "minImprovement", "shared");
+        var given = new RequestValue("", body, meter).Fields(Fields);
+        bool Has(string key) => given.Exists(one => one.Field.Name == key);
 
-        var entries = Entries(request);
-        var job = new Job(kind, entries, Options(options))
-        {
-            DiscretizeStep = options.Number("discretize"),
-            Axes = [.. request.Keys.Where(key => key is "scale" or "set").SelectMany(key => request.Texts(key).Select(text => key == "set" ? AxisText.Set(text) : AxisText.Scale(text)))],
-            Units = [.. request.List("units").Select((unit, i) => ReadUnit(unit, i, entries[0].Problem))],
-            Shared = request.Switch("shared") ?? false,
-        };
-        job = job with { MinImprovement = request.Number("minImprovement") ?? job.MinImprovement };
+        // The other keys depend on these three. They keep their order, which is that of the axes.
+        var comesFirst = given.ToLookup(one => one.Field.Name is "kind" or "problem" or "problems");
+        var job = Applied(Job.Solving([], new()), comesFirst[true]);
+        if (Has("problem") == Has("problems"))
+            throw new InvalidProblemException("The request needs either problem, or a list in problems.");
+        job = Applied(job, comesFirst[false]);
         job.Study().Validate();
 
         // A job that could yield nothing but one invalid row is better refused.
-        if (request["problem"] is not null && job.Axes.Count + job.Units.Count == 0)
+        if (Has("problem") && job.Axes.Count + job.Units.Count == 0)
             job.Study().Compile(0);
         return job;
     }
 
-    private static void RequireKind(RequestFields request, JobKind kind, JobKind needed, params string[] keys)
-    {
-        if (kind != needed && request.Keys.FirstOrDefault(keys.Contains) is { } key)
-            throw new InvalidProblemException($"{key} needs \"kind\": \"{needed.ToString().ToLowerInvariant()}\".");
-    }
+    private static Job Applied(Job job, IEnumerable<(RequestField Field, RequestValue Value)> given) =>
+        given.Aggregate(job, (before, one) => one.Field.Apply(before, one.Value));
 
-    private static JobEntry[] Entries(RequestFields request)
+    /// <summary>A key of one kind of job. Any other may have it at its default, as generated clients send it.</summary>
+    private static RequestField Only(JobKind kind, RequestField field) => field with
     {
-        if (request["problem"] is null == request["problems"] is null)
-            throw new InvalidProblemException("The request needs either problem, or a list in problems.");
-        if (request["problem"] is not { } single)
-            return [.. request.List("problems").Select((problem, i) => EntryOrError(problem, $"problems[{i + 1}]"))];
-        return [Entry(single, "problem")];
-    }
+        Apply = (job, value) => field.Apply(job, value) is var changed && (job.Kind == kind || changed == job)
+            ? changed
+            : throw new InvalidProblemException($"{field.Name} needs \"kind\": \"{Label.Of(kind)}\"."),
+    };
 
-    private static JobEntry EntryOrError(JsonElement json, string origin)
+    private static RequestField Axes(string name, string meaning, Func<string, Axis> read) => Only(JobKind.Sweep, new(
+        name, meaning, Schema.ListOf(Schema.Of("string")),
+        (job, value) => job with { Axes = [.. job.Axes, .. value.Texts().Select(read).Select(value.Meter.Add)] }));
+
+    /// <summary>A bad problem of a list keeps its place, with its error.</summary>
+    private static JobEntry Listed(JsonSlice json, int index, JobMeter meter)
     {
+        string origin = $"problems[{index + 1}]";
         try
         {
-            return Entry(json, origin);
+            return meter.Add(Entry(json, origin, meter));
         }
         catch (InvalidProblemException fault)
         {
-            bool named = json.ValueKind == JsonValueKind.Object && json.TryGetProperty("name", out var name) && name.ValueKind == JsonValueKind.String;
-            return new(named ? json.GetProperty("name").GetString()! : origin, origin, null, RequestWording.Of(fault));
+            string? name =
+                json.Children().Where(child => child.Name == "name").Select(child => child.Value.Text).LastOrDefault();
+            return meter.Add(new JobEntry(name ?? origin, origin, null, RequestWording.Of(fault)));
         }
     }
 
-    private static JobEntry Entry(JsonElement json, string origin)
+    private static JobEntry Entry(JsonSlice json, string origin, JobMeter meter)
     {
         try
         {
-            var problem = ProblemFiles.FromJson(JsonMarshal.GetRawUtf8Value(json).ToArray(), origin);
+            var problem = ProblemFiles.FromJson(json.Bytes, origin, meter.ForProblem());
             return new(problem.Name ?? origin, origin, problem);
         }
         catch (InvalidProblemException fault)
@@ -84,48 +114,31 @@ internal static class JobRequest
         }
     }
 
-    private static SolveOptions Options(RequestFields options) => new()
-    {
-        Starts = options.Count("starts"),
-        StartFrom = options.Texts("startFrom") is [_, ..] sources
-            ? [.. sources.SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries)).Select(text => options.Member<StartSource>("startFrom", text)).Distinct()]
-            : null,
-        Method = options.Choice<Method>("method") ?? default,
-        Tolerance = options.Number("tolerance"),
-        PtFloor = options.Number("ptFloor"),
-        MaxIterations = options.Count("maxIterations"),
-        Seed = options.Whole("seed") ?? 0,
-        Threads = options.Count("threads"),
-        TimeLimit = options.Number("timeLimit") switch
-        {
-            null => null,
-            > 0 and <= 30 * 24 * 3600 and double seconds => TimeSpan.FromTicks(Math.Max(1, (long)(seconds * TimeSpan.TicksPerSecond))),
-            _ => throw options.Bad("timeLimit", "a number of seconds above 0, and at most 30 days"),
-        },
-    };
-
     /// <summary>As in a table of units, an unknown column refuses the job, and a bad value only its unit.</summary>
-    private static Unit ReadUnit(JsonElement json, int index, Problem? baseProblem)
+    private static Unit Unit(JsonSlice json, int index, Problem? baseProblem, JobMeter meter)
     {
         string place = $"units[{index + 1}]";
+        if (json.Kind != JsonTokenType.StartObject)
+            throw new InvalidProblemException($"{place} must be an object.");
         string? name = null, error = null;
-        var changes = new List<CellValue>();
-        foreach (var column in json.ValueKind == JsonValueKind.Object ? json.EnumerateObject() : throw new InvalidProblemException($"{place} must be an object."))
+        var (changes, changed) = (new List<CellValue>(), new HashSet<Cell>());
+        foreach (var (column, value) in json.Children())
         {
-            var value = column.Value;
-            if (column.Name.Equals("name", StringComparison.OrdinalIgnoreCase))
+            if (column.Equals("name", StringComparison.OrdinalIgnoreCase))
             {
-                name = value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? value.ToString() : null;
+                name = value.Kind == JsonTokenType.Number ? value.ToString() : value.Text;
                 continue;
             }
-            var cell = UnitsTable.ParseCell(column.Name, baseProblem);
-            if (changes.Exists(change => change.Cell == cell))
+            var cell = UnitsTable.ParseCell(column, baseProblem);
+            if (changed.Contains(cell))
                 throw new InvalidProblemException($"{place} gives {cell} twice.");
-            if (value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number))
-                changes.Add(new(cell, number));
-            else if (value.ValueKind != JsonValueKind.Null)
+            if (value.Number is { } number && changed.Add(cell))
+                changes.Add(meter.Add(new CellValue(cell, number)));
+            else if (value.Kind != JsonTokenType.Null)
                 error ??= $"{place}: {cell} must be a finite number.";
         }
-        return new(name is { Length: > 0 } ? name : throw new InvalidProblemException($"{place} needs a name."), changes, error);
+        if (string.IsNullOrEmpty(name))
+            throw new InvalidProblemException($"{place} needs a name.");
+        return meter.Add(new Unit(name, [], error)) with { Changes = changes.ToArray() };
     }
 }

@@ -3,7 +3,6 @@ using System.Text.Json;
 using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Studies;
 using Gainsmith.Grains.Interfaces;
-using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Silo.Remote;
 using Microsoft.AspNetCore.Http;
@@ -11,24 +10,17 @@ using Microsoft.AspNetCore.Http;
 namespace Gainsmith.Silo.Http;
 
 /// <summary>The routes under <c>/v1/jobs</c>, and the page that lists the jobs.</summary>
-internal sealed class JobRoutes(JobClient jobs)
+internal sealed class JobRoutes(JobClient jobs, JobIntake intake)
 {
-    private const int DefaultPageSize = 100;
     private const int FlushBytes = 64 << 10;
-
-    private static readonly JsonDocumentOptions BodyOptions = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-        MaxDepth = Limits.NestingDepth + 2,
-    };
 
     public async Task SubmitAsync(HttpContext context)
     {
         // A form of another site can post text, but only a script can post JSON, and a browser asks the node before it lets one.
         if (!context.Request.HasJsonContentType())
             throw new JobRefusedException(Refusal.NotJson, "Send the job with 'Content-Type: application/json'.");
-        string id = await jobs.SubmitAsync(await ReadJobAsync(context), context.Request.Headers["Idempotency-Key"]);
+        string? key = context.Request.Headers["Idempotency-Key"];
+        string id = await intake.SubmitAsync(context.Request, job => jobs.SubmitAsync(job, key));
         context.Response.StatusCode = StatusCodes.Status202Accepted;
         context.Response.Headers.Location = $"/v1/jobs/{id}";
         await WriteAsync(context, json => json.WriteString("id", id));
@@ -111,25 +103,6 @@ internal sealed class JobRoutes(JobClient jobs)
         context.Response.StatusCode = StatusCodes.Status204NoContent;
     }
 
-    private static async Task<Job> ReadJobAsync(HttpContext context)
-    {
-        try
-        {
-            using var body = await JsonDocument.ParseAsync(context.Request.Body, BodyOptions, context.RequestAborted);
-
-            // Checking a large plant takes seconds, which must not be those of a thread that membership probes need.
-            return await Task.Factory.StartNew(() => JobRequest.Read(body.RootElement), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-        }
-        catch (JsonException fault)
-        {
-            throw new JobRefusedException(Refusal.Malformed, $"The body is not valid JSON at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}.");
-        }
-        catch (InvalidOperationException fault) when (fault.Source?.StartsWith("System.Text.Json", StringComparison.Ordinal) == true)
-        {
-            throw new JobRefusedException(Refusal.Malformed, "The body holds text that is not valid UTF-8.");
-        }
-    }
-
     private static string Id(HttpContext context) => (string)context.Request.RouteValues["id"]!;
 
     private static long? Query(HttpContext context, string name) => !context.Request.Query.TryGetValue(name, out var text) ? null
@@ -138,7 +111,7 @@ internal sealed class JobRoutes(JobClient jobs)
 
     private static int? Count(HttpContext context, string name) => Query(context, name) is { } number ? (int)Math.Min(number, int.MaxValue) : null;
 
-    private static int PageSize(HttpContext context) => Count(context, "limit") ?? DefaultPageSize;
+    private static int PageSize(HttpContext context) => Count(context, "limit") ?? Operations.DefaultPageSize;
 
     private static Utf8JsonWriter Open(HttpContext context)
     {

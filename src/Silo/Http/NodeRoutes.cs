@@ -24,19 +24,24 @@ internal static partial class NodeRoutes
         app.Use(ReportProblemsAsync);
         app.UseMiddleware<HttpGuard>();
 
-        var jobs = new JobRoutes(app.Services.GetRequiredService<JobClient>());
+        var intake = new JobIntake(app.Services.GetRequiredService<NodeOptions>().Limits.MaxJobBytes);
+        app.Lifetime.ApplicationStopped.Register(intake.Dispose);
+        var jobs = new JobRoutes(app.Services.GetRequiredService<JobClient>(), intake);
         app.MapGet("/", jobs.PageAsync);
-        app.MapGet("/v1/jobs", jobs.ListAsync);
-        app.MapPost("/v1/jobs", jobs.SubmitAsync);
-        app.MapGet("/v1/jobs/{id}", jobs.ShowAsync);
-        app.MapDelete("/v1/jobs/{id}", jobs.DeleteAsync);
-        app.MapPost("/v1/jobs/{id}/cancel", jobs.CancelAsync);
-        app.MapGet("/v1/jobs/{id}/report", jobs.ReportAsync);
-        app.MapMethods("/health/live", GetOrHead, context => context.Response.WriteAsync("live\n"));
-        app.MapMethods("/health/ready", GetOrHead, ReadyAsync);
+        app.Serve(Operations.ListJobs, jobs.ListAsync);
+        app.Serve(Operations.SubmitJob, jobs.SubmitAsync);
+        app.Serve(Operations.GetJob, jobs.ShowAsync);
+        app.Serve(Operations.DeleteJob, jobs.DeleteAsync);
+        app.Serve(Operations.CancelJob, jobs.CancelAsync);
+        app.Serve(Operations.GetReport, jobs.ReportAsync);
+        app.Serve(Operations.GetLiveness, context => context.Response.WriteAsync("live\n"));
+        app.Serve(Operations.GetReadiness, ReadyAsync);
         app.MapGet("/openapi/v1.json", OpenApiAsync);
-        app.MapPrometheusScrapingEndpoint("/metrics");
+        app.MapPrometheusScrapingEndpoint(Operations.GetMetrics.Path);
     }
+
+    private static void Serve(this WebApplication app, Operation operation, RequestDelegate handler) =>
+        app.MapMethods(operation.Path, operation.IsProbe ? GetOrHead : [operation.Method], handler);
 
     private static async Task ReadyAsync(HttpContext context)
     {
@@ -53,8 +58,7 @@ internal static partial class NodeRoutes
     private static async Task OpenApiAsync(HttpContext context)
     {
         context.Response.ContentType = "application/json; charset=utf-8";
-        await using var document = typeof(NodeRoutes).Assembly.GetManifestResourceStream("openapi.json")!;
-        await document.CopyToAsync(context.Response.Body, context.RequestAborted);
+        await context.Response.WriteAsync(OpenApiDocument.Text, context.RequestAborted);
     }
 
     private static async Task ReportProblemsAsync(HttpContext context, RequestDelegate next)

@@ -13,9 +13,9 @@ internal static class RequestWording
     {
         if (fault is not { IsOption: true, Key: { } flag })
             return fault.Key;
-        string? option = Array.Find(JobRequest.OptionFields, IsSpeltAsFlag);
-        return option is null ? Array.Find(JobRequest.Fields, IsSpeltAsFlag) ?? flag : $"options.{option}";
+        string? option = Array.Find(RequestOptions.Fields, IsSpeltAsFlag)?.Name;
+        return option is null ? Array.Find(JobRequest.Fields, IsSpeltAsFlag)?.Name ?? flag : $"options.{option}";
 
-        bool IsSpeltAsFlag(string field) => JsonNamingPolicy.KebabCaseLower.ConvertName(field) == flag;
+        bool IsSpeltAsFlag(RequestField field) => JsonNamingPolicy.KebabCaseLower.ConvertName(field.Name) == flag;
     }
 }
