@@ -173,6 +173,10 @@ internal static partial class NodeHost
     {
         kestrel.AddServerHeader = false;
         kestrel.Limits.MaxRequestBodySize = node.Limits.MaxJobBytes;
+
+        // A request that waits its turn unread must not use up the window of the others on its connection.
+        var http2 = kestrel.Limits.Http2;
+        (http2.MaxStreamsPerConnection, http2.InitialStreamWindowSize, http2.InitialConnectionWindowSize) = (32, 256 << 10, 8 << 20);
         kestrel.Listen(node.Address, node.HttpPort, listen =>
         {
             if (node.Tls is { } tls)
