@@ -25,8 +25,10 @@ internal static class Planner
             return plan;
 
         // A large plant gets few starts, and a bold one on it is slow and often fails. So its first ones are cautious.
-        if (found.IsEmpty || index < StartBudget.FirstRound(outline, options))
-            return plan with { Cautious = found.IsEmpty && !StartBudget.IsSmall(outline) && place < 4 };
+        // So are a few more of any plant, once a whole round has found no stable gain.
+        int firstRound = StartBudget.FirstRound(outline, options);
+        if (found.IsEmpty || index < firstRound)
+            return plan with { Cautious = found.IsEmpty && (place < 4 ? !StartBudget.IsSmall(outline) : index >= firstRound && index < firstRound + 4) };
 
         var draws = new Draws(~options.Seed, index);
         if (draws.Chance(0.4))

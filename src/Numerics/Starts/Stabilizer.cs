@@ -35,14 +35,16 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
         return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
     }
 
-    /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so.</summary>
+    /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so, or else zero.</summary>
     public double[] TowardOpenLoop(double[] z)
     {
         if (!(Growth(new double[z.Length]) < problem.Poles.GrowthLimit))
             return z;
         for (int trials = 0; trials < 12 && !(Growth(z) < problem.Poles.GrowthLimit); trials++)
             Vectors.Scale(z, -0.25);
-        return z;
+
+        // In SI units the stable gains can be many decades below the typical ones.
+        return Growth(z) < problem.Poles.GrowthLimit ? z : new double[z.Length];
     }
 
     /// <summary>Keeps σ a gap above the growth rate. The gap narrows where the descent comes to rest, until it is clear that z is stuck.</summary>

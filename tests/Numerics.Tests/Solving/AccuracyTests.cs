@@ -58,6 +58,22 @@ public class AccuracyTests
             Assert.NotEqual(Status.Infeasible, Solve(new StiffPlants(seed).Stabilizable(sampled), options).Status));
     }
 
+    [Theory]
+    [InlineData(2e3)]
+    [InlineData(7231)]
+    [InlineData(2e4)]
+    public void Stable_filter_gets_a_gain_however_far_the_typical_gains_are_from_stable(double w)
+    {
+        var filter = new Problem
+        {
+            A = M([0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [-w * w * w * w, -2.613 * w * w * w, -3.414 * w * w, -2.613 * w]),
+            B = M([0], [0], [0], [w * w * w * w]),
+            Structure = M([1, 1, 0, 1]),
+        };
+        Result result = Solve(filter);
+        Assert.Equal((Status.Converged, null), (result.Status, Fault(filter, WideLoop.Of(filter), result)));
+    }
+
     [Fact]
     public void The_judge_sees_a_gain_that_is_slightly_off()
     {
