@@ -19,16 +19,23 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
     private bool MayGoOn => budget.Spent < MostBytes && _found.Count <= FaultList.MostShown;
 
     /// <summary>Whether the key settles a size that other keys have to match.</summary>
-    public static bool SettlesSize(string? key) => key is not null && Keys.Matrix(key) is { Shorthand: Shorthand.None };
+    public static bool SettlesSize(string? key) => key is "num" or "den" || (key is not null && Keys.Matrix(key) is { Shorthand: Shorthand.None });
 
-    /// <summary>The sizes that clash, and the weights that are not semidefinite, in a problem with one model.</summary>
-    public static List<InvalidProblemException> OfMatrices(Problem problem, IReadOnlyDictionary<string, Field> fields)
+    /// <summary>A null or [] is how programs write a key that they leave out. A bare key is more likely a mask that went astray.</summary>
+    public static void RefuseBlankMask(Field structure)
+    {
+        if (structure.Value is Nothing { IsBlank: true })
+            throw structure.Error("is empty. Give it a matrix of 0 and 1 or 'diagonal', or remove it to leave every entry of K free.");
+    }
+
+    /// <summary>The sizes that clash, the weights that are not semidefinite and the values out of range, in a problem with one model.</summary>
+    public static List<InvalidProblemException> OfValues(Problem problem, IReadOnlyDictionary<string, Field> fields)
     {
         List<InvalidProblemException> faults = [];
-        if (problem is not { A: not null, B: not null, Models: [] })
+        if (problem is not ({ A: not null, B: not null, Num: null, Models: [] } or { A: null, Num: not null, Den: not null, Models: [] }))
             return faults;
         var sizes = Sizes.Of(problem);
-        foreach (var key in Keys.Matrices.Where(key => key.IsGiven(problem) && fields.ContainsKey(key.Name)))
+        foreach (var key in Keys.Matrices.Where(key => key.IsGiven(problem) && fields.ContainsKey(key.Name) && key.Shorthand != Shorthand.PerInput))
         {
             var (rows, columns) = (sizes[key.Rows], sizes[key.Columns]);
             if (rows.Size == 0 || columns.Size == 0 || faults.Any(fault => fault.Key == rows.Owner || fault.Key == columns.Owner))
@@ -45,6 +52,19 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
                 faults.Add(fields[key.Name].Place.KeyError(fault.Key ?? key.Name, fault.Cause));
             }
         }
+
+        bool hasSizes = !faults.Exists(fault => SettlesSize(fault.Key));
+        foreach (Action check in ValueChecks.Of(problem, hasSizes ? sizes : null))
+        {
+            try
+            {
+                check();
+            }
+            catch (InvalidProblemException fault) when (fault.Key is { } key)
+            {
+                faults.Add(fields.GetValueOrDefault(key.Split('[')[0])?.Place.KeyError(key, fault.Cause) ?? fault);
+            }
+        }
         return faults;
     }
 
@@ -56,7 +76,8 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
     {
         var sound = fields.Where(pair => IsSound(Keys.Named(pair.Key), pair.Value)).ToDictionary();
         bool HasSizes() => hasAllSizes && !fields.ContainsKey("models") && fields.Keys.Where(SettlesSize).All(sound.ContainsKey);
-        if (sound.ContainsKey("A") && sound.ContainsKey("B") && HasSizes())
+        bool Has(string one, string other) => sound.ContainsKey(one) && sound.ContainsKey(other);
+        if ((Has("A", "B") || Has("num", "den")) && HasSizes())
             CheckSizes(sound);
         var others = _found.DistinctBy(FaultList.Statement)
             .Where(fault => !first.Message.Contains(FaultList.Statement(fault), StringComparison.Ordinal));
@@ -68,17 +89,19 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
         var plant = fields.Where(pair => SettlesSize(pair.Key)).ToDictionary();
         Problem Bound(Dictionary<string, Field> some) => new ProblemBinder(file, ignored, budget).Bind(some, "");
         int before = _found.Count;
-        if (!Passes(() => _found.AddRange(OfMatrices(Bound(plant), plant))) || _found.Count > before)
+        if (!Passes(() => _found.AddRange(OfValues(Bound(plant), plant))) || (_found.Count > before && plant.ContainsKey("A")))
             return;
         foreach (var (key, field) in fields.Where(pair => !SettlesSize(pair.Key)))
         {
             var one = new Dictionary<string, Field>(plant) { [key] = field };
-            Passes(() => _found.AddRange(OfMatrices(Bound(one), one)));
+            Passes(() => _found.AddRange(OfValues(Bound(one), one)));
         }
     }
 
     private bool IsSound(Key key, Field field) => field.Peek() is not Numbers { Count: > MostEntries } && Passes(() =>
     {
+        if (key.Name == "structure")
+            RefuseBlankMask(field);
         if (field.IsEmpty())
             return;
         switch (key)

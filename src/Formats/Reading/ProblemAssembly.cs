@@ -32,7 +32,7 @@ internal sealed class ProblemAssembly(Mapping plant, Mapping? overlay, Place fil
         }
 
         // The compiler names a single one just as well.
-        if (KeyFaults.OfMatrices(problem, fields) is { Count: > 1 } faults)
+        if (KeyFaults.OfValues(problem, fields) is { Count: > 1 } faults)
             throw FaultList.Join(faults);
         return new(new(problem.Name!, origin, problem), Sources(fields, problem)) { Rewritten = _fullState?.Rewritten ?? [] };
     }
@@ -53,13 +53,11 @@ internal sealed class ProblemAssembly(Mapping plant, Mapping? overlay, Place fil
         return problem with { Feedback = sign };
     }
 
-    // A null or [] is how programs write a key that they leave out. A bare key is more likely a mask that went astray.
     private void CheckEmptyStructure(Dictionary<string, Field> fields)
     {
         if (!fields.TryGetValue("structure", out var structure) || !structure.IsEmpty())
             return;
-        if (structure.Value is Nothing { IsBlank: true })
-            throw structure.Error("is empty. Give it a matrix of 0 and 1 or 'diagonal', or remove it to leave every entry of K free.");
+        KeyFaults.RefuseBlankMask(structure);
         options.Notice?.Invoke(structure.Place.Say($"{UserText.Plain(structure.Name)} is empty, so it holds no entry of K at zero."));
     }
 
@@ -114,7 +112,7 @@ internal sealed class ProblemAssembly(Mapping plant, Mapping? overlay, Place fil
         {
             var tried = flags.AddedTo(options) with { Notice = null };
             var fields = FieldSelection.Select(plant, overlay, file, tried);
-            return KeyFaults.OfMatrices(new ProblemAssembly(plant, overlay, file, tried, budget).Bind(fields, ""), fields).Count == 0;
+            return KeyFaults.OfValues(new ProblemAssembly(plant, overlay, file, tried, budget).Bind(fields, ""), fields).Count == 0;
         }
         catch (InvalidProblemException)
         {

@@ -56,6 +56,18 @@ internal static class Compiler
             throw OfOption("discretize", $"is {Number(step)}. It must be a positive number of seconds.");
     }
 
+    public static void RequireSampleTime(Problem problem)
+    {
+        if (!(problem.SampleTime >= 0 && double.IsFinite(problem.SampleTime)))
+            throw OfKey("sampleTime", $"is {Number(problem.SampleTime)}. It must be the step in seconds, or 0 for continuous time.");
+    }
+
+    public static void RequireDecayRate(Problem problem)
+    {
+        if (!(problem.MinDecayRate >= 0 && double.IsFinite(problem.MinDecayRate)))
+            throw OfKey("minDecayRate", $"is {Number(problem.MinDecayRate)}. It must be 0 or a positive rate α, for Re λ ≤ −α.");
+    }
+
     private static CompiledModel[] Models(Problem problem, double? holdStep, Delays delays)
     {
         RequireTimes(problem, holdStep);
@@ -107,10 +119,8 @@ internal static class Compiler
 
     private static void RequireTimes(Problem problem, double? holdStep)
     {
-        if (!(problem.SampleTime >= 0 && double.IsFinite(problem.SampleTime)))
-            throw OfKey("sampleTime", $"is {Number(problem.SampleTime)}. It must be the step in seconds, or 0 for continuous time.");
-        if (!(problem.MinDecayRate >= 0 && double.IsFinite(problem.MinDecayRate)))
-            throw OfKey("minDecayRate", $"is {Number(problem.MinDecayRate)}. It must be 0 or a positive rate α, for Re λ ≤ −α.");
+        RequireSampleTime(problem);
+        RequireDecayRate(problem);
         if (holdStep is not { } step)
             return;
         RequireHoldStep(step);

@@ -55,6 +55,25 @@ internal sealed class GainSetBuilder
         problem.Lower?.At(i, j) is { } lower and not double.NaN ? lower : double.NegativeInfinity,
         problem.Upper?.At(i, j) is { } upper and not double.NaN ? upper : double.PositiveInfinity);
 
+    /// <summary>The value at which the structure, the fixed entries or the bounds hold an entry; NaN where it is free.</summary>
+    /// <exception cref="InvalidProblemException">They contradict each other.</exception>
+    public static double HeldValue(Problem problem, int i, int j)
+    {
+        var (lower, upper) = Range(problem, i, j);
+        if (lower > upper || lower > Limits.Magnitude || upper < -Limits.Magnitude)
+            throw OfKey(Entry("lower", i, j), $"is {Exact(lower)} and {Entry("upper", i, j)} is {Exact(upper)}. No gain lies between them.");
+        double value = problem.Fixed?.At(i, j) ?? double.NaN;
+        if (problem.Structure?.At(i, j) == 0)
+        {
+            if (Math.Abs(value) > 0)
+                throw OfKey(Entry("fixed", i, j), $"is {Exact(value)}, but structure forces that entry to zero.");
+            value = 0;
+        }
+        if (value < lower || value > upper)
+            throw OutOfBounds(problem, i, j, value, problem.Structure?.At(i, j) == 0 ? "structure" : "fixed");
+        return lower == upper ? lower : value;
+    }
+
     private void CheckShapes()
     {
         foreach (MatrixKey key in Keys.Matrices.Where(key => !key.PerModel))
@@ -71,19 +90,7 @@ internal sealed class GainSetBuilder
         {
             for (int j = 0; j < _q; j++)
             {
-                var (lower, upper) = Range(_problem, i, j);
-                if (lower > upper || lower > Limits.Magnitude || upper < -Limits.Magnitude)
-                    throw OfKey(Entry("lower", i, j), $"is {Exact(lower)} and {Entry("upper", i, j)} is {Exact(upper)}. No gain lies between them.");
-                double value = _problem.Fixed?.At(i, j) ?? double.NaN;
-                if (_problem.Structure?.At(i, j) == 0)
-                {
-                    if (Math.Abs(value) > 0)
-                        throw OfKey(Entry("fixed", i, j), $"is {Exact(value)}, but structure forces that entry to zero.");
-                    value = 0;
-                }
-                if (value < lower || value > upper)
-                    throw OutOfBounds(i, j, value, _problem.Structure?.At(i, j) == 0 ? "structure" : "fixed");
-                value = lower == upper ? lower : value;
+                double value = HeldValue(_problem, i, j);
                 if (!double.IsNaN(value))
                     _equalities.Fix(i * _q + j, _sign * value);
             }
@@ -130,7 +137,7 @@ internal sealed class GainSetBuilder
             {
                 double value = _sign * offset[entry], allowed = Math.Clamp(value, lower, upper);
                 if (Math.Abs(value - allowed) > 1e-12 * Math.Abs(value))
-                    throw OutOfBounds(entry / _q, entry % _q, value, "constraints");
+                    throw OutOfBounds(_problem, entry / _q, entry % _q, value, "constraints");
                 offset[entry] = _sign * allowed;
                 continue;
             }
@@ -143,9 +150,9 @@ internal sealed class GainSetBuilder
         return [.. bounds];
     }
 
-    private InvalidProblemException OutOfBounds(int i, int j, double value, string cause)
+    private static InvalidProblemException OutOfBounds(Problem problem, int i, int j, double value, string cause)
     {
-        var (lower, upper) = Range(_problem, i, j);
+        var (lower, upper) = Range(problem, i, j);
         var (key, bound) = value < lower ? ("lower", lower) : ("upper", upper);
         return OfKey(Entry(key, i, j), $"is {Exact(bound)}, but {Entry("K", i, j)} is held at {Exact(value)} by {cause}.");
     }

@@ -13,12 +13,21 @@ public sealed class FaultListTests : Inputs
     [InlineData("feedbak: negative\nb: 1\nK0: [1, 2, 3]", "'feedbak'", "line 4: B is given twice", "A key that starts with _")]
     [InlineData("feedbak: negative\nTs: soon\nK0: [1, 2, 3]", "'feedbak'", "line 4: Ts ", "line 5: K0 has")]
     [InlineData("Q: [1, -1]\nK0: [1, 2, 3]", "line 3: Q[2,2] is -1", "line 4: K0 has")]
+    [InlineData("Ts: -1\nminDecayRate: -1\nlower: 2\nupper: 1\ndelay: -1", "line 3: sampleTime is -1", "minDecayRate is -1", "No gain lies", "be negative")]
+    [InlineData("feedbak: negative\nstructure:\nR: -1", "'feedbak'", "line 4: structure is empty", "line 5: R")]
     [InlineData("models:\n- wieght: 1\n- Qx: 1\n  R: .nan", "'wieght' in models[1]", "'Qx' in models[2]", "line 6: models[2].R is NaN")]
     public void One_message_names_each_fault_once(string keys, params string[] faults)
     {
         string message = Refusal(Save("p.yaml", Base + keys));
         Assert.All(faults, fault => Assert.True(message.Split(fault).Length == 2, $"{fault} in {message}"));
     }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("feedbak: negative")]
+    public void The_faults_of_a_transfer_function_are_named_together(string more) => Assert.All(
+        ["line 1: num has degree 2", "line 3: delay[1,1] is -1", "line 4: R"],
+        fault => Assert.Contains(fault, Refusal(Save("p.yaml", $"num: [1, 2, 3]\nden: [1, 1]\ndelay: -1\nR: -1\n{more}"))));
 
     [Fact]
     public void A_flood_of_unknown_keys_is_cut_short() => Assert.Contains(
