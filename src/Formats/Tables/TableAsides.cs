@@ -52,7 +52,7 @@ internal sealed partial class TableAsides(NamedTable table)
         return contents;
     }
 
-    [GeneratedRegex(@"^((grand |sub)?totals?|sum|summe|gesamt|Σ)( ?\(.*\))?:?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^((grand |sub)?totals?|sum|summe|gesamt|Σ|mean|average|avg\.?|mittelwert)( ?\(.*\))?:?$", RegexOptions.IgnoreCase)]
     private static partial Regex Total();
 
     [GeneratedRegex(@"^(\W*|[\[(].*[\])]|(physical |SI )?units?:?|einheit(en)?|unités?|text)$", RegexOptions.IgnoreCase)]

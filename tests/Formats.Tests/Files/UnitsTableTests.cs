@@ -26,6 +26,7 @@ public sealed class UnitsTableTests : Inputs
 
     [Theory]
     [InlineData("name,A[2,1],site,B[1,1]\n,1/s,,1\na,1,north hall,2\nb,3,,4\nTotal,4,2,6")]
+    [InlineData("name,A[2,1],site,B[1,1]\n,1/s,,1\na,1,north hall,2\nb,3,,4\nAverage,2,,3")]
     [InlineData("name;A[2,1];Remarks;B[1,1]\n[-];[1/s²];;[m/s]\na;1;new motor;2\nb;3;2019;4\nSumme:;4;;6")]
     public void Remarks_physical_units_and_totals_are_passed_over_with_a_notice(string text)
     {
