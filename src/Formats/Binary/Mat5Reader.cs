@@ -157,7 +157,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
         if (head.ClassName is { } className)
             return new StoredObject(className, new(name, file, Inside));
         if (head.Class == Mat5Class.Cell)
-            return Cells(Body(), matrix.Length(head.Dimensions), name, depth);
+            return Cells(Body(), matrix.Length(head.Dimensions), head.Dimensions, name, depth);
         if (head.Class == Mat5Class.Struct)
             return Structs(Body(), matrix.Length(head.Dimensions), name, depth);
         var (rows, columns) = matrix.Shape(head.Dimensions);
@@ -199,7 +199,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
     private Value Nested(ReadOnlyMemory<byte> array, string name, int depth) =>
         array.IsEmpty ? new Nothing() : Decode(ReadHead(array), () => array, name, depth + 1);
 
-    private Value Cells(Mat5Elements body, int count, string name, int depth)
+    private Value Cells(Mat5Elements body, int count, long[] dimensions, string name, int depth)
     {
         body.Require(count <= body.Remaining / Mat5Elements.TagBytes);
         budget.Spend((double)Budget.NodeBytes * count, file, name);
@@ -209,7 +209,7 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
             return () => Nested(array, $"{name}[{k}]", depth);
         }
 
-        return Items.OfCell(Enumerable.Range(1, count).Select(Entry), budget);
+        return Items.OfCell(Enumerable.Range(1, count).Select(Entry), dimensions, budget);
     }
 
     private Value Structs(Mat5Elements body, int count, string name, int depth)

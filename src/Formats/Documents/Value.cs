@@ -14,8 +14,14 @@ internal sealed record Words(string Text) : Value;
 /// <summary>A list that is not just numbers.</summary>
 internal sealed record Items(IReadOnlyList<Value> Values) : Value
 {
+    /// <summary>The rows of a cell, whose values run down its columns; 0 for any other list.</summary>
+    public int Rows { get; init; }
+
+    /// <summary>The values of a cell, row by row.</summary>
+    public IEnumerable<Items> ByRow() => Values.Index().GroupBy(entry => entry.Index % Rows, entry => entry.Item).Select(row => new Items([.. row]));
+
     /// <summary>A cell. One entry that cannot be read makes it unreadable, but does not hide the others.</summary>
-    public static Value OfCell(IEnumerable<Func<Value>> entries, Budget budget)
+    public static Value OfCell(IEnumerable<Func<Value>> entries, long[] dimensions, Budget budget)
     {
         var values = new List<Value>();
         foreach (var decode in entries)
@@ -30,7 +36,8 @@ internal sealed record Items(IReadOnlyList<Value> Values) : Value
             }
         }
 
-        return values.OfType<Unreadable>().FirstOrDefault() is { } fault ? new Unreadable(fault.Reason, new Items(values)) : new Items(values);
+        var cell = new Items(values) { Rows = dimensions is [var rows, _] ? (int)Math.Clamp(rows, 0, values.Count) : 0 };
+        return values.OfType<Unreadable>().FirstOrDefault() is { } fault ? new Unreadable(fault.Reason, cell) : cell;
     }
 }
 

@@ -8,7 +8,7 @@ internal static class PolynomialField
     /// <summary>The polynomials by output and input.</summary>
     public static double[][][] AsPolynomials(this Field field, Budget budget)
     {
-        if (field.Value is not Items rows || !rows.Values.Any(HoldsPolynomials))
+        if (InRows(field.Value) is not Items rows || !rows.Values.Any(HoldsPolynomials))
             return [[Coefficients(field, budget)]];
 
         double[][] Row(Value row, int i)
@@ -26,7 +26,11 @@ internal static class PolynomialField
 
     /// <summary>The outputs and inputs of the plant, from the shape alone.</summary>
     public static (int Rows, int Columns) ShapeOfPolynomials(this Field field) =>
-        field.Peek() is Items rows && rows.Values.FirstOrDefault(HoldsPolynomials) is Items row ? (rows.Values.Count, row.Values.Count) : (1, 1);
+        InRows(field.Peek()) is Items rows && rows.Values.FirstOrDefault(HoldsPolynomials) is Items row ? (rows.Values.Count, row.Values.Count) : (1, 1);
+
+    // MATLAB has a matrix of fractions as a cell with a polynomial in each entry.
+    private static Value? InRows(Value? value) =>
+        value is Items { Rows: > 0 } cell && cell.Values.All(entry => entry is Numbers) ? new Items([.. cell.ByRow()]) : value;
 
     // A row of plain numbers in JSON or YAML is no list of items, so items that are all numbers come from a cell.
     private static bool HoldsPolynomials(Value row) =>

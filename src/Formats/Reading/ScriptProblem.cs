@@ -18,9 +18,11 @@ internal static class ScriptProblem
             ?? (script.Variables.Named("X0")?.Peek() is Numbers x0 && x0.Rows == x0.Columns && x0.Rows > 1 ? "X0" : null);
         if (options.Line is { } line)
         {
+            // A file beside the script may have a call on the same line.
             calls = calls.FindAll(call => call.Place.Line == line);
+            calls = calls.FindAll(call => call.Place.File == file.File) is [_, ..] own ? own : calls;
             if (calls.Count == 0)
-                throw file.At(line).Error("no call of lqr, dlqr, lqry, lqi or lqrd is reached here." + (script.Run.Designs.Count == 0 ? "" : $" {Choice(script.Run.Designs)}"));
+                throw file.At(line).Error("no call of lqr, dlqr, lqry, lqi or lqrd is reached here." + (script.Run.Designs.Count == 0 ? "" : $" {Choice(script.Run.Designs, file)}"));
         }
         else if (ownKey is not null || (calls.Count == 0 && mentions.Count == 0))
         {
@@ -30,7 +32,13 @@ internal static class ScriptProblem
         }
         else if (calls.Count == 0)
         {
-            throw mentions[0].Place.Error($"this call of {mentions[0].Function} is never reached, so its problem is not known. Remove it to have the script read by its variable names.");
+            throw mentions[0].Place.Error($"this call of {mentions[0].Function} is never reached by what can be followed, so its problem "
+                + "is not known. Call its function in a plain assignment, or remove it to have the script read by its variable names.");
+        }
+        else
+        {
+            foreach (var (function, place) in mentions.Where(mention => !calls.Exists(call => call.Place == mention.Place)))
+                options.Notice?.Invoke(place.Say($"this call of {function} is not reached by what can be followed, so it does not count."));
         }
         return OfCalls(calls, script, file, options);
     }
@@ -41,15 +49,21 @@ internal static class ScriptProblem
             ? new Mapping([.. parts.Fields.Where(part => !part.IsEmpty())]) { MadeBy = "ss" }
             : variable.Glimpse());
 
-    private static string Choice(List<DesignCall> calls) =>
-        $"Choose one with {UserText.List(calls.DistinctBy(call => call.Place.Line).Select(call => $"--line {call.Place.Line} ({call.Function})"))}.";
+    private static string Choice(List<DesignCall> calls, Place file) =>
+        $"Choose one with {UserText.List(Choosable(calls, file).Select(call => $"--line {call.Place.Line} ({call.Function}{Elsewhere(call, file)})"))}.";
+
+    private static IEnumerable<DesignCall> Choosable(List<DesignCall> calls, Place file) =>
+        calls.OrderBy(call => call.Place.File != file.File).DistinctBy(call => call.Place.Line);
+
+    private static string Elsewhere(DesignCall call, Place file) =>
+        call.Place.File == file.File ? "" : $" in {UserText.Plain(Path.GetFileName(call.Place.File) ?? "")}";
 
     private static Mapping OfCalls(List<DesignCall> calls, Script script, Place file, ReadOptions options)
     {
         bool isOneLine = calls.TrueForAll(call => call.Place == calls[0].Place);
         InvalidProblemException Several() => isOneLine
             ? calls[0].Place.Error($"{calls[0].Function} is called here with several problems. Keep the one that you want.")
-            : file.Error($"the script designs more than one gain. {Choice(calls)}");
+            : file.Error($"the script designs more than one gain. {Choice(calls, file)}");
         DesignProblem Posed(DesignCall call)
         {
             try
@@ -58,7 +72,7 @@ internal static class ScriptProblem
             }
             catch (InvalidProblemException error)
             {
-                throw isOneLine ? new InvalidProblemException($"{error.Message} {call.SaveAdvice()}", error) : Several();
+                throw isOneLine ? new InvalidProblemException($"{error.Message} {call.SaveAdvice()}".TrimEnd(), error) : Several();
             }
         }
 
@@ -86,12 +100,16 @@ internal static class ScriptProblem
         // Beside the matrices, a system that was derived for a plot is no rival of theirs. Without them, a tf replaces its makings.
         Mapping workspace = variables.ToWorkspace();
         var makings = workspace.Fields.Where(variable => variable.Peek() is Mapping { MadeBy: "tf" }).SelectMany(variable => variable.Ingredients).ToHashSet();
-        bool IsMaking(Field variable) => !variables.Has("A") && makings.Contains(variable.Name) && variable.Name is "s" or "z" or "num" or "den" or "Ts";
+        bool IsMaking(Field variable) => !variables.Has("A") && (variable.Name is "s" or "z"
+            ? variable.Peek() is Mapping { MadeBy: "tf" } && workspace.Fields.Any(other => other.Ingredients.Contains(variable.Name))
+            : variable.Name is "num" or "den" or "Ts" && makings.Contains(variable.Name));
 
         Field Shown(Field variable) => variable.Peek() switch
         {
             Mapping { MadeBy: "tf" } when variables.Has("A") => new(variable.Name, variable.Place, new StoredObject("tf")),
             Mapping { MadeBy: "c2d" } when variables.Has("A") && variables.Has("C") => new(variable.Name, variable.Place, new Nothing()),
+            { } value when ScriptDelays.Holds(value) =>
+                new(variable.Name, variable.Place, ScriptDelays.AsKeys(value)) { Ingredients = variable.Ingredients, Traces = variable.Traces },
             _ => WithAdvice(variable, SaveAdvice),
         };
         return workspace with { Fields = [.. workspace.Fields.Where(variable => !IsMaking(variable)).Select(Shown)] };

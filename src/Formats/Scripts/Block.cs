@@ -23,6 +23,12 @@ internal sealed record Block(List<ScriptLexer> Clauses, ScriptLexer After, HashS
     /// <summary>Whether the text ran out first, as it may in a function.</summary>
     public bool IsOpen { get; private init; }
 
+    /// <summary>The names in it, other than those of fields.</summary>
+    public HashSet<string> Names { get; private init; } = [];
+
+    /// <summary>The variables that it declares global and may set.</summary>
+    public HashSet<string> Globals { get; private init; } = [];
+
     public static bool StartsAt(ScriptLexer tokens)
     {
         string word = tokens.Word;
@@ -37,7 +43,7 @@ internal sealed record Block(List<ScriptLexer> Clauses, ScriptLexer After, HashS
     public static Block Scan(ScriptLexer tokens, ScriptRun run)
     {
         List<ScriptLexer> clauses = [];
-        HashSet<string> assigned = [];
+        HashSet<string> assigned = [], declared = [], globals = [], names = [];
         int depth = 0;
         do
         {
@@ -54,13 +60,16 @@ internal sealed record Block(List<ScriptLexer> Clauses, ScriptLexer After, HashS
             }
             var statement = Statement.Skim(ref tokens);
             run.Charge(statement.Length);
-            assigned.UnionWith(word is "global" or "persistent" or "syms" ? statement.Names[1..] : statement.Assigned);
+            names.UnionWith(statement.Names);
+            assigned.UnionWith(statement.Assigned);
+            if (word is "global" or "persistent" or "syms")
+                (word == "global" ? globals : declared).UnionWith(statement.Names[1..]);
         }
         while (depth > 0 && tokens.Kind != TokenKind.End);
 
         assigned.RemoveWhere(name => Starts.Contains(name) || EndsClause(name));
         return depth == 0 || clauses[0].Text == "function"
-            ? new(clauses, tokens, assigned) { IsOpen = depth > 0 }
+            ? new(clauses, tokens, [.. assigned, .. declared, .. globals]) { IsOpen = depth > 0, Names = names, Globals = [.. globals.Intersect(assigned)] }
             : throw clauses[0].Place.Error($"this '{clauses[0].Text}' has no 'end'.");
     }
 }

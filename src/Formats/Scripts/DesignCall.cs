@@ -22,7 +22,7 @@ internal sealed record DesignCall(string Function, Place Place, List<Argument> A
         string[] all = (Function, TakesSystem) switch
         {
             ("lqrd", _) => Arguments.Count == 5 ? ["A", "B", "Q", "R", "Ts"] : ["A", "B", "Q", "R", "N", "Ts"],
-            (_, true) => ["system", "Q", "R", "N"],
+            (_, true) => ["sys", "Q", "R", "N"],
             ("lqry", _) => ["A", "B", "C", "D", "Q", "R", "N"],
             _ => ["A", "B", "Q", "R", "N", "E"],
         };
@@ -30,12 +30,18 @@ internal sealed record DesignCall(string Function, Place Place, List<Argument> A
         return Arguments.Count >= least && Arguments.Count <= all.Length ? all[..Arguments.Count] : null;
     }
 
-    /// <summary>How to get round a value that is unknown.</summary>
+    /// <summary>How to get round a value that is unknown. Empty where knowing every value would not help.</summary>
     public string SaveAdvice()
     {
-        if (Function is not ("lqr" or "dlqr") || TakesSystem || Keys() is not { } keys)
-            return $"Run the script with save('known.mat') before line {Place.Line}, then replace all above that line by: load known.mat";
-        var fields = keys.Zip(Arguments, (key, argument) => $"'{key}', {UserText.Plain(argument.Text, 200)}").Concat(Function == "dlqr" ? ["'Ts', 1"] : []);
+        if (Keys() is not { } keys || (Arguments[0].Value is Mapping system && ScriptDelays.Has(system)))
+            return "";
+        var fields = keys.Zip(Arguments, (key, argument) => $"'{key}', {UserText.Plain(argument.Text, 200)}");
+        if (Function is not ("lqr" or "dlqr") || TakesSystem)
+        {
+            return $"Run the script with this before line {Place.Line}: known = struct({string.Join(", ", fields)}); "
+                + $"save('known.mat', '-struct', 'known'). Then solve a script of: load known.mat; {Function}({string.Join(", ", keys)})";
+        }
+        fields = fields.Concat(Function == "dlqr" ? ["'Ts', 1"] : []);
         return $"Run the script with this before line {Place.Line}, and solve problem.mat: "
             + $"problem = struct({string.Join(", ", fields)}); save('problem.mat', 'problem', '-v7')";
     }

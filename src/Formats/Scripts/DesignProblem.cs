@@ -20,7 +20,7 @@ internal sealed class DesignProblem
         string[] keys = call.Keys() ?? throw _math.Error($"it has {call.Arguments.Count} arguments, which fits none of its forms.");
         foreach (var (key, argument) in keys.Zip(call.Arguments))
             Set(key, argument.Value, $"{UserText.Plain(argument.Text)} in the call of {call.Function}");
-        if (_keys.Remove("system", out var system))
+        if (_keys.Remove("sys", out var system))
             Open(system.Value as Mapping ?? throw _math.Error("its first argument is no system."), UserText.Plain(call.Arguments[0].Text));
         foreach (string key in (string[])["A", "B", "Q", "R", "N", "E", "Ts"])
         {
@@ -71,8 +71,8 @@ internal sealed class DesignProblem
 
     private void Open(Mapping system, string name)
     {
-        if (ScriptSystems.Part(system, "delay") is { } delay && (delay.Value is not Numbers seconds || seconds.Entries.Any(x => x != 0)))
-            throw _math.Error("its system has a delay.");
+        if (ScriptDelays.Has(system))
+            throw _math.Error("its system has a delay. Remove the call, and the system is read with its delay.");
         HasOwnStates = system.MadeBy == "tf";
         if (HasOwnStates && _call.Function != "lqry")
             throw _math.Error("its Q weighs the states of a transfer function, which are MATLAB's own choice.");

@@ -54,6 +54,8 @@ internal sealed class ScriptAssignments(ScriptExpressions expressions, ScriptMat
             subscripts = null;
             if (Tokens.Take("."))
                 path.Add(new(ScriptSystems.PartName(variables.Find(name, path), expressions.FieldName())));
+            else if (Tokens.Is("{") && variables.Find(name, path) is Numbers { Count: > 0 })
+                throw expressions.Unexpected();
             else if (Tokens.Take("{"))
                 path.Add(new(null, expressions.Position(expressions.Subscripts(variables.Find(name, path), "}"))));
             else
@@ -70,6 +72,10 @@ internal sealed class ScriptAssignments(ScriptExpressions expressions, ScriptMat
         else if (value is Mapping)
         {
             variables.Set(name, [.. path, new(null, expressions.Position(subscripts))], value);
+        }
+        else if (value is Numbers { Count: 0 } && variables.Find(name, path) is Numbers whole)
+        {
+            variables.Set(name, path, new ScriptIndexing(math).Delete(whole, subscripts));
         }
         else
         {

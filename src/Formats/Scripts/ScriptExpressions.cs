@@ -155,7 +155,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
         {
             string symbol = TakeSymbol();
             value = symbol.EndsWith('^') ? Apply(symbol, value, Signed(context, isExponent: true))
-                : value is Items ? value : _math.Transpose(_math.Matrix(value));
+                : value is Items cell ? Transposed(cell) : _math.Transpose(_math.Matrix(value));
         }
 
         return value;
@@ -200,6 +200,8 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
         List<Value> values = arguments.ConvertAll(argument => argument.Value);
         if (run.Function(name) is { } function)
             return ScriptScope.Call(run, function, values, outputs);
+        if (name == "load" && outputs == 1 && values.TrueForAll(value => value is Words) && run.Load([.. values.Cast<Words>().Select(word => word.Text)]) is { } data)
+            return [data];
         try
         {
             Value[] results = _functions.Call(name, values, outputs);
@@ -280,7 +282,7 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
         if (_tokens.Take("["))
             return Concatenation(context);
         if (_tokens.Take("{"))
-            return new Items([.. Rows("}", context).SelectMany(row => row)]);
+            return Cell([.. Rows("}", context)]);
         if (_tokens.Take("("))
         {
             var inner = Relation(context.Inside(brackets: false));
@@ -297,6 +299,16 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
         };
         _tokens.Next();
         return value;
+    }
+
+    /// <summary>One index runs down the columns first.</summary>
+    private static Items Cell(List<List<Value>> rows) =>
+        new([.. rows.SelectMany(row => row.Index()).OrderBy(entry => entry.Index).Select(entry => entry.Item)]) { Rows = rows.Count };
+
+    private Items Transposed(Items cell)
+    {
+        _math.Budget.Spend((double)Budget.NodeBytes * cell.Values.Count, _math.Place, _math.Target);
+        return cell.Rows == 0 ? cell : new([.. cell.ByRow().SelectMany(row => row.Values)]) { Rows = cell.Values.Count / cell.Rows };
     }
 
     private Value Concatenation(Context context)

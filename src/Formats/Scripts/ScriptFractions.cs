@@ -3,7 +3,7 @@ using Gainsmith.Formats.Documents;
 namespace Gainsmith.Formats.Scripts;
 
 /// <summary>The transfer function of one loop, with the highest powers first. A step of 0 is continuous time.</summary>
-internal sealed record Fraction(double[] Num, double[] Den, double Step);
+internal sealed record Fraction(double[] Num, double[] Den, double Step, double Delay = 0);
 
 /// <summary>The arithmetic of transfer functions in a script. As in MATLAB, nothing cancels.</summary>
 internal sealed class ScriptFractions(ScriptMath math)
@@ -15,19 +15,25 @@ internal sealed class ScriptFractions(ScriptMath math)
         Field Row(string name, double[] entries) => new(name, math.Place, new Numbers(1, entries.Length, entries));
         if (Math.Max(fraction.Num.Length, fraction.Den.Length) > MaxDegree + 1)
             throw math.Error($"a transfer function in it is past the limit of degree {MaxDegree}.");
-        return new([Row("num", Trimmed(fraction.Num)), Row("den", Trimmed(fraction.Den)), Row("Ts", [fraction.Step])]) { MadeBy = "tf" };
+        Field[] delay = fraction.Delay == 0 ? [] : [Row(ScriptDelays.Between, [fraction.Delay])];
+        return new([Row("num", Trimmed(fraction.Num)), Row("den", Trimmed(fraction.Den)), Row("Ts", [fraction.Step]), .. delay]) { MadeBy = "tf" };
     }
+
+    /// <summary><c>exp(−Ts)</c>.</summary>
+    public Mapping DeadTime(Mapping exponent) => Of(exponent) is { Num: [var slope, 0], Den: [var scale], Step: 0, Delay: 0 } && slope / scale < 0
+        ? ToValue(new([1], [1], 0, -slope / scale))
+        : throw math.Error("the only exponential of a transfer function is a dead time, exp(-T*s).");
 
     public Fraction Of(Value value)
     {
         if (value is not Mapping system)
             return new([math.Scalar(value)], [1], 0);
-        if (system.MadeBy != "tf" || ScriptSystems.Part(system, "delay") is not null)
-            throw math.Error("only a transfer function without a delay is understood here.");
+        if (system.MadeBy != "tf" || ScriptDelays.Total(system) is not { Entries: [var delay] })
+            throw math.Error("only a transfer function with one known delay is understood here.");
         double[] Entries(string name) => math.Matrix(ScriptSystems.Part(system, name)!.Value) is { Count: > 0 and <= MaxDegree + 1 } row
             ? row.Entries
             : throw math.Error($"the {name} of a transfer function is not understood.");
-        return new(Entries("num"), Entries("den"), Entries("Ts")[0]);
+        return new(Entries("num"), Entries("den"), Entries("Ts")[0], delay);
     }
 
     public Mapping Apply(string symbol, Value left, Value right)
@@ -35,6 +41,13 @@ internal sealed class ScriptFractions(ScriptMath math)
         var (a, b) = (Of(left), Of(right));
         if (left is Mapping && right is Mapping && a.Step != b.Step)
             throw math.Error("it joins systems with different sample times.");
+        double delay = symbol switch
+        {
+            "*" => a.Delay + b.Delay,
+            "/" when b.Delay == 0 => a.Delay,
+            _ when a.Delay == b.Delay && (a.Delay == 0 || symbol is "+" or "-") => a.Delay,
+            _ => throw math.Error($"'{symbol}' is not understood for these dead times."),
+        };
         (double[] num, double[] den) = symbol switch
         {
             "*" => (Product(a.Num, b.Num), Product(a.Den, b.Den)),
@@ -45,7 +58,7 @@ internal sealed class ScriptFractions(ScriptMath math)
                 power >= 0 ? (Power(a.Num, power), Power(a.Den, power)) : (Power(a.Den, -power), Power(a.Num, -power)),
             _ => throw math.Error($"'{symbol}' is not understood for a transfer function."),
         };
-        return ToValue(new(num, den, left is Mapping ? a.Step : b.Step));
+        return ToValue(new(num, den, left is Mapping ? a.Step : b.Step, delay));
     }
 
     /// <summary>A, B, C and D in the controller form of <c>tf2ss</c>.</summary>

@@ -45,6 +45,19 @@ internal sealed class ScriptIndexing(ScriptMath math)
         return whole;
     }
 
+    /// <summary>What is left after <c>a(…) = []</c>.</summary>
+    public Numbers Delete(Numbers a, List<Numbers?> subscripts)
+    {
+        Numbers Others(Numbers gone, int size) => Numbers.List([.. Enumerable.Range(0, size).Except(Indices(gone, size, mayGrow: false)).Select(at => at + 1.0)]);
+        return Get(a, subscripts switch
+        {
+            [{ } rows, null] => [Others(rows, a.Rows), null],
+            [null, { } columns] => [null, Others(columns, a.Columns)],
+            [{ } entries] when a.IsVector => [Others(entries, (int)a.Count)],
+            _ => throw math.Error("only whole rows or columns can be deleted."),
+        });
+    }
+
     private Numbers Reshaped(Numbers column, Numbers like) =>
         column.Count == like.Count ? new(like.Rows, like.Columns, column.Entries) : throw math.Error("an index lies outside the matrix.");
 

@@ -52,7 +52,10 @@ internal partial struct ScriptLexer
     /// <summary>1 for an opening bracket, −1 for a closing one.</summary>
     public readonly int Nesting => Kind != TokenKind.Symbol ? 0 : Text switch { "(" or "[" or "{" => 1, ")" or "]" or "}" => -1, _ => 0 };
 
-    public readonly string Shown => Kind == TokenKind.End || Is("\n") ? "the end of the line" : UserText.Quoted(_text[_start.._at]);
+    /// <summary>The token as it is written.</summary>
+    public readonly string Written => _text[_start.._at];
+
+    public readonly string Shown => Kind == TokenKind.End || Is("\n") ? "the end of the line" : UserText.Quoted(Written);
 
     public readonly bool Is(string symbol) => Kind == TokenKind.Symbol && Text == symbol;
 

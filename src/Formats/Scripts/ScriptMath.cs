@@ -87,17 +87,23 @@ internal sealed class ScriptMath(Budget budget)
         _ => Now(Entrywise(a, b, (x, y) => Real(Math.Pow(x, y), x + y), TranscendentalCost)),
     };
 
-    public Numbers Compare(string symbol, Numbers a, Numbers b) => Entrywise(a, b, (x, y) => symbol switch
+    public Numbers Compare(string symbol, Numbers a, Numbers b)
     {
-        "==" => x == y,
-        "<" => x < y,
-        "<=" => x <= y,
-        ">" => x > y,
-        ">=" => x >= y,
-        "&" or "&&" => x != 0 && y != 0,
-        "|" or "||" => x != 0 || y != 0,
-        _ => x != y,
-    } ? 1 : 0);
+        // Where the left side decides, the right one may be empty or a matrix.
+        if (symbol is "&&" or "||")
+            return Numbers.Scalar((symbol == "&&" ? Scalar(a) != 0 && Scalar(b) != 0 : Scalar(a) != 0 || Scalar(b) != 0) ? 1 : 0);
+        return Entrywise(a, b, (x, y) => symbol switch
+        {
+            "==" => x == y,
+            "<" => x < y,
+            "<=" => x <= y,
+            ">" => x > y,
+            ">=" => x >= y,
+            "&" => x != 0 && y != 0,
+            "|" => x != 0 || y != 0,
+            _ => x != y,
+        } ? 1 : 0);
+    }
 
     public Numbers Range(double from, double step, double to)
     {
@@ -170,8 +176,6 @@ internal sealed class ScriptMath(Budget budget)
     public static Numbers Unwrap(Matrix<double> a) => new(a.RowCount, a.ColumnCount, a.ToColumnMajorArray());
 
     private static Numbers Now(Numbers a) => new(a.Rows, a.Columns, a.Entries);
-
-
 
     private double Real(double result, double argument) =>
         double.IsNaN(result) && double.IsFinite(argument) ? throw Error("a value in it is complex; only real numbers are allowed.") : result;

@@ -11,7 +11,7 @@ internal sealed class ScriptRun
 
     private const int MaxCallDepth = 8;
 
-    private readonly Dictionary<string, ScriptLexer?> _beside = [];
+    private readonly Dictionary<(string Name, bool IsFunction), ScriptLexer?> _beside = [];
     private readonly Dictionary<string, ScriptLexer> _functions = [];
     private long _tokensLeft = 2_000_000;
     private int _depth;
@@ -20,11 +20,14 @@ internal sealed class ScriptRun
     {
         Math = new(budget);
         Systems = new(Math);
+        Reach = new(this);
     }
 
     public ScriptMath Math { get; }
 
     public ScriptSystems Systems { get; }
+
+    public FunctionReach Reach { get; }
 
     /// <summary>Where other scripts, functions and MAT files may lie; null where there is no such place.</summary>
     public string? Folder { get; init; }
@@ -55,23 +58,32 @@ internal sealed class ScriptRun
     public ScriptLexer Open(string text, Place file)
     {
         _tokensLeft += text.Length;
-        var start = new ScriptLexer(text, file);
-        while (start.Kind != TokenKind.End && start.EndsStatement)
-            start.Next();
+        var start = FirstStatement(text, file);
         if (text.Contains("function", StringComparison.Ordinal) || text.Contains("lq", StringComparison.Ordinal))
             Index(start);
         return start;
     }
 
     /// <summary>The header of a function in this script, or in a file of that name beside it.</summary>
-    public ScriptLexer? Function(string name) =>
-        _functions.TryGetValue(name, out var header) ? header : Beside(name) is { Word: "function" } file ? file : null;
+    public ScriptLexer? Function(string name) => _functions.TryGetValue(name, out var header) ? header : Beside(name, isFunction: true);
 
-    public ScriptLexer? Beside(string name)
+    /// <summary>The start of a function file or of a script. One of the other kind stays unopened, so its calls do not count.</summary>
+    public ScriptLexer? Beside(string name, bool isFunction = false)
     {
-        if (!_beside.TryGetValue(name, out var start))
-            _beside[name] = start = PathOf(name + ".m") is { } path ? Open(InputFile.ReadText(path, null), new(path)) : null;
-        return start;
+        if (_beside.TryGetValue((name, isFunction), out var start))
+            return start;
+        if (PathOf(name + ".m") is { } path && InputFile.ReadText(path, null) is var text && FirstStatement(text, new(path)).Word == "function" == isFunction)
+            start = Open(text, new(path));
+        return _beside[(name, isFunction)] = start;
+    }
+
+    /// <summary>The variables that <c>load</c> gets with these words; null where that is not known.</summary>
+    public Mapping? Load(List<string> words)
+    {
+        if (words is not [var file, .. var names] || (PathOf(file + ".mat") ?? PathOf(file)) is not { } path || ReadData?.Invoke(path) is not Mapping data)
+            return null;
+        List<Field> chosen = [.. data.Fields.Where(variable => names.Count == 0 || names.Contains(variable.Name))];
+        return chosen.Count >= names.Count ? new(chosen) : null;
     }
 
     /// <summary>Null unless the file lies in the script's own folder.</summary>
@@ -93,6 +105,14 @@ internal sealed class ScriptRun
         {
             (Math.Place, Math.Target, _depth) = (place, target, _depth - 1);
         }
+    }
+
+    private static ScriptLexer FirstStatement(string text, Place file)
+    {
+        var start = new ScriptLexer(text, file);
+        while (start.Kind != TokenKind.End && start.EndsStatement)
+            start.Next();
+        return start;
     }
 
     private void Index(ScriptLexer tokens)

@@ -22,12 +22,14 @@ internal sealed class ScriptScope
     [
         "clc", "clf", "cla", "close", "figure", "format", "grid", "hold", "legend", "drawnow", "pause", "tic", "toc", "who", "whos", "more", "shg", "save",
         "sgrid", "zgrid", "ngrid", "box", "axis", "colorbar", "nexttile", "snapnow", "beep", "home", "rng", "diary", "echo", "ans", "simulink",
+        "axes", "gcf", "gca", "zoom", "rotate3d", "warning", "pwd", "date", "clock", "commandwindow", "sisotool", "rltool", "ltiview",
     ];
 
     private readonly ScriptRun _run;
     private readonly ScriptAssignments _assignments;
     private readonly ScriptBlocks _blocks;
     private readonly SystemTraces _traces;
+    private readonly HashSet<string> _globals = [];
     private (int Line, Dictionary<string, Field> Before)? _possibleReturn;
 
     public ScriptScope(ScriptRun run, ScriptLexer start)
@@ -63,14 +65,16 @@ internal sealed class ScriptScope
             scope.Variables.Named(name)?.Glimpse() ?? new Unreadable(function.Place.Say($"the function never sets {UserText.Plain(name)}."))).ToArray();
     });
 
-    /// <summary>Reads a whole file. The body of a function file is read as a script, whose arguments are unknown.</summary>
+    /// <summary>Reads a whole file. The body of a function file is read as a script, as if it were run without arguments.</summary>
     public void ReadFile()
     {
         Math.Place = Tokens.Place;
         if (Tokens.Word == "function" && FunctionHeader.Of(Tokens) is { } header)
         {
             Spoil([.. header.Outputs, .. header.Inputs], "the function takes it from its caller, or never sets it.");
+            Variables.Set("nargin", [], Numbers.Scalar(0));
             ReadFunction(header);
+            Variables.Remove("nargin");
             return;
         }
         ReadScript();
@@ -105,6 +109,7 @@ internal sealed class ScriptScope
     public void Survey(ScriptLexer start, Statement statement)
     {
         NoteDesigns(start, statement);
+        NoteReach(statement);
         _traces.Note(start, statement.Assigned.Find(name => !Block.EndsClause(name) && name != start.Word) ?? statement.Assigned.FirstOrDefault());
     }
 
@@ -169,8 +174,20 @@ internal sealed class ScriptScope
             _run.Fail();
             _traces.Note(start, statement.Assigned[0]);
         }
+        NoteReach(statement);
         Tokens = end;
         return Flow.Next;
+    }
+
+    /// <summary>Forgets what the functions of a statement may have set behind its back.</summary>
+    private void NoteReach(Statement statement)
+    {
+        foreach (var (name, body) in _run.Reach.Functions(statement.Names.Where(name => !Variables.Has(name))))
+        {
+            if (body.Names.Contains("assignin") || body.Names.Contains("evalin"))
+                LoseAll(name);
+            Spoil(body.Globals.Where(_globals.Contains), $"it is global, and {UserText.Quoted(name)} may set it.");
+        }
     }
 
     private void ReadCommand(Statement statement, string? unbounded)
@@ -178,29 +195,34 @@ internal sealed class ScriptScope
         var start = Tokens;
         string word = start.Word;
         Math.Target = word;
+        if (word == "global")
+            _globals.UnionWith(statement.Names[1..]);
         if (word is "global" or "persistent" or "syms")
             Spoil(statement.Names[1..], "this statement is not a plain assignment.");
         else if (word == "set" && statement.Names is [_, var changed, ..] && Variables.Named(changed)?.Peek() is Mapping)
             Spoil([changed], "'set' changes it.");
-        else if (word is "clear" or "clearvars" && !_blocks.IsUncertain && (statement.IsPlainWords || Variables.IsEmpty))
-            Clear(statement.Names[1..]);
+        else if (word is "clear" or "clearvars" && !Variables.Has(word))
+            Clear(word);
         else if (!Variables.Has(word) && word.Length > 0 && _run.Function(word) is not null)
             Expressions.TryRead(() => Expressions.ReadOutputs(0));
-        else if (unbounded is not null || (word.Length > 0 && statement.Length == 1 && !Variables.Has(word) && !Harmless.Contains(word)))
+        else if (unbounded is not null || (word.Length > 0 && !Variables.Has(word) && MayBeScript(word, statement)))
             ReadOtherFile(unbounded ?? word);
         _traces.Note(start, null);
     }
 
+    private bool MayBeScript(string word, Statement statement) =>
+        (statement.Length == 1 && !Harmless.Contains(word)) || (Statement.WordsAfter(Tokens) is [] && _run.Beside(word) is not null);
+
     /// <summary>Follows a script or a MAT file beside this one.</summary>
     private void ReadOtherFile(string command)
     {
-        bool takesFile = Tokens.Word is "run" or "source" or "load";
-        string? file = _blocks.IsUncertain || command != Tokens.Word ? null : takesFile ? Statement.OnlyArgument(Tokens) : SetAnything.Contains(command) ? null : command;
-        if (file is not null && command == "load" && (_run.PathOf(file + ".mat") ?? _run.PathOf(file)) is { } path && _run.ReadData?.Invoke(path) is Mapping data)
+        List<string>? words = _blocks.IsUncertain || command != Tokens.Word ? null : Statement.WordsAfter(Tokens);
+        string? file = command is "run" or "source" ? words is [var only] ? only : null : words is [] && !SetAnything.Contains(command) ? command : null;
+        if (command == "load" && words is not null && _run.Load(words) is { } data)
         {
             Variables.Load(data);
         }
-        else if (file is not null && command != "load" && _run.Beside(file.EndsWith(".m", StringComparison.Ordinal) ? file[..^2] : file) is { } script)
+        else if (file is not null && _run.Beside(file.EndsWith(".m", StringComparison.Ordinal) ? file[..^2] : file) is { } script)
         {
             Tokens = script;
             _run.Nested(() =>
@@ -221,11 +243,18 @@ internal sealed class ScriptScope
         Variables.LoseAll(Math.Place.Say($"{UserText.Quoted(command)} could change any variable, and what it does is not known."));
     }
 
-    private void Clear(List<string> names)
+    private void Clear(string command)
     {
-        if (names is [] or ["all" or "variables" or "classes", ..])
+        List<string>? words = _blocks.IsUncertain ? null : Statement.WordsAfter(Tokens);
+        static bool AreNames(List<string> names) => names.TrueForAll(name => name.All(letter => char.IsLetterOrDigit(letter) || letter == '_'));
+        if (words is [] or ["all" or "-all" or "variables" or "classes", ..] || (Variables.IsEmpty && Variables.Loss is null))
             Variables.Clear();
-        names.ForEach(Variables.Remove);
+        else if (words is ["-except" or "-x", .. var kept] && AreNames(kept))
+            Variables.Snapshot().Keys.Except(kept).ToList().ForEach(Variables.Remove);
+        else if (words is not null && AreNames(words))
+            words.ForEach(Variables.Remove);
+        else
+            LoseAll(command);
     }
 
     private void NoteDesigns(ScriptLexer tokens, Statement statement)

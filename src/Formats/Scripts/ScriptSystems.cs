@@ -17,12 +17,16 @@ internal sealed class ScriptSystems(ScriptMath math)
         ["D"] = "D",
         ["E"] = "E",
         ["Ts"] = "Ts",
+        ["num"] = "num",
+        ["Numerator"] = "num",
+        ["den"] = "den",
+        ["Denominator"] = "den",
         ["StateName"] = "states",
         ["InputName"] = "inputs",
         ["OutputName"] = "outputs",
-        ["InputDelay"] = "delay",
-        ["OutputDelay"] = "delay",
-        ["ioDelay"] = "delay",
+        [ScriptDelays.AtInputs] = ScriptDelays.AtInputs,
+        [ScriptDelays.AtOutputs] = ScriptDelays.AtOutputs,
+        [ScriptDelays.Between] = ScriptDelays.Between,
     };
 
     private static readonly HashSet<string> Remarks = new(StringComparer.OrdinalIgnoreCase) { "Name", "Notes", "StateUnit", "InputUnit", "OutputUnit" };
@@ -57,6 +61,8 @@ internal sealed class ScriptSystems(ScriptMath math)
         ("tf", [Words { Text: "s" }]) => [Fractions.ToValue(new([1, 0], [1], 0))],
         ("tf", [Words { Text: "z" }, Numbers step]) => [Fractions.ToValue(new([1, 0], [1], math.Scalar(step)))],
         ("tf", [Numbers { Rows: 1 } num, Numbers { Rows: 1 } den, .. var rest]) => [TransferFunction(num, den, rest)],
+        ("exp", [Mapping { MadeBy: "tf" } exponent]) => [Fractions.DeadTime(exponent)],
+        ("get", [Mapping { MadeBy: "ss" or "c2d" } system, Words part]) when Member(system, PartName(system, part.Text)) is { } value => [value],
         ("conv", [Numbers { Rows: 1 } a, Numbers { Rows: 1 } b]) when Fractions.Product(a.Entries, b.Entries) is var product => [new Numbers(1, product.Length, product)],
         ("tf2ss", [Numbers { Rows: 1 } num, Numbers { Rows: 1 } den]) => Fractions.Realized(new(num.Entries, den.Entries, 0)),
         ("tfdata", [Mapping { MadeBy: "tf" } system, Words { Text: "v" }]) when Fractions.Of(system) is var f && f.Num.Length <= f.Den.Length =>
@@ -110,7 +116,7 @@ internal sealed class ScriptSystems(ScriptMath math)
     {
         foreach (Value[] pair in pairs.Chunk(2).Where(pair => pair is not [Words label, _] || !Remarks.Contains(label.Text)))
         {
-            if (pair is not [Words name, var value] || !Properties.TryGetValue(name.Text, out string? key) || (key == "delay" && parts.Exists(part => part.Name == key)))
+            if (pair is not [Words name, var value] || !Properties.TryGetValue(name.Text, out string? key))
                 throw math.Error("a property of a system in it is not understood.");
             parts = [.. parts.Where(part => part.Name != key), new(key, math.Place, value)];
         }
@@ -139,7 +145,7 @@ internal sealed class ScriptSystems(ScriptMath math)
 
     private Mapping Held(Mapping system, double step)
     {
-        if (Step(system) != 0 || Part(system, "delay") is not null)
+        if (Step(system) != 0 || ScriptDelays.Has(system))
             throw math.Error("c2d is understood only for a continuous system without a delay.");
         if (system.MadeBy == "tf" && Fractions.Realized(Fractions.Of(system)) is [var a, var b, var c, var d] && Held(a, b, step) is var loop)
             return Fractions.ToValue(Fractions.OfSystem(loop[0], loop[1], c, d[0, 0], step));

@@ -188,6 +188,8 @@ internal sealed class ScriptVariables(ScriptMath math)
         math.Budget.Spend((16.0 * count) + ((double)Budget.NodeBytes * (count - values.Count)), math.Place, math.Target);
         List<Value> changed = [.. values, .. Enumerable.Repeat(new Nothing(), count - values.Count)];
         changed[step.Position] = Replaced(changed[step.Position], rest, value);
-        return new Items(changed);
+        // A column grows downward, and anything else sideways.
+        int rows = old is Items { Rows: > 1 } cell ? cell.Rows : 1;
+        return new Items(changed) { Rows = rows > 1 && rows == values.Count ? count : rows };
     }
 }

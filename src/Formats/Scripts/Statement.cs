@@ -1,3 +1,4 @@
+using System.Text;
 using Gainsmith.Formats.Documents;
 using Gainsmith.Numerics.Messages;
 
@@ -6,9 +7,8 @@ namespace Gainsmith.Formats.Scripts;
 /// <summary>What can be said of a statement without understanding it.</summary>
 /// <param name="Names">The names in it, other than those of fields.</param>
 /// <param name="Assigned">The variables that it may set.</param>
-/// <param name="IsPlainWords">Whether it is only names, as in <c>clear A B</c>.</param>
 /// <param name="Length">Its number of tokens.</param>
-internal sealed record Statement(List<string> Names, List<string> Assigned, bool IsPlainWords, int Length)
+internal sealed record Statement(List<string> Names, List<string> Assigned, int Length)
 {
     /// <summary>Moves to the end of the statement.</summary>
     public static Statement Skim(ref ScriptLexer tokens)
@@ -16,14 +16,13 @@ internal sealed record Statement(List<string> Names, List<string> Assigned, bool
         var start = tokens.Place;
         RefuseTooManyStates(tokens);
         HashSet<string> names = [], outer = [], assigned = [];
-        var (depth, count, isPlain, listsTargets, steps, previous) = (0, 0, true, tokens.Is("["), false, "");
+        var (depth, count, listsTargets, steps, previous) = (0, 0, tokens.Is("["), false, "");
         for (; depth > 0 || !tokens.EndsStatement; tokens.Next(), count++)
         {
             depth += tokens.Nesting;
             if (depth < 0 || tokens.Kind == TokenKind.End)
                 throw start.Error("the brackets of this statement do not match.");
             string symbol = tokens.Kind == TokenKind.Symbol ? tokens.Text : "";
-            isPlain &= tokens.Kind == TokenKind.Name;
             if (tokens.Kind == TokenKind.Name && previous != ".")
             {
                 names.Add(tokens.Text);
@@ -42,25 +41,28 @@ internal sealed record Statement(List<string> Names, List<string> Assigned, bool
             previous = symbol;
         }
 
-        return new([.. names], [.. steps ? assigned.Union(outer) : assigned], isPlain, count);
+        return new([.. names], [.. steps ? assigned.Union(outer) : assigned], count);
     }
 
-    /// <summary>The x of <c>command x</c> or <c>command('x')</c>; null where there is more to it.</summary>
-    public static string? OnlyArgument(ScriptLexer tokens)
+    /// <summary>The words of <c>command x y</c> or <c>command('x', 'y')</c>; null where one has to be worked out.</summary>
+    public static List<string>? WordsAfter(ScriptLexer tokens)
     {
+        List<string> words = [];
         tokens.Next();
-        var first = tokens;
-        bool inBrackets = tokens.Take("(");
-        if (tokens.Kind == TokenKind.String)
+        if (tokens.Take("("))
         {
-            string quoted = tokens.Text;
-            tokens.Next();
-            return (!inBrackets || tokens.Take(")")) && tokens.EndsStatement ? quoted : null;
+            for (; tokens.Kind == TokenKind.String; tokens.Take(","))
+            {
+                words.Add(tokens.Text);
+                tokens.Next();
+            }
+            return tokens.Take(")") && tokens.EndsStatement ? words : null;
         }
-        string text = "";
-        for (; !inBrackets && (tokens.Kind == TokenKind.Name || tokens.Is(".")) && (text.Length == 0 || !tokens.SpaceBefore); tokens.Next())
-            text += tokens.Text;
-        return tokens.EndsStatement && first.Kind == TokenKind.Name ? text : null;
+
+        var line = new StringBuilder();
+        for (; !tokens.EndsStatement; tokens.Next())
+            line.Append(tokens.SpaceBefore ? "\n" : "").Append(tokens.Kind == TokenKind.String ? tokens.Text : tokens.Written);
+        return [.. line.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries)];
     }
 
     /// <summary>The first row of A = [1 2 …] tells, so a huge plant is refused without reading the rest.</summary>

@@ -90,7 +90,7 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
     private Func<Value> ReadCell(Variable cell, int depth)
     {
         var entries = ReadMembers(StoredMatrix.Product(cell.Dimensions()), depth);
-        return () => Items.OfCell(entries.Select(Func<Value> (entry) => entry.Glimpse), budget);
+        return () => Items.OfCell(entries.Select(Func<Value> (entry) => entry.Glimpse), cell.Dimensions(), budget);
     }
 
     /// <summary>Structs, objects and function handles own as many of the following variables as their length says.</summary>

@@ -16,6 +16,9 @@ public sealed class DesignCallTests : Inputs
     [InlineData("if false, K = lqr(A, B, 1, 1); end\nfor k = 1:1000, K = lqr(A, B, Q, R); end")]
     [InlineData("design(A, B, 2);\nfunction design(F, G, w)\n  disp(lqr(F, G, diag([w 3]), w^2))\nend")]
     [InlineData("x = zeros(2, 1); for k = 1:1e6, x = A * x + randn; end\nK = lqr(A, B, Q, R); load results; clear all")]
+    [InlineData("W = 1; clearvars -except A B Q R; clear('W'); K = lqr(A, B, Q, R);")]
+    [InlineData("sys = ss(A, B, [1 0], 0); K = lqr(get(sys, 'a'), get(sys, 'B'), Q, R);")]
+    [InlineData("global W; W = R; ode45(@f, 0:1, 0); K = lqr(A, B, Q, W);\nfunction y = f(t, x)\n  global W\n  y = W * x;\nend")]
     [InlineData("K = lqr(A, B, Q, R); K2 = lqr(A, B, Q, 4);")]
     public void The_problem_is_what_the_arguments_are_at_the_call(string rest)
     {
@@ -90,6 +93,49 @@ public sealed class DesignCallTests : Inputs
         Assert.Equal(("-4", "0.25", "3"), (Show(problem.A), Show(problem.B), Show(problem.R)));
     }
 
+    [Theory]
+    [InlineData("heavy();", "7")]
+    [InlineData("load data.mat W\nR = R + W;", "6")]
+    [InlineData("load('data', 'W'); R = R + W;", "6")]
+    [InlineData("data = load('data.mat'); R = R + data.R;", "13")]
+    public void A_file_sets_what_it_is_asked_for(string statement, string r)
+    {
+        Save("heavy.m", "R = 7;");
+        Save("data.mat", "# name: W\n# type: scalar\n2\n\n# name: R\n# type: scalar\n9\n");
+        Assert.Equal(r, Show(Read(Save("p.m", $"{Start}{statement}\nK = lqr(A, B, Q, R);")).R));
+    }
+
+    [Fact]
+    public void A_function_file_takes_its_defaults() =>
+        Assert.Equal("5", Show(Read(Save("p.m", "function p(r)\nif nargin < 1, r = 5; end\nlqr(0, 1, 1, r)")).R));
+
+    [Fact]
+    public void A_call_that_is_not_followed_is_never_passed_over_in_silence()
+    {
+        Save("gain.m", "function K = gain(A, B)\nK = lqr(A, B, 5, 1);");
+        Assert.Contains("gain.m: line 2: this call of lqr is never reached", Refusal(Save("p.m", Start + "disp(gain(A, B))")));
+
+        Read(Save("p.m", Start + "L = lqr(A', [1; 0], Q, R); disp(gain(A, B))"));
+        Assert.Contains(Notices, notice => notice.Contains("gain.m: line 2: this call of lqr is not reached", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_line_is_that_of_the_script_before_that_of_a_file_beside_it()
+    {
+        Save("gain.m", "function K = gain(A, B)\nK = lqr(A, B, 5, 1);");
+        Assert.Equal("4", Show(Read(Save("p.m", Start + "K = gain(A, B); lqr(A, B, Q, R)"), new() { Line = 2 }).R));
+    }
+
+    [Fact]
+    public void The_advice_saves_arguments_that_cannot_be_worked_out()
+    {
+        string advice = Refusal(Save("p.m", Start + "K = lqrd(A, flipud(B), Q, R, 0.5);"));
+        string[] steps = advice[(advice.IndexOf("known = ", StringComparison.Ordinal))..].Split(". Then solve a script of: ");
+        Save("run_it.m", Start + steps[0]);
+        Programs.Run("octave", Folder, "--quiet", "run_it.m");
+        Assert.Equal("0.5; 0", Show(Read(Save("known_problem.m", steps[1])).B));
+    }
+
     [Fact]
     public void A_loaded_object_is_a_system()
     {
@@ -105,6 +151,8 @@ public sealed class DesignCallTests : Inputs
     [InlineData("for k = 1:x, K = lqr(A, B, Q, R); R = 2 * R; end", "line 2: R cannot be read")]
     [InlineData("G = fsolve(f, 0);\nK = lqr(A, G(:, 1), Q, R);", "struct('A', A, 'B', G(:, 1), 'Q', Q, 'R', R); save('problem.mat', 'problem', '-v7')")]
     [InlineData("other_script\nK = lqr(A, B, Q, R);", "line 2: 'other_script' could change any variable")]
+    [InlineData("global W; W = 1; heavy(); lqr(A, B, Q, W)\nfunction heavy()\n  global W\n  W = 2;\nend", "it is global, and 'heavy' may set it")]
+    [InlineData("disp(f()); lqr(A, B, Q, R)\nfunction y = f()\n  g();\nend\nfunction g()\n  assignin('base', 'R', 2);\nend", "could change any variable")]
     [InlineData("gain = @(R) lqr(A, B, Q, R);", "anonymous function")]
     [InlineData("K = lqr(ss(tf(1, [1 2 3])), Q, R);", "MATLAB's own choice")]
     [InlineData("sys = ss(A, B, [1 0], 0); sys.InputDelay = 1; K = lqr(sys, Q, R);", "has a delay")]

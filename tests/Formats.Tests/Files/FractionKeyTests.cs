@@ -20,6 +20,18 @@ public sealed class FractionKeyTests : Inputs
     }
 
     [Theory]
+    [InlineData("{1, 2; 3, 4}", "[[[1],[2]],[[3],[4]]]")]
+    [InlineData("{[1 2], 3}", "[[[1,2],[3]]]")]
+    [InlineData("{[1 2], [3 4]}'", "[[[1,2]],[[3,4]]]")]
+    public void A_cell_has_a_polynomial_for_each_output_and_input(string written, string meant)
+    {
+        string script = Save("p.m", $"num = {written}; den = [1 2 3 4 5]; save -v7 v7.mat; save -text text.mat");
+        Assert.Equal(meant, JsonSerializer.Serialize(Read(script).Num));
+        Programs.Run("octave", Folder, "--quiet", "p.m");
+        Assert.All(["v7.mat", "text.mat"], name => Assert.Equal(meant, JsonSerializer.Serialize(Read(Path.Combine(Folder, name)).Num)));
+    }
+
+    [Theory]
     [InlineData("""{"num": [[1], [2]], "den": [1, 1]}""", "a polynomial is one list")]
     [InlineData("""{"num": [[[1], [null]]], "den": [1, 1]}""", "num[1,2]")]
     [InlineData("""{"num": [1]}""", "den is missing")]

@@ -37,6 +37,12 @@ public sealed class MutationTests : Inputs
             sys = c2d(dss(A, B, [1 0], 0, eye(2)), 0.1); sys.c = c; K = lqi(sys, eye(3), 1);
             function [b, c] = two(x), b = [0; x]; c = expm(x); end
             """,
+        ["reach.m"] = """
+            global w; w = 1; c = {1, 2; 3, 4}; x = eye(3); x(2, :) = []; clear('y'); clearvars -except w c x; load data w
+            s = tf('s'); G = exp(-2 * s) / (s + c{2}); G.OutputDelay = norm(x(1, :)); p.d = ss(1, 1, 1, 0, 0.5, 'InputDelay', 2); disp(f());
+            function y = f(), global w; w = 2; y = w > 0 || w; end
+            """,
+        ["delays.m"] = "s = tf('s'); G = exp(-2 * s) / (s + 1); G.OutputDelay = 1; G.InputDelay = [0.5]; G.Numerator = [1 2]; G.den = [1 2 3];",
         ["calls.m"] = "K = lqrd([0 1; 0 0], [0; 1], eye(2), 1, [0; 0], 0.1); K = lqry(tf([1 2], [1 2 3]), 1, 2, 0);",
         ["C.csv"] = "Title\n,0,1,2\n0,1.5,\"2\",3\n1,4,5,1.250\n",
         ["fixed.csv"] = "# gaps\n1,5;;3\n;;\n",

@@ -23,7 +23,12 @@ public sealed class ScriptTests : Inputs
         ("s.p.a = 1; s.p.b = 2; t = struct('c', {3, 4}); u = {5, 6}; x = [s.p.a s.p.b t(2).c u{1}]", "1 2 4 5"),
         ("x = 1;\n%{\nx = 2;\n%}\nt = 'it''s 50% ; x = 3'; % x = 4", "1"),
         ("a = [1 2]; t = a '; x = t'; u = {a 'b'};", "1 2"),
-                ("x = 1 * [1 < 2, 2 <= 1, 1 == 1 && 2 ~= 2, 0 || 1, ~0, 1:3 > 1, 1 | 0 & 0]", "1 0 0 1 1 0 1 1 1"),
+        ("u = {1, 2; 3, 4; 5, 6}; v = u'; x = [u{2} u{4} v{2} v{3}]", "3 2 2 3"),
+        ("e = []; x = 1 * [isempty(e) || e > 0, ~isempty(e) && e > 0]", "1 0"),
+        ("x = reshape(1:9, 3, 3); x(2, :) = []; x(:, [1 3]) = []; v = 1:4; v(end) = []; x = [x' v]", "4 6 1 2 3"),
+        ("x = [sign(-3) power(2, 3) norm([3 4]) eps * 2^52]", "-1 8 5 1"),
+        ("x = 1; y = 2; z = 3; clear('y'); clear -x x; x = [x 2]", "1 2"),
+        ("x = 1 * [1 < 2, 2 <= 1, 1 == 1 && 2 ~= 2, 0 || 1, ~0, 1:3 > 1, 1 | 0 & 0]", "1 0 0 1 1 0 1 1 1"),
         ("x = []; for k = [1 3; 2 4], x = [x k']; end, for (k = 1:0) x = 0; end", "1 2 3 4"),
         ("x = 0; k = 0; while k < 9, k = k + 1; if k == 2, continue; elseif k > 4, break; else x = x + k; end, end", "8"),
         ("switch 'b', case 'a', x = 1; case {'b', 'c'}, x = 2; otherwise, x = 3; end", "2"),
@@ -107,7 +112,8 @@ public sealed class ScriptTests : Inputs
     [InlineData("x = A = 3;", "line 2: x cannot be read")]
     [InlineData("A = -eye(2); A(A < 0) = 0;", "logical indices")]
     [InlineData("B = [1 2]; B(true(1, 2)) = 0;", "logical indices")]
-    [InlineData("B(1) = [];", "line 2: B cannot be read")]
+    [InlineData("B = eye(2); B(1) = [];", "line 2: B cannot be read")]
+    [InlineData("clear A*", "line 2: 'clear' could change any variable")]
     [InlineData("B = [1 2\n3];", "row 1 has 2 entries, but row 2 has 1")]
     [InlineData("B = [1\n2i];", "line 3: B cannot be read: '2i' is complex")]
     [InlineData("B = sqrt(-1);", "complex")]
@@ -160,7 +166,21 @@ public sealed class ScriptTests : Inputs
     [Theory]
     [InlineData("s = tf('s'); G = 1 / (s + 2); G.InputDelay = 0.25;")]
     [InlineData("num = 1; den = [1 2]; G = tf(num, den, 'InputDelay', 0.25);")]
+    [InlineData("s = tf('s'); G = exp(-s / 8) * exp(-0.125 * s) / (s + 2);")]
+    [InlineData("G = tf(1, [1 2], 'InputDelay', 0.125); G.ioDelay = 0.125; G.OutputDelay = 0;")]
+    [InlineData("G = tf(1, [1 -0.5], 0.125, 'InputDelay', 2);")]
+    [InlineData("rig.sys = ss(0.5, 1, 1, 0, 0.125); rig.sys.OutputDelay = 2;")]
     public void A_transfer_function_is_the_plant_with_its_delay(string script) => Assert.Equal("0.25", Show(Read(Save("p.m", script)).Delay));
+
+    [Theory]
+    [InlineData("sys = ss(-eye(2), eye(2), eye(2), 0, 'OutputDelay', [2 0]);", "differ between its outputs")]
+    [InlineData("s = tf('s'); G = exp(-s) + 1 / (s + 1);", "A is missing")]
+    [InlineData("G = tf([1 2], [1 2 3]); G.num{1}(2) = 5;", "'{' is not understood")]
+    public void A_system_that_no_keys_describe_is_refused(string script, string expected) => Assert.Contains(expected, Refusal(Save("p.m", script)));
+
+    [Fact]
+    public void A_numerator_that_is_set_later_counts() =>
+        Assert.Equal([7], Read(Save("p.m", "G = tf(2, [5 1]); G.Numerator = 7;")).Num![0][0]);
 
     [Fact]
     public void Of_two_plants_neither_is_chosen() =>
