@@ -27,6 +27,9 @@ internal sealed class PreciseLyapunov
     private PreciseLyapunov(PreciseMatrix a, bool sampled, CancellationToken stop) =>
         (_a, _at, _sampled, _stop, _schur) = (a, a.Transpose(), sampled, stop, SchurLyapunov.Of(a.Entries, a.Rows, sampled, stop));
 
+    /// <summary>The doubling steps that each correction takes; 0 while the Schur form serves.</summary>
+    public int Doublings => _powers?.Count ?? 0;
+
     /// <summary>Null unless A is stable.</summary>
     public static PreciseLyapunov? Of(PreciseMatrix a, bool sampled, CancellationToken stop)
     {

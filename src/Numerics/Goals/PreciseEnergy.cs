@@ -21,6 +21,9 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
 
     public double GrowthLimit { get; init; } = double.PositiveInfinity;
 
+    /// <summary>The <see cref="PreciseLyapunov.Doublings"/> at the last gain.</summary>
+    public int Doublings => _at?.Lyapunov.Doublings ?? 0;
+
     /// <summary>What a shift multiplies a sampled loop by.</summary>
     private double Damping => channel.Sampled ? Math.Exp(-Shift) : 1;
 

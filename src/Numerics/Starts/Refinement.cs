@@ -24,8 +24,8 @@ internal sealed class Refinement(Formulation problem, TypicalSizes sizes, Evalua
 
     private const int MaxSteps = 300, MaxWholeSteps = 12;
 
-    /// <summary>The work of an evaluation in extended precision, in those of double precision.</summary>
-    private const int Expense = 30;
+    /// <summary>The work of an evaluation in extended precision, in those of double precision, and what each doubling step adds.</summary>
+    private const int Expense = 30, DoublingExpense = 10;
 
     private readonly double _smallestGain = 1e-6 * sizes.EntryUnits.Min();
     private Minimizer? _graded;
@@ -33,7 +33,8 @@ internal sealed class Refinement(Formulation problem, TypicalSizes sizes, Evalua
     /// <summary>The steps in extended precision, which the plain descent does not count.</summary>
     public long Steps => _graded?.Steps ?? 0;
 
-    public long Evaluations => Expense * (_graded?.Evaluations ?? 0);
+    /// <summary>Their work, which the budget of starts has to know: a very stiff loop makes each a thousand times as dear.</summary>
+    public long Evaluations { get; private set; }
 
     private Evaluator Refined => field ??= new(problem, problem.Poles, Precision.Refined);
 
@@ -59,6 +60,7 @@ internal sealed class Refinement(Formulation problem, TypicalSizes sizes, Evalua
         Refined.Stop = newton.Stop;
         double[] z = [.. from];
         double left = double.PositiveInfinity;
+        long before = _graded?.Evaluations ?? 0;
         bool affordsExtended = Accuracy.AffordsExtended(problem);
         if (!affordsExtended || (hessianHolds && !onBarriers))
             left = onBarriers ? FollowBarriers(newton, Refined, z) : Polish(newton, Refined.Mean, z, descend: !affordsExtended);
@@ -69,6 +71,8 @@ internal sealed class Refinement(Formulation problem, TypicalSizes sizes, Evalua
             left = onBarriers ? FollowBarriers(_graded, Extended, z) : Polish(_graded, Extended.Mean, z, descend: true);
         }
         var (j, error) = Cost(z);
+        int doublings = double.IsFinite(j) ? Refined.Measures.Max(measure => (measure as PreciseEnergy)?.Doublings ?? 0) : 0;
+        Evaluations += (Expense + DoublingExpense * doublings) * ((_graded?.Evaluations ?? 0) - before);
         return double.IsFinite(j) ? new(z, j, error, double.IsNaN(left) ? 1 : Math.Min(left, 1)) : null;
     }
 
