@@ -62,13 +62,21 @@ internal sealed class FixedModes
         return doubtful;
     }
 
+    /// <summary>Whether the poles lie well within the region with every free parameter at zero, which rules out a fixed one.</summary>
+    public static bool IsStableAtRest(Formulation problem, Plant plant)
+    {
+        Complex[] poles = Spectrum.Of(plant.A + Multiply(Multiply(plant.B, plant.Effective(problem.Gains.Offset)), plant.C));
+        double margin = Nearly * poles.Max(pole => pole.Magnitude);
+        return margin > 0 && Array.TrueForAll(poles, pole => problem.Poles.Contains(pole, plant.Sampled, margin));
+    }
+
     private IEnumerable<FixedMode> Modes(double drift)
     {
         GainSet gains = _problem.Gains;
         double[] plainUnits = Vectors.Generate(gains.Count, i => gains.Units[gains.EntryOf(i)]);
         Matrix<double>[] generic = Array.ConvertAll(Sizes, size => Allowed(plainUnits, size));
         Complex[] suspects = Suspects(generic, drift);
-        if (suspects.Length == 0)
+        if (suspects.Length == 0 || IsStableAtRest(_problem, _plant))
             yield break;
 
         // Gains of the regulator's size, and far larger ones, keep a weakly coupled pole from passing for a fixed one.
@@ -160,8 +168,6 @@ internal sealed class FixedModes
         _problem.Gains.Free.AddTo(Array.ConvertAll(units, unit => size * unit * Generic()), k);
         return _plant.Effective(k);
     }
-
-
 
     private double Generic() => (0.5 + _random.NextDouble()) * (_random.Next(2) * 2 - 1);
 

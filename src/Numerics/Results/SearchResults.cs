@@ -57,8 +57,8 @@ internal static class SearchResults
         StartEnd.Converged when best.J() < lowerBound * (1 - 1e-5) => (Status.Stopped,
             $"J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. {Rescale}"),
         StartEnd.Stalled when best.Best.GainError <= Accuracy.Gain => (Status.Stopped,
-    $"Rounding limits the accuracy: K is right to {Digits(best.Best.GainError.Value)}, but J is so sensitive to the "
-    + $"last ones that it may miss its minimum. {BestSoFar}. {Rescale}"),
+            $"Rounding limits the accuracy: K is right to {Digits(best.Best.GainError.Value)}, but J is so sensitive to the "
+            + $"last ones that it may miss its minimum. {BestSoFar}. {Rescale}"),
         StartEnd.Stalled when best.Best.GainError is { } error => (Status.Stopped,
             $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Rescale}"),
         StartEnd.Converged => (Status.Converged, null),
@@ -66,7 +66,7 @@ internal static class SearchResults
             "J keeps falling toward the edge of stability, so this gain is barely stable. The cost does not see the slowest "
             + "mode: weigh it in Q and excite it in X0, or set minDecayRate."),
         StartEnd.InfiniteGain => (Status.NotAttained,
-                        "J keeps falling toward an infinite gain, so this gain is only a large one, beyond which little is left to win. "
+            "J keeps falling toward an infinite gain, so this gain is only a large one, beyond which little is left to win. "
             + (problem.HasFeedthrough ? "With D, the gain that acts is (I − KD)⁻¹K. " : "")
             + "Set lower and upper bounds"
             + (problem.HasNaturalBarrier ? "." : ", or give every input a weight, and every state a weight and a disturbance.")),
@@ -91,6 +91,11 @@ internal static class SearchResults
 
     private static string NotStabilized(Formulation problem, Tally tally)
     {
+        if (tally.Run > 0 && problem.Gains.Bounds.Length == 0 && problem.Plants.All(plant => FixedModes.IsStableAtRest(problem, plant)))
+        {
+            return $"No stable gain was found in {Count(tally.Run, "start")}, though the loop is stable with the free entries of K at zero. "
+                + $"Try that gain as K0. If it fails too, rounding hides the slow poles: {char.ToLowerInvariant(Rescale[0])}{Rescale[1..]}";
+        }
         bool sampled = problem.Plants[0].Sampled, limited = problem.Poles.IsLimit;
         double rounding = 1e-12 * Vectors.Norm(problem.Plants[0].A);
         string Rate(double growth) => Number(sampled ? Math.Exp(growth) : Math.Abs(growth) < rounding ? 0 : growth);

@@ -64,14 +64,18 @@ public class AccuracyTests
     [InlineData(2e4)]
     public void Stable_filter_gets_a_gain_however_far_the_typical_gains_are_from_stable(double w)
     {
-        var filter = new Problem
-        {
-            A = M([0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [-w * w * w * w, -2.613 * w * w * w, -3.414 * w * w, -2.613 * w]),
-            B = M([0], [0], [0], [w * w * w * w]),
-            Structure = M([1, 1, 0, 1]),
-        };
+        Problem filter = Butterworth(w) with { Structure = M([1, 1, 0, 1]) };
         Result result = Solve(filter);
         Assert.Equal((Status.Converged, null), (result.Status, Fault(filter, WideLoop.Of(filter), result)));
+    }
+
+    [Fact]
+    public void Stable_filter_beyond_the_digits_is_blamed_on_rounding_and_not_on_a_pole()
+    {
+        // The best loop has poles near 1 and one near 10²⁴.
+        string? message = Solve(Butterworth(9.6e5), new SolveOptions { Starts = 2 }).Message;
+        Assert.Contains("rounding hides", message, StringComparison.Ordinal);
+        Assert.DoesNotContain("The pole at", message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -147,6 +151,12 @@ public class AccuracyTests
     /// <summary>Whether each entry is right to 1e-4, or to 1e-9 of the largest.</summary>
     internal static bool IsRight(Matrix<double> k, Matrix<double> error) =>
         error.EnumerateIndexed().All(entry => Math.Abs(entry.Item3) <= Math.Max(1e-4 * Math.Abs(k[entry.Item1, entry.Item2]), 1e-9 * k.Enumerate().Max(Math.Abs)));
+
+    private static Problem Butterworth(double w) => new()
+    {
+        A = M([0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1], [-w * w * w * w, -2.613 * w * w * w, -3.414 * w * w, -2.613 * w]),
+        B = M([0], [0], [0], [w * w * w * w]),
+    };
 
     /// <summary>What a result claims that is not so.</summary>
     private static string? Fault(Problem problem, WideLoop loop, Result result)
