@@ -26,7 +26,9 @@ internal static class PolynomialField
 
     /// <summary>The outputs and inputs of the plant, from the shape alone.</summary>
     public static (int Rows, int Columns) ShapeOfPolynomials(this Field field) =>
-        InRows(field.Peek()) is Items rows && rows.Values.FirstOrDefault(HoldsPolynomials) is Items row ? (rows.Values.Count, row.Values.Count) : (1, 1);
+        InRows(field.Peek()) is Items rows && rows.Values.FirstOrDefault(HoldsPolynomials) is Items row
+            ? (rows.Values.Count, row.Values.Count)
+            : (1, 1);
 
     // MATLAB has a matrix of fractions as a cell with a polynomial in each entry.
     private static Value? InRows(Value? value) =>

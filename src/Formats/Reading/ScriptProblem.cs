@@ -22,7 +22,8 @@ internal static class ScriptProblem
             calls = calls.FindAll(call => call.Place.Line == line);
             calls = calls.FindAll(call => call.Place.File == file.File) is [_, ..] own ? own : calls;
             if (calls.Count == 0)
-                throw file.At(line).Error("no call of lqr, dlqr, lqry, lqi or lqrd is reached here." + (script.Run.Designs.Count == 0 ? "" : $" {Choice(script.Run.Designs, file)}"));
+                throw file.At(line).Error("no call of lqr, dlqr, lqry, lqi or lqrd is reached here."
+                    + (script.Run.Designs.Count == 0 ? "" : $" {Choice(script.Run.Designs, file)}"));
         }
         else if (ownKey is not null || (calls.Count == 0 && mentions.Count == 0))
         {
@@ -50,13 +51,13 @@ internal static class ScriptProblem
             : variable.Glimpse());
 
     private static string Choice(List<DesignCall> calls, Place file) =>
-        $"Choose one with {UserText.List(Choosable(calls, file).Select(call => $"--line {call.Place.Line} ({call.Function}{Elsewhere(call, file)})"))}.";
+        $"Choose one with {UserText.List(Choosable(calls, file).Select(call => Flag(call, file)))}.";
 
     private static IEnumerable<DesignCall> Choosable(List<DesignCall> calls, Place file) =>
         calls.OrderBy(call => call.Place.File != file.File).DistinctBy(call => call.Place.Line);
 
-    private static string Elsewhere(DesignCall call, Place file) =>
-        call.Place.File == file.File ? "" : $" in {UserText.Plain(Path.GetFileName(call.Place.File) ?? "")}";
+    private static string Flag(DesignCall call, Place file) => $"--line {call.Place.Line} ({call.Function}"
+        + (call.Place.File == file.File ? ")" : $" in {UserText.Plain(Path.GetFileName(call.Place.File) ?? "")})");
 
     private static Mapping OfCalls(List<DesignCall> calls, Script script, Place file, ReadOptions options)
     {

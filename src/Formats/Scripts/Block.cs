@@ -69,7 +69,8 @@ internal sealed record Block(List<ScriptLexer> Clauses, ScriptLexer After, HashS
 
         assigned.RemoveWhere(name => Starts.Contains(name) || EndsClause(name));
         return depth == 0 || clauses[0].Text == "function"
-            ? new(clauses, tokens, [.. assigned, .. declared, .. globals]) { IsOpen = depth > 0, Names = names, Globals = [.. globals.Intersect(assigned)] }
+            ? new(clauses, tokens, [.. assigned, .. declared, .. globals])
+            { IsOpen = depth > 0, Names = names, Globals = [.. globals.Intersect(assigned)] }
             : throw clauses[0].Place.Error($"this '{clauses[0].Text}' has no 'end'.");
     }
 }

@@ -200,7 +200,8 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
         List<Value> values = arguments.ConvertAll(argument => argument.Value);
         if (run.Function(name) is { } function)
             return ScriptScope.Call(run, function, values, outputs);
-        if (name == "load" && outputs == 1 && values.TrueForAll(value => value is Words) && run.Load([.. values.Cast<Words>().Select(word => word.Text)]) is { } data)
+        if (name == "load" && outputs == 1 && values.TrueForAll(value => value is Words)
+            && run.Load([.. values.Cast<Words>().Select(word => word.Text)]) is { } data)
             return [data];
         try
         {

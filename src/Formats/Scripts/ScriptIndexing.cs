@@ -48,7 +48,8 @@ internal sealed class ScriptIndexing(ScriptMath math)
     /// <summary>What is left after <c>a(…) = []</c>.</summary>
     public Numbers Delete(Numbers a, List<Numbers?> subscripts)
     {
-        Numbers Others(Numbers gone, int size) => Numbers.List([.. Enumerable.Range(0, size).Except(Indices(gone, size, mayGrow: false)).Select(at => at + 1.0)]);
+        Numbers Others(Numbers gone, int size) =>
+            Numbers.List([.. Enumerable.Range(0, size).Except(Indices(gone, size, mayGrow: false)).Select(at => at + 1.0)]);
         return Get(a, subscripts switch
         {
             [{ } rows, null] => [Others(rows, a.Rows), null],

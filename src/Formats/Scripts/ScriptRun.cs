@@ -72,7 +72,8 @@ internal sealed class ScriptRun
     {
         if (_beside.TryGetValue((name, isFunction), out var start))
             return start;
-        if (PathOf(name + ".m") is { } path && InputFile.ReadText(path, null) is var text && FirstStatement(text, new(path)).Word == "function" == isFunction)
+        if (PathOf(name + ".m") is { } path && InputFile.ReadText(path, null) is var text
+            && FirstStatement(text, new(path)).Word == "function" == isFunction)
             start = Open(text, new(path));
         return _beside[(name, isFunction)] = start;
     }
@@ -80,7 +81,8 @@ internal sealed class ScriptRun
     /// <summary>The variables that <c>load</c> gets with these words; null where that is not known.</summary>
     public Mapping? Load(List<string> words)
     {
-        if (words is not [var file, .. var names] || (PathOf(file + ".mat") ?? PathOf(file)) is not { } path || ReadData?.Invoke(path) is not Mapping data)
+        if (words is not [var file, .. var names] || (PathOf(file + ".mat") ?? PathOf(file)) is not { } path
+            || ReadData?.Invoke(path) is not Mapping data)
             return null;
         List<Field> chosen = [.. data.Fields.Where(variable => names.Count == 0 || names.Contains(variable.Name))];
         return chosen.Count >= names.Count ? new(chosen) : null;

@@ -217,7 +217,8 @@ internal sealed class ScriptScope
     private void ReadOtherFile(string command)
     {
         List<string>? words = _blocks.IsUncertain || command != Tokens.Word ? null : Statement.WordsAfter(Tokens);
-        string? file = command is "run" or "source" ? words is [var only] ? only : null : words is [] && !SetAnything.Contains(command) ? command : null;
+        string? file = command is "run" or "source" ? (words is [var only] ? only : null)
+            : words is [] && !SetAnything.Contains(command) ? command : null;
         if (command == "load" && words is not null && _run.Load(words) is { } data)
         {
             Variables.Load(data);

@@ -2,7 +2,7 @@ using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Numerics.Problems;
 
-/// <summary>The compiler's checks that cost next to nothing and do not depend on each other, so that all their faults can be named at once.</summary>
+/// <summary>The compiler's cheap and independent checks, so that all their faults can be named at once.</summary>
 internal static class ValueChecks
 {
     /// <summary>Each may throw an <see cref="InvalidProblemException"/>.</summary>

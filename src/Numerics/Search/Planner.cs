@@ -27,8 +27,9 @@ internal static class Planner
         // A large plant gets few starts, and a bold one on it is slow and often fails. So its first ones are cautious.
         // So are a few more of any plant, once a whole round has found no stable gain.
         int firstRound = StartBudget.FirstRound(outline, options);
+        bool isCautious = place < 4 ? !StartBudget.IsSmall(outline) : index >= firstRound && index < firstRound + 4;
         if (found.IsEmpty || index < firstRound)
-            return plan with { Cautious = found.IsEmpty && (place < 4 ? !StartBudget.IsSmall(outline) : index >= firstRound && index < firstRound + 4) };
+            return plan with { Cautious = found.IsEmpty && isCautious };
 
         var draws = new Draws(~options.Seed, index);
         if (draws.Chance(0.4))
