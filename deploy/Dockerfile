@@ -13,4 +13,5 @@ ENV XDG_DATA_HOME=/data
 VOLUME /data
 EXPOSE 8080 30000 11111
 ENTRYPOINT ["/app/gainsmith"]
+# This listens on the loopback of the container. docs/deployment.md has the command that publishes the ports.
 CMD ["serve"]

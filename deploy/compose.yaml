@@ -12,28 +12,33 @@ x-node: &node
     GAINSMITH_TOKEN: ${GAINSMITH_TOKEN:?Set GAINSMITH_TOKEN to a secret of your choice}
   depends_on:
     redis: { condition: service_healthy }
+  # A node that has lost its place in the cluster ends, and counts on being started again.
   restart: unless-stopped
+  # Longer than --shutdown-timeout.
   stop_grace_period: 30s
+  # Enough for --max-job-size 64.
+  mem_limit: 4g
   cap_drop: [ALL]
 
 services:
   node1:
     <<: *node
     build: { context: .., dockerfile: deploy/Dockerfile }
-    command: [serve, --address, 0.0.0.0, --insecure, --gateway-port, "30000"]
+    command: [serve, --address, 0.0.0.0, --insecure, --gateway-port, "30000", --retention, 30d, --max-job-size, "64"]
     ports: ["127.0.0.1:8080:8080", "127.0.0.1:30000:30000"]
   node2:
     <<: *node
-    command: [serve, --address, 0.0.0.0, --insecure, --gateway-port, "30001"]
+    command: [serve, --address, 0.0.0.0, --insecure, --gateway-port, "30001", --retention, 30d, --max-job-size, "64"]
     ports: ["127.0.0.1:8081:8080", "127.0.0.1:30001:30001"]
   node3:
     <<: *node
-    command: [serve, --address, 0.0.0.0, --insecure, --gateway-port, "30002"]
+    command: [serve, --address, 0.0.0.0, --insecure, --gateway-port, "30002", --retention, 30d, --max-job-size, "64"]
     ports: ["127.0.0.1:8082:8080", "127.0.0.1:30002:30002"]
 
   redis:
     image: redis:7
-    command: [redis-server, --appendonly, "yes", --appendfsync, always]
+    # At its limit Redis must refuse writes, which the nodes report, and not drop jobs or be killed.
+    command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory, 2gb, --maxmemory-policy, noeviction]
     volumes: ["redis:/data"]
     healthcheck:
       test: [CMD-SHELL, "redis-cli ping | grep -q PONG"]

@@ -38,14 +38,25 @@ start() {
   done
 }
 
+# A node that has lost its place in the cluster ends with 4, and counts on being started again.
+supervise() {
+  trap 'kill $! 2>/dev/null; wait; exit' TERM
+  while :; do
+    "$@" &
+    wait $! && return || (($? == 4)) || return 1
+    sleep 1
+  done
+}
+
 cp "$(dirname "$0")/prometheus/alerts.yml" "$dir"
 (umask 077 && printf %s "${GAINSMITH_TOKEN:-none}" >"$dir/token")
 sed -e "s|/run/secrets/token|token|" -e "s|targets: .*|targets: [\"127.0.0.1:$port\", \"127.0.0.1:$((port + 1))\"]|" \
   "$(dirname "$0")/prometheus/prometheus.yml" >"$dir/prometheus.yml"
 
-start redis $redis redis-server --bind 127.0.0.1 --port $redis --dir "$dir" --appendonly yes --appendfsync always --save ""
+start redis $redis redis-server --bind 127.0.0.1 --port $redis --dir "$dir" --appendonly yes --appendfsync always --save "" \
+  --maxmemory 2gb --maxmemory-policy noeviction
 for i in 0 1; do
-  start node$((i + 1)) $((port + i)) "$gainsmith" serve --redis 127.0.0.1:$redis --threads $threads \
+  start node$((i + 1)) $((port + i)) supervise "$gainsmith" serve --redis 127.0.0.1:$redis --threads $threads --retention 30d \
     --http-port $((port + i)) --gateway-port $((port + 2 + i)) --silo-port $((port + 4 + i))
 done
 start prometheus $prometheus prometheus --config.file="$dir/prometheus.yml" --storage.tsdb.path="$dir/prometheus" \

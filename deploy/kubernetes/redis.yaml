@@ -16,7 +16,9 @@ spec:
       containers:
         - name: redis
           image: redis:7
-          args: [--appendonly, "yes", --appendfsync, always, --requirepass, $(REDISCLI_AUTH)]
+          # At its limit Redis must refuse writes, which the nodes report, and not drop jobs or be killed.
+          args: [--appendonly, "yes", --appendfsync, always, --maxmemory, 2gb, --maxmemory-policy, noeviction,
+                 --requirepass, $(REDISCLI_AUTH)]
           env:
             - name: REDISCLI_AUTH
               valueFrom: { secretKeyRef: { name: gainsmith, key: redis-password } }
@@ -27,8 +29,9 @@ spec:
           readinessProbe:
             exec: { command: [sh, -c, "redis-cli ping | grep -q PONG"] }
             periodSeconds: 2
+          # Twice maxmemory, which a rewrite of the append-only file can take.
           resources:
-            requests: { cpu: 250m, memory: 1Gi }
+            requests: { cpu: 250m, memory: 4Gi }
           securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: [ALL] } }
           volumeMounts:
             - { name: data, mountPath: /data }
