@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Gainsmith.Cluster.Tests.Harness;
 
 namespace Gainsmith.Cluster.Tests;
@@ -6,6 +7,7 @@ namespace Gainsmith.Cluster.Tests;
 public sealed class MonitoringTests : IDisposable
 {
     private static readonly string Deploy = Path.Join(Testbed.Repository, "deploy");
+    private static readonly string Alerts = File.ReadAllText(Path.Join(Deploy, "prometheus/alerts.yml"));
 
     private readonly Testbed _bed = new();
 
@@ -31,12 +33,18 @@ public sealed class MonitoringTests : IDisposable
         var dashboard = JsonNode.Parse(File.ReadAllText(Path.Join(Deploy, "grafana/dashboards/gainsmith.json")))!;
         var queries = dashboard["panels"]!.AsArray().SelectMany(panel => panel!["targets"]!.AsArray()).Select(target => (string)target!["expr"]!).ToList();
         Assert.NotEmpty(queries);
-        foreach (string query in queries)
+        // Without TLS there is no certificate to report.
+        Assert.Empty(await QueryAsync(queries.Single(query => query.Contains("certificate", StringComparison.Ordinal))));
+        foreach (string query in queries.Where(query => !query.Contains("certificate", StringComparison.Ordinal)))
         {
             await Wait.UntilAsync(
                 async () => (await QueryAsync(query.Replace("$__rate_interval", "1m", StringComparison.Ordinal))).Any(series => (string?)series!["value"]![1] != "NaN"),
                 query);
         }
+
+        // The tests of the alerts make up their series, so they would pass with a name that no node reports.
+        foreach (string metric in Names(Alerts, @"gainsmith_(?!certificate)\w+"))
+            await Wait.UntilAsync(async () => (await QueryAsync($"{metric}{{job='gainsmith'}}")).Count > 0, metric);
 
         await _bed.Start("promtool", ["check", "config", _bed.PathOf("cluster/prometheus.yml")]).SucceedAsync();
         foreach (var node in nodes)
@@ -53,6 +61,7 @@ public sealed class MonitoringTests : IDisposable
 
     [Theory]
     [InlineData("check config --syntax-only", "prometheus.yml")]
+    [InlineData("check config --syntax-only", "kubernetes.yml")]
     [InlineData("check rules", "alerts.yml")]
     [InlineData("test rules", "alerts.test.yml")]
     public async Task Promtool_accepts_the_configuration_the_alerts_and_their_tests(string command, string file)
@@ -61,4 +70,22 @@ public sealed class MonitoringTests : IDisposable
         var promtool = await _bed.Start("promtool", [.. command.Split(' '), Path.Join(Deploy, "prometheus", file)]).SucceedAsync();
         Assert.Contains("SUCCESS", promtool.Output, StringComparison.Ordinal);
     }
+
+    [Theory]
+    [InlineData("deploy/prometheus/alerts.test.yml")]
+    [InlineData("docs/runbook.md")]
+    public void Every_alert_has_a_test_and_an_entry_in_the_runbook(string file)
+    {
+        const string Alert = @"Gainsmith[A-Z]\w+";
+        Assert.Equal(Names(Alerts, Alert), Names(File.ReadAllText(Path.Join(Testbed.Repository, file)), Alert));
+    }
+
+    [Theory]
+    [InlineData("prometheus/alerts.yml")]
+    [InlineData("grafana/dashboards/gainsmith.json")]
+    public void Every_query_keeps_to_its_own_cluster(string file) =>
+        Assert.Empty(Names(File.ReadAllText(Path.Join(Deploy, file)), @"gainsmith_\w+\b(?!\{job=\\?""gainsmith\\?"")"));
+
+    private static string[] Names(string text, string pattern) =>
+        [.. Regex.Matches(text, pattern).Select(match => match.Value).Distinct().Order()];
 }
