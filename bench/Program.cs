@@ -2,6 +2,7 @@ using Gainsmith.Bench.Cluster;
 using Gainsmith.Bench.Command;
 using Gainsmith.Bench.Kernel;
 using Gainsmith.Bench.Search;
+using Gainsmith.Bench.Soak;
 
 // Each benchmark prints a Markdown table: dotnet run -c Release --project bench -- NAME [ARGUMENTS]
 (string Name, string What, Action<string[]> Run)[] benchmarks =
@@ -14,6 +15,7 @@ using Gainsmith.Bench.Search;
     ("studies", "a sweep and a fleet beside their problems one by one", StudyBenchmark.Run),
     ("embedded", "the embedded silo beside --in-process and beside an empty silo", EmbeddedBenchmark.Run),
     ("cluster", "two nodes beside one, memory, a burst of jobs and the cost of coordinating", ClusterBenchmark.Run),
+    ("soak", $"jobs on a cluster whose nodes and Redis are killed and frozen: {SoakRun.Usage}", SoakRun.Run),
     ("metrics", "a small solve with and without metrics", MetricsBenchmark.Run),
     ("release", "the iteration and the search beside those of a release: CHECKOUT PROBLEM...", ReleaseBenchmark.Run),
     ("hifoo", "whole searches beside HIFOO: PEER_FOLDER PROBLEM...", SearchBenchmarks.AgainstHifoo),
@@ -25,7 +27,7 @@ foreach ((string name, _, Action<string[]> run) in benchmarks)
     if (args.Length > 0 && args[0] == name)
     {
         run(args[1..]);
-        return 0;
+        return Environment.ExitCode;
     }
 }
 

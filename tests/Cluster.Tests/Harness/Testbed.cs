@@ -58,8 +58,11 @@ internal sealed class Testbed : IDisposable
         return resource;
     }
 
-    public Child Start(string program, IEnumerable<string> arguments, string input = "") =>
-        Own(new Child(program, arguments, Variables.Select(variable => (variable.Key, variable.Value)), input));
+    public Child Start(string program, IEnumerable<string> arguments, string input = "") => Own(StartUnowned(program, arguments, input));
+
+    /// <summary>A process that the caller has to dispose of.</summary>
+    public Child StartUnowned(string program, IEnumerable<string> arguments, string input = "") =>
+        new(program, arguments, Variables.Select(variable => (variable.Key, variable.Value)), input);
 
     public Child Gainsmith(params IEnumerable<string> arguments) => Start(Command, arguments);
 
