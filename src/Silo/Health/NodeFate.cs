@@ -3,6 +3,8 @@ namespace Gainsmith.Silo.Health;
 /// <summary>Takes the faults that only a restart mends, also those on which Orleans would abort the process.</summary>
 internal sealed class NodeFate : IFatalErrorHandler
 {
+    public const string DeclaredDead = "The other nodes have declared this one dead, since it did not answer them.";
+
     private readonly TaskCompletionSource<string> _sealed = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>Completes with the reason why the node has to end.</summary>
@@ -14,6 +16,6 @@ internal sealed class NodeFate : IFatalErrorHandler
 
     public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null) => End(
         context?.Contains("dead", StringComparison.OrdinalIgnoreCase) == true
-            ? "The other nodes have declared this one dead, since it did not answer them."
+            ? DeclaredDead
             : $"Orleans cannot go on: {context} {exception?.Message}".ReplaceLineEndings(" ").TrimEnd());
 }

@@ -58,24 +58,28 @@ internal sealed partial class NodeHealth(
         for (; !local.Closing.IsCancellationRequested; await Task.Delay(Period))
         {
             await CheckAsync();
-            if (node.Redis is not null && store.Failure is null && await HasLostMembershipAsync())
-                fate.End(RedisStorage.DataLost().Message);
+            if (node.Redis is not null && store.Failure is null && await LossOfMembershipAsync() is { } loss)
+                fate.End(loss);
             LeaveIfCutOff();
             LogChanges();
         }
     }
 
     /// <summary>Without its row a node cannot be voted on, and new nodes would form a cluster beside it.</summary>
-    private async Task<bool> HasLostMembershipAsync()
+    /// <remarks>After an outage Orleans itself may take a minute to read the table again, and to learn of its death.</remarks>
+    private async Task<string?> LossOfMembershipAsync()
     {
         try
         {
-            return (await members.ReadRowAsync(self.SiloAddress, local.Closing)).Members.Count == 0;
+            var rows = (await members.ReadRowAsync(self.SiloAddress, local.Closing)).Members;
+            return rows.Count == 0 ? RedisStorage.DataLost().Message
+                : rows[0].Item1.Status == SiloStatus.Dead && !local.Closing.IsCancellationRequested ? NodeFate.DeclaredDead
+                : null;
         }
         catch (Exception exception)
         {
             // The table itself complains only where its version is missing.
-            return exception is RedisClusteringException;
+            return exception is RedisClusteringException ? RedisStorage.DataLost().Message : null;
         }
     }
 
