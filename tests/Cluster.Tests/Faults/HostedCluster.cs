@@ -41,7 +41,7 @@ public sealed class HostedCluster : IAsyncLifetime
         await Wait.UntilAsync(() => redis.Output.Contains("Ready to accept connections", StringComparison.Ordinal));
 
         Bed.Variables[AccessToken.Variable] = Token;
-        string[] flags = ["--redis", $"{Store.Address}:6379,password={Password}", "--probe-timeout", "1s", .. Tls("node")];
+        string[] flags = ["--redis", $"{Store.Address}:6379,password={Password}", "--probe-timeout", "2s", .. Tls("node")];
         Nodes.AddRange(hosts.Select(host => new HostedNode(Bed, host, flags, Bed.PathOf("tls/ca.pem"), Token)));
     }
 
