@@ -13,7 +13,7 @@ internal sealed class StoreHealth
     private readonly IRecordStorage _storage;
     private readonly TimeSpan _probeTime;
     private readonly ILogger _log;
-    private readonly Counter<long> _failures;
+    private readonly long[] _failures = new long[Enum.GetValues<StoreFault>().Length];
     private readonly Lock _gate = new();
     private Task<StoreException?>? _check;
     private StoreException? _failure;
@@ -23,9 +23,8 @@ internal sealed class StoreHealth
         (_storage, _probeTime, _log) = (storage, membership.Value.ProbeTimeout, log);
         var meter = meters.Create(JobMetrics.MeterName);
         meter.CreateObservableGauge("gainsmith.store.healthy", () => Failure is null ? 1 : 0, description: "Whether the store takes and keeps writes.");
-        _failures = meter.CreateCounter<long>("gainsmith.store.failures", description: "Reads, writes and probes that the store failed.");
-        foreach (var fault in Enum.GetValues<StoreFault>())
-            Count(fault, 0);
+        // Observed, since this is made before the exporter listens, and an alert needs the zero before the first failure.
+        meter.CreateObservableCounter("gainsmith.store.failures", CountByCause, description: "Reads, writes and probes that the store failed.");
     }
 
     /// <summary>Null while the store is well.</summary>
@@ -35,7 +34,7 @@ internal sealed class StoreHealth
 
     public void Report(StoreException failure)
     {
-        Count(failure.Fault, 1);
+        Interlocked.Increment(ref _failures[(int)failure.Fault]);
         if (Interlocked.Exchange(ref _failure, failure)?.Fault != failure.Fault)
             _log.StoreFailed(failure.Message);
     }
@@ -71,5 +70,6 @@ internal sealed class StoreHealth
         return null;
     }
 
-    private void Count(StoreFault fault, int failures) => _failures.Add(failures, new KeyValuePair<string, object?>("cause", Label.Of(fault)));
+    private IEnumerable<Measurement<long>> CountByCause() => Enum.GetValues<StoreFault>().Select(fault =>
+        new Measurement<long>(Volatile.Read(ref _failures[(int)fault]), new KeyValuePair<string, object?>("cause", Label.Of(fault))));
 }
