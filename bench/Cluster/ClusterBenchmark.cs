@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using Gainsmith.Cluster.Tests.Harness;
 using Gainsmith.Silo.Node;
+using Gainsmith.Silo.Stores;
 using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Bench.Cluster;
