@@ -16,6 +16,7 @@ using Gainsmith.Bench.Soak;
     ("embedded", "the embedded silo beside --in-process and beside an empty silo", EmbeddedBenchmark.Run),
     ("cluster", "two nodes beside one, memory, a burst of jobs and the cost of coordinating", ClusterBenchmark.Run),
     ("soak", $"jobs on a cluster whose nodes and Redis are killed and frozen: {SoakRun.Usage}", SoakRun.Run),
+    ("upgrade", $"a node of a release beside one of this version: {UpgradeRehearsal.Usage}", UpgradeRehearsal.Run),
     ("metrics", "a small solve with and without metrics", MetricsBenchmark.Run),
     ("release", "the iteration and the search beside those of a release: CHECKOUT PROBLEM...", ReleaseBenchmark.Run),
     ("hifoo", "whole searches beside HIFOO: PEER_FOLDER PROBLEM...", SearchBenchmarks.AgainstHifoo),

@@ -162,8 +162,8 @@ internal static partial class NodeHost
                 // may do so alone once the others have missed three of their signs of life.
                 options.ProbeTimeout = options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = node.ProbeTimeout;
 
-                // Orleans would wait for three times this long before it votes on a node whose connection is open.
-                options.MaxProbeTimeout = node.ProbeTimeout;
+                // Orleans would adapt it between half and four times that, and wait three times the longest before it votes.
+                options.MinProbeTimeout = options.MaxProbeTimeout = node.ProbeTimeout;
             });
         if (node.Tls is { } tls)
             silo.UseTls(tls.Configure);
