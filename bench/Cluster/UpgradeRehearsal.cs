@@ -8,7 +8,7 @@ namespace Gainsmith.Bench.Cluster;
 internal static class UpgradeRehearsal
 {
     public const string Usage = "RELEASED_COMMAND [COMMAND]";
-    private const int Points = 3000;
+    private const int Points = 1500;
 
     public static void Run(string[] args) => RunAsync(args).GetAwaiter().GetResult();
 

@@ -11,10 +11,6 @@ internal interface ICatalogGrain : IGrainWithIntegerKey
     [Alias("watch")]
     Task Watch();
 
-    /// <summary>Throws unless the catalog can be read.</summary>
-    [Alias("check")]
-    Task Check();
-
     [Alias("reserve")]
     Task<Reservation> Reserve(JobOffer offer);
 

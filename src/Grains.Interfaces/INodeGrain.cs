@@ -4,11 +4,12 @@ namespace Gainsmith.Grains.Interfaces;
 [Alias("node")]
 internal interface INodeGrain : IGrainWithStringKey
 {
-    /// <remarks>
-    /// The alias changes with the shape of work. Nodes of two such versions then take none from each other during an upgrade.
-    /// </remarks>
-    [Alias("capacity-2"), ResponseTimeout("00:00:05")]
-    Task<NodeCapacity> Capacity();
+    /// <summary>Rises when the shape of work changes. Nodes that differ in it take no work from each other. Format 1 had 0.</summary>
+    const int WorkShape = 1;
+
+    /// <summary>Tells a caller with another shape of work that there are no threads.</summary>
+    [Alias("capacity"), ResponseTimeout("00:00:05")]
+    Task<NodeCapacity> Capacity(int workShape);
 
     /// <summary>Makes the running starts of a job return their best so far.</summary>
     [Alias("stop")]
@@ -23,5 +24,6 @@ internal interface INodeGrain : IGrainWithStringKey
 /// <param name="Threads">Its compute threads; 0 while it shuts down.</param>
 /// <param name="Load">The work of all jobs that runs or waits there.</param>
 /// <param name="ReachesStore">Whether the store answers it.</param>
+/// <param name="WorkShape">Its <see cref="INodeGrain.WorkShape"/>.</param>
 [GenerateSerializer, Immutable, Alias("node-capacity")]
-internal sealed record NodeCapacity(int Threads, int Load, bool ReachesStore = true);
+internal sealed record NodeCapacity(int Threads, int Load, bool ReachesStore = true, int WorkShape = INodeGrain.WorkShape);

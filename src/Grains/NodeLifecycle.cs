@@ -40,7 +40,8 @@ internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFac
         {
             try
             {
-                await catalog.Check();
+                // A call that every version knows. An earlier one then gives the catalog up, where it would only reject a new call.
+                await catalog.List(before: null, limit: 1);
                 CatalogDamage = null;
                 Volatile.Write(ref _catalogAnswered, Stopwatch.GetTimestamp());
                 if (!reminded)

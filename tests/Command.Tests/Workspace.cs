@@ -22,7 +22,9 @@ public abstract class Workspace : IDisposable
             File.Copy(example, PathOf(Path.GetFileName(example)));
     }
 
-    protected static string[] Gainsmith => [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "gainsmith.dll")];
+    protected static string[] Gainsmith => Environment.GetEnvironmentVariable("GAINSMITH_COMMAND") is { } published
+        ? [published]
+        : [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "gainsmith.dll")];
 
     public void Dispose()
     {

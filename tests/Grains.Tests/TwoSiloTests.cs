@@ -47,7 +47,7 @@ public class TwoSiloTests
         var grains = silos.OnEach<IGrainFactory>().First();
         var start = grains.StartOn(Pinned.Prefix(silos.OnEach<ILocalSiloDetails>().First().SiloAddress), "job", "work");
 
-        await Assert.ThrowsAnyAsync<Exception>(start.AsReference<INodeGrain>().Capacity);
+        await Assert.ThrowsAnyAsync<Exception>(() => start.AsReference<INodeGrain>().Capacity(0));
 
         var management = grains.GetGrain<IManagementGrain>(0);
         Assert.Single(await management.GetActiveGrains(Pinned.Start, TestContext.Current.CancellationToken));

@@ -36,8 +36,6 @@ internal sealed class CatalogGrain(
 
     public Task Watch() => this.RegisterOrUpdateReminder("watch", ReminderPeriod, ReminderPeriod);
 
-    public Task Check() => PagesAsync();
-
     public async Task ReceiveReminder(string reminderName, TickStatus status)
     {
         var now = DateTimeOffset.UtcNow;

@@ -7,7 +7,11 @@ namespace Gainsmith.Grains.Compute;
 [GrainType(Pinned.NodeType), PinnedPlacement]
 internal sealed class NodeGrain(LocalNode node, StoreHealth? store = null) : Grain, INodeGrain
 {
-    public Task<NodeCapacity> Capacity() => Task.FromResult(node.Capacity with { ReachesStore = store is { IsAway: false } });
+    public Task<NodeCapacity> Capacity(int workShape) => Task.FromResult(node.Capacity with
+    {
+        Threads = workShape == INodeGrain.WorkShape ? node.Capacity.Threads : 0,
+        ReachesStore = store is { IsAway: false },
+    });
 
     public Task StopJob(string jobId)
     {

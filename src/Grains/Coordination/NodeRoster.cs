@@ -26,7 +26,7 @@ internal sealed class NodeRoster(LocalNode local, ILocalSiloDetails self, IClust
         Refresh();
         return _others.Select(other => (Address: other.Key, Capacity: other.Value))
             .Prepend((Address: self.SiloAddress, local.Capacity))
-            .Where(node => node.Capacity.Threads > 0);
+            .Where(node => node.Capacity is { Threads: > 0, WorkShape: INodeGrain.WorkShape });
     }
 
     public void Refresh()
@@ -49,7 +49,7 @@ internal sealed class NodeRoster(LocalNode local, ILocalSiloDetails self, IClust
     {
         try
         {
-            _others[node] = await grains.NodeAt(node).Capacity();
+            _others[node] = await grains.NodeAt(node).Capacity(INodeGrain.WorkShape);
         }
         catch (Exception)
         {

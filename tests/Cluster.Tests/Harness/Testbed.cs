@@ -15,8 +15,9 @@ internal sealed class Testbed : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gainsmith-");
     private readonly List<IDisposable> _owned = [];
 
-    /// <summary>The command under test.</summary>
-    public string Command { get; set; } = Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gainsmith.exe" : "gainsmith");
+    /// <summary>The command under test: the one that was built with the tests, unless the environment names a published one.</summary>
+    public string Command { get; set; } = Environment.GetEnvironmentVariable("GAINSMITH_COMMAND")
+        ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gainsmith.exe" : "gainsmith");
 
     /// <summary>Set for every process that is started from now on.</summary>
     public Dictionary<string, string?> Variables { get; } = new()
