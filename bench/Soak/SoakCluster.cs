@@ -11,7 +11,8 @@ internal sealed class SoakCluster
         Nodes = [redis.Node(), redis.Node(), redis.Node()];
         Supervisors = [.. Nodes.Select(node => bed.Own(new Supervisor(() => bed.StartUnowned(bed.Command, [
             "serve", "--redis", $"127.0.0.1:{redis.Port}", "--threads", "1",
-            "--http-port", $"{node.HttpPort}", "--gateway-port", $"{node.HttpPort + 1}", "--silo-port", $"{node.HttpPort + 2}"]))))];
+            "--http-port", $"{node.HttpPort}", "--gateway-port", $"{node.HttpPort + 1}", "--silo-port",
+                $"{node.HttpPort + 2}"]))))];
     }
 
     public Redis Redis { get; }

@@ -31,13 +31,16 @@ internal sealed record SoakJob(JsonObject Request, string[] Expected)
         {
             string entry = $"A[{(states / 2) + 1},1]";
             var units = Enumerable.Range(1, rows).Select(i => (Name: $"unit {i}", Value: -2 - random.NextDouble())).ToList();
-            request["units"] = new JsonArray([.. units.Select(unit => new JsonObject { ["name"] = unit.Name, [entry] = unit.Value })]);
+            request["units"] = new JsonArray(
+                [.. units.Select(unit => new JsonObject { ["name"] = unit.Name, [entry] = unit.Value })]);
             string table = $"name,\"{entry}\"\n" + string.Concat(units.Select(unit => $"{unit.Name},{unit.Value:R}\n"));
             arguments.AddRange(["--units", bed.Write("units.csv", table)]);
         }
 
         string[] expected = Comparable(await bed.Gainsmith(arguments).SucceedAsync());
-        return expected.Length == rows ? new(request, expected) : throw new InvalidOperationException($"A {kind} of {rows} rows gave {expected.Length}.");
+        return expected.Length == rows
+            ? new(request, expected)
+            : throw new InvalidOperationException($"A {kind} of {rows} rows gave {expected.Length}.");
     }
 
     public bool IsPrintedBy(Child command) => Comparable(command).SequenceEqual(Expected);

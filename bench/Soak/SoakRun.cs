@@ -5,7 +5,9 @@ using Gainsmith.Cluster.Tests.Harness;
 
 namespace Gainsmith.Bench.Soak;
 
-/// <summary>Submits jobs to a cluster that is disturbed all the while, and checks that each ends once, with the right bits.</summary>
+/// <summary>
+/// Submits jobs to a cluster that is disturbed all the while, and checks that each ends once, with the right bits.
+/// </summary>
 internal static class SoakRun
 {
     public const string Usage = "[--minutes 20] [--seed 1] [COMMAND]";
@@ -51,7 +53,8 @@ internal static class SoakRun
         var ledger = new Ledger(Log);
         // Each has a generator of its own, so that the order of their turns changes no choice.
         var disturber = new Disturber(cluster, new(random.Next()), Log);
-        var submitters = Enumerable.Range(0, Submitters).Select(_ => new Submitter(bed, cluster, ledger, new(random.Next()))).ToList();
+        var submitters = Enumerable.Range(0, Submitters).Select(_ => new Submitter(bed, cluster, ledger, new(random.Next())))
+            .ToList();
 
         using var abandon = new CancellationTokenSource();
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(abandon.Token);
@@ -68,13 +71,15 @@ internal static class SoakRun
             await cluster.WholeAsync().WaitAsync(abandon.Token);
             stop.CancelAfter(length);
             abandon.CancelAfter(length + Wait.Deadline);
-            await Task.WhenAll([disturber.RunAsync(stop.Token), .. submitters.Select(user => user.RunAsync(jobs, stop.Token, abandon.Token))]);
+            await Task.WhenAll(
+                [disturber.RunAsync(stop.Token), .. submitters.Select(user => user.RunAsync(jobs, stop.Token, abandon.Token))]);
             await cluster.WholeAsync().WaitAsync(abandon.Token);
             await ledger.AuditAsync(cluster);
         }
         catch (OperationCanceledException)
         {
-            ledger.Fault($"The run was interrupted, or had not settled {Wait.Deadline.TotalMinutes} minutes after the last disturbance.");
+            ledger.Fault(
+                $"The run was interrupted, or had not settled {Wait.Deadline.TotalMinutes} minutes after the last disturbance.");
         }
         catch (Exception exception) when (exception is TimeoutException or HttpRequestException)
         {

@@ -24,7 +24,9 @@ internal interface ICatalogGrain : IGrainWithIntegerKey
     [Alias("list")]
     Task<JobPage> List(long? before, int limit);
 
-    /// <summary>Notes that the record of a job is missing or unreadable. Returns the job as failed; null where there is none.</summary>
+    /// <summary>
+    /// Notes that the record of a job is missing or unreadable. Returns the job as failed; null where there is none.
+    /// </summary>
     [Alias("lose")]
     Task<JobSummary?> Lose(string id, string cause);
 

@@ -4,7 +4,9 @@ namespace Gainsmith.Grains.Interfaces;
 [Alias("node")]
 internal interface INodeGrain : IGrainWithStringKey
 {
-    /// <summary>Rises when the shape of work changes. Nodes that differ in it take no work from each other. Format 1 had 0.</summary>
+    /// <summary>
+    /// Rises when the shape of work changes. Nodes that differ in it take no work from each other. Format 1 had 0.
+    /// </summary>
     const int WorkShape = 1;
 
     /// <summary>Tells a caller with another shape of work that there are no threads.</summary>

@@ -38,7 +38,8 @@ internal static class WireFormat
     /// It has the earliest format that holds it. So a job keeps its bytes from version to version, and a client that
     /// repeats a request across an upgrade is recognized.
     /// </remarks>
-    public static byte[] WriteRecord<T>(T value, int format = 1) => Write(new Record<T>(value is Job job ? job.Format() : format, value));
+    public static byte[] WriteRecord<T>(T value, int format = 1) =>
+        Write(new Record<T>(value is Job job ? job.Format() : format, value));
 
     /// <exception cref="InvalidDataException">The record is damaged, or from a later version.</exception>
     public static T ReadRecord<T>(ReadOnlySpan<byte> json, string name = "The record")
@@ -55,7 +56,9 @@ internal static class WireFormat
         }
     }
 
-    /// <summary>Reads the first field of a record's value from the beginning of its bytes; null where they do not hold it.</summary>
+    /// <summary>
+    /// Reads the first field of a record's value from the beginning of its bytes; null where they do not hold it.
+    /// </summary>
     /// <exception cref="InvalidDataException">The record is from a later version.</exception>
     public static T? ReadFirstField<T>(ReadOnlySpan<byte> beginning, string field, string name) where T : class
     {

@@ -5,8 +5,11 @@ using Gainsmith.Grains.Interfaces;
 
 namespace Gainsmith.Grains;
 
-/// <summary>While a node is up, it keeps the catalog awake and its roster fresh. Before it goes down, it gives up its work.</summary>
-internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFactory grains) : ILifecycleParticipant<ISiloLifecycle>, ILifecycleObserver
+/// <summary>
+/// While a node is up, it keeps the catalog awake and its roster fresh. Before it goes down, it gives up its work.
+/// </summary>
+internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFactory grains)
+    : ILifecycleParticipant<ISiloLifecycle>, ILifecycleObserver
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
@@ -16,7 +19,8 @@ internal sealed class NodeLifecycle(LocalNode node, NodeRoster roster, IGrainFac
     public string? CatalogDamage { get; private set; }
 
     /// <summary>The time since the catalog last answered; null before the first time.</summary>
-    public TimeSpan? CatalogSilence => Volatile.Read(ref _catalogAnswered) is > 0 and long then ? Stopwatch.GetElapsedTime(then) : null;
+    public TimeSpan? CatalogSilence =>
+        Volatile.Read(ref _catalogAnswered) is > 0 and long then ? Stopwatch.GetElapsedTime(then) : null;
 
     public void Participate(ISiloLifecycle lifecycle) => lifecycle.Subscribe(nameof(NodeLifecycle), ServiceLifecycleStage.Last, this);
 

@@ -26,7 +26,9 @@ internal static class SearchHosting
             .Configure<GrainDirectoryOptions>(options => options.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom);
     }
 
-    /// <summary>Adds the catalog, the durable store and the metrics. They need reminders and an <see cref="IRecordStorage"/>.</summary>
+    /// <summary>
+    /// Adds the catalog, the durable store and the metrics. They need reminders and an <see cref="IRecordStorage"/>.
+    /// </summary>
     public static ISiloBuilder AddDurableJobs(this ISiloBuilder silo, JobLimits limits)
     {
         silo.Services

@@ -77,7 +77,8 @@ public class DeployTests
         var service = Documents("kubernetes/nodes.yaml").Single(document => document["metadata"]["name"] == name)["spec"];
 
         Assert.Equal(("None", "true"), ((string)service["clusterIP"], (string)service["publishNotReadyAddresses"]));
-        Assert.Equal(((string)service["ports"][0]["name"], (string)service["ports"][0]["port"]), ((string)scrape["scheme"], (string)discovery["port"]));
+        Assert.Equal(((string)service["ports"][0]["name"], (string)service["ports"][0]["port"]),
+            ((string)scrape["scheme"], (string)discovery["port"]));
         Assert.Contains($"certificates.sh tls {scrape["tls_config"]["server_name"]} {name}\n", Guide, StringComparison.Ordinal);
     }
 

@@ -24,7 +24,8 @@ public abstract class Workspace : IDisposable
 
     protected static string[] Gainsmith => Environment.GetEnvironmentVariable("GAINSMITH_COMMAND") is { } published
         ? [published]
-        : [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "gainsmith.dll")];
+        : [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            Path.Combine(AppContext.BaseDirectory, "gainsmith.dll")];
 
     public void Dispose()
     {

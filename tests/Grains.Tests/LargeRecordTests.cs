@@ -27,8 +27,10 @@ public class LargeRecordTests
 
         // A save that fails at the head is repeated with more rows.
         silos.Storage.Refuses = key => key == $"jobs/{summary.Id}";
-        await Assert.ThrowsAsync<IOException>(() => journal.SaveAsync(new(summary with { RowsDone = 33 }, rows[20..33], new(33) { Finished = [rows[35]] }, false)));
-        Assert.Equal(WireFormat.Write(checkpoint), WireFormat.Write((await (await store.OpenAsync(summary.Id)).ReadCheckpointAsync())!));
+        await Assert.ThrowsAsync<IOException>(
+            () => journal.SaveAsync(new(summary with { RowsDone = 33 }, rows[20..33], new(33) { Finished = [rows[35]] }, false)));
+        Assert.Equal(
+            WireFormat.Write(checkpoint), WireFormat.Write((await (await store.OpenAsync(summary.Id)).ReadCheckpointAsync())!));
         silos.Storage.Refuses = _ => false;
         await journal.SaveAsync(new(summary = summary with { RowsDone = 40, State = JobState.Done }, rows[20..], null, false));
         await catalog.Admit(summary);
@@ -52,7 +54,8 @@ public class LargeRecordTests
         await silos.OnEach<RecordStore>()[0].PutAsync($"jobs/{summary.Id}/rows/0", WireFormat.WriteRecord(rows));
 
         Assert.Equal(TestJobs.Bits(rows), TestJobs.Bits(await silos.Jobs.RowsAsync(summary).ToListAsync(Stop)));
-        Assert.InRange((await silos.Cluster.Client!.GetGrain<IJobsGrain>(0).Rows(summary.Id, 0, 0)).Bytes.Length, Parts.Size / 2, Parts.Size);
+        Assert.InRange(
+            (await silos.Cluster.Client!.GetGrain<IJobsGrain>(0).Rows(summary.Id, 0, 0)).Bytes.Length, Parts.Size / 2, Parts.Size);
     }
 
     [Fact]

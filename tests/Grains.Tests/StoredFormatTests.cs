@@ -81,7 +81,8 @@ public class StoredFormatTests
             while (run.TryTakeRow(out var row))
                 rows.Add(row);
         }
-        await (await store.OpenAsync(summary.Id)).SaveAsync(new(summary with { State = JobState.Running, RowsDone = rows.Count }, rows, run.Checkpoint(), false));
+        await (await store.OpenAsync(summary.Id))
+            .SaveAsync(new(summary with { State = JobState.Running, RowsDone = rows.Count }, rows, run.Checkpoint(), false));
         silos.Storage.Refuses = key => key.StartsWith("jobs/", StringComparison.Ordinal);
         await catalog.Admit(summary);
 

@@ -13,7 +13,8 @@ namespace Gainsmith.Client.Cluster;
 internal sealed class ClusterFlags
 {
     private readonly Option<string[]> _gateways = Flag.Repeated("--cluster", "HOST:PORT,...", "Gateway ports of the cluster; one that answers is enough.");
-    private readonly Option<string> _timeout = Flag.Value("--cluster-timeout", "TIME", "How long to wait out an outage of the cluster; 60s by default.");
+    private readonly Option<string> _timeout = Flag.Value(
+        "--cluster-timeout", "TIME", "How long to wait out an outage of the cluster; 60s by default.");
     private readonly TlsFlags _tls;
 
     public ClusterFlags(Command command)
@@ -36,7 +37,8 @@ internal sealed class ClusterFlags
         var gateways = parsed.Items(_gateways).DefaultIfEmpty(IPAddress.Loopback.ToString()).Select(Gateway).ToList();
         try
         {
-            await using var connection = await ClusterConnection.OpenAsync(gateways, _tls.Read(parsed), AccessToken.FromEnvironment(), parsed.Timeout(_timeout));
+            await using var connection = await ClusterConnection.OpenAsync(
+                gateways, _tls.Read(parsed), AccessToken.FromEnvironment(), parsed.Timeout(_timeout));
             return await use(connection.Jobs);
         }
         catch (JobRefusedException refused)

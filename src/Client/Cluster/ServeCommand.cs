@@ -25,16 +25,20 @@ internal sealed class ServeCommand
     private readonly Option<string> _retention = Flag.Value("--retention", "TIME", "Remove finished jobs after this long, such as 90m, 12h or 30d. By default they stay.");
     private readonly Option<string> _maxJobs = Flag.Value("--max-jobs", "N", "The most unfinished jobs; 1000 by default.");
     private readonly Option<string> _maxJobSize = Flag.Value("--max-job-size", "MB", "The largest request and the largest job; 256 by default.");
-    private readonly Option<string> _probeTimeout = Flag.Value("--probe-timeout", "TIME", "A node is dead after missing three probes of this length; 2.5s by default.");
-    private readonly Option<string> _requestTimeout = Flag.Value("--request-timeout", "TIME", "How long an HTTP request waits out an outage; 20s by default.");
-    private readonly Option<string> _shutdownTimeout = Flag.Value("--shutdown-timeout", "TIME", "The longest that a node takes to end; 20s by default.");
+    private readonly Option<string> _probeTimeout = Flag.Value(
+        "--probe-timeout", "TIME", "A node is dead after missing three probes of this length; 2.5s by default.");
+    private readonly Option<string> _requestTimeout = Flag.Value(
+        "--request-timeout", "TIME", "How long an HTTP request waits out an outage; 20s by default.");
+    private readonly Option<string> _shutdownTimeout = Flag.Value(
+        "--shutdown-timeout", "TIME", "The longest that a node takes to end; 20s by default.");
     private readonly Option<string> _logLevel = Flag.Value("--log-level", "LEVEL", "debug, information (the default), warning or error.");
     private readonly Option<bool> _insecure = Flag.Switch("--insecure", "Allow --address without TLS or a token.");
     private readonly TlsFlags _tls;
 
     private ServeCommand(Command command)
     {
-        Array.ForEach<Option>([_data, _redis, _address, _threads, _httpPort, _gatewayPort, _siloPort, _retention, _maxJobs, _maxJobSize], command.Add);
+        Array.ForEach<Option>([_data, _redis, _address, _threads, _httpPort, _gatewayPort, _siloPort,
+            _retention, _maxJobs, _maxJobSize], command.Add);
         Array.ForEach<Option>([_probeTimeout, _requestTimeout, _shutdownTimeout, _logLevel, _insecure], command.Add);
         _tls = new TlsFlags(command);
     }

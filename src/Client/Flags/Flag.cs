@@ -37,7 +37,8 @@ internal static class Flag
 
     public static double? Positive(this ParseResult parsed, Option<string> option) => parsed.Number(option, value => value > 0, "a number above 0, such as 0.5 or 1e-6");
 
-    public static TimeSpan? Duration(this ParseResult parsed, Option<string> option, string examples, double leastSeconds = 0, double mostSeconds = 1e11)
+    public static TimeSpan? Duration(
+        this ParseResult parsed, Option<string> option, string examples, double leastSeconds = 0, double mostSeconds = 1e11)
     {
         if (parsed.GetValue(option) is not { } text)
             return null;
@@ -56,7 +57,8 @@ internal static class Flag
             : throw Bad(option, text, $"a time with its unit, such as {examples}");
     }
 
-    public static TimeSpan? Timeout(this ParseResult parsed, Option<string> option) => parsed.Duration(option, "20s, from 100ms to 7d", 0.1, 7 * 86400);
+    public static TimeSpan? Timeout(this ParseResult parsed, Option<string> option) =>
+        parsed.Duration(option, "20s, from 100ms to 7d", 0.1, 7 * 86400);
 
     /// <summary>The items of an option that takes a list with commas and may be repeated.</summary>
     public static List<string> Items(this ParseResult parsed, Option<string[]> option)

@@ -71,7 +71,8 @@ internal sealed class Mat73Reader(NativeFile root, Hdf5Structure structure, Arra
         if (dataset.Type.Class == H5DataTypeClass.Reference)
         {
             return Items.OfCell(
-                References(dataset, name).Select(Func<Value> (reference, k) => () => Guard(file, () => Decode(Target(reference), $"{name}[{k + 1}]", depth + 1))),
+                References(dataset, name).Select(Func<Value> (reference, k) => () =>
+                    Guard(file, () => Decode(Target(reference), $"{name}[{k + 1}]", depth + 1))),
                 Dimensions(dataset),
                 budget);
         }

@@ -18,7 +18,8 @@ internal sealed record Items(IReadOnlyList<Value> Values) : Value
     public int Rows { get; init; }
 
     /// <summary>The values of a cell, row by row.</summary>
-    public IEnumerable<Items> ByRow() => Values.Index().GroupBy(entry => entry.Index % Rows, entry => entry.Item).Select(row => new Items([.. row]));
+    public IEnumerable<Items> ByRow() =>
+        Values.Index().GroupBy(entry => entry.Index % Rows, entry => entry.Item).Select(row => new Items([.. row]));
 
     /// <summary>A cell. One entry that cannot be read makes it unreadable, but does not hide the others.</summary>
     public static Value OfCell(IEnumerable<Func<Value>> entries, long[] dimensions, Budget budget)

@@ -19,16 +19,22 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
     private bool MayGoOn => budget.Spent < MostBytes && _found.Count <= FaultList.MostShown;
 
     /// <summary>Whether the key settles a size that other keys have to match.</summary>
-    public static bool SettlesSize(string? key) => key is "num" or "den" || (key is not null && Keys.Matrix(key) is { Shorthand: Shorthand.None });
+    public static bool SettlesSize(string? key) =>
+        key is "num" or "den" || (key is not null && Keys.Matrix(key) is { Shorthand: Shorthand.None });
 
-    /// <summary>A null or [] is how programs write a key that they leave out. A bare key is more likely a mask that went astray.</summary>
+    /// <summary>
+    /// A null or [] is how programs write a key that they leave out. A bare key is more likely a mask that went astray.
+    /// </summary>
     public static void RefuseBlankMask(Field structure)
     {
         if (structure.Value is Nothing { IsBlank: true })
             throw structure.Error("is empty. Give it a matrix of 0 and 1 or 'diagonal', or remove it to leave every entry of K free.");
     }
 
-    /// <summary>The sizes that clash, the weights that are not semidefinite and the values out of range, in a problem with one model.</summary>
+    /// <summary>
+    /// The sizes that clash, the weights that are not semidefinite and the values out of range, in a problem with one
+    /// model.
+    /// </summary>
     public static List<InvalidProblemException> OfValues(Problem problem, IReadOnlyDictionary<string, Field> fields)
     {
         List<InvalidProblemException> faults = [];

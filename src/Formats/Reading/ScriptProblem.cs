@@ -102,7 +102,8 @@ internal static class ScriptProblem
         Mapping workspace = variables.ToWorkspace();
         var makings = workspace.Fields.Where(variable => variable.Peek() is Mapping { MadeBy: "tf" }).SelectMany(variable => variable.Ingredients).ToHashSet();
         bool IsMaking(Field variable) => !variables.Has("A") && (variable.Name is "s" or "z"
-            ? variable.Peek() is Mapping { MadeBy: "tf" } && workspace.Fields.Any(other => other.Ingredients.Contains(variable.Name))
+            ? variable.Peek() is Mapping { MadeBy: "tf" }
+                && workspace.Fields.Any(other => other.Ingredients.Contains(variable.Name))
             : variable.Name is "num" or "den" or "Ts" && makings.Contains(variable.Name));
 
         Field Shown(Field variable) => variable.Peek() switch
@@ -110,7 +111,8 @@ internal static class ScriptProblem
             Mapping { MadeBy: "tf" } when variables.Has("A") => new(variable.Name, variable.Place, new StoredObject("tf")),
             Mapping { MadeBy: "c2d" } when variables.Has("A") && variables.Has("C") => new(variable.Name, variable.Place, new Nothing()),
             { } value when ScriptDelays.Holds(value) =>
-                new(variable.Name, variable.Place, ScriptDelays.AsKeys(value)) { Ingredients = variable.Ingredients, Traces = variable.Traces },
+                new(variable.Name, variable.Place,
+                    ScriptDelays.AsKeys(value)) { Ingredients = variable.Ingredients, Traces = variable.Traces },
             _ => WithAdvice(variable, SaveAdvice),
         };
         return workspace with { Fields = [.. workspace.Fields.Where(variable => !IsMaking(variable)).Select(Shown)] };

@@ -2,13 +2,16 @@ using Gainsmith.Formats.Documents;
 
 namespace Gainsmith.Formats.Scripts;
 
-/// <summary>The dead times of a script's systems. MATLAB keeps three, which add up, and counts them in samples where it can.</summary>
+/// <summary>
+/// The dead times of a script's systems. MATLAB keeps three, which add up, and counts them in samples where it can.
+/// </summary>
 internal static class ScriptDelays
 {
     public const string AtInputs = "InputDelay", AtOutputs = "OutputDelay", Between = "IODelay";
 
     /// <summary>Whether a system has one, or may have. A stored system brings its own under the name of the key.</summary>
-    public static bool Has(Mapping system) => system.Fields.Any(part => (IsProperty(part) || part.Name == "delay") && !IsZero(part));
+    public static bool Has(Mapping system) =>
+        system.Fields.Any(part => (IsProperty(part) || part.Name == "delay") && !IsZero(part));
 
     /// <summary>Their sum, in the system's own unit: one number, or one per input. Null where no such sum describes them.</summary>
     public static Numbers? Total(Mapping system)
@@ -37,7 +40,8 @@ internal static class ScriptDelays
         },
         Mapping holder => holder with
         {
-            Fields = [.. holder.Fields.Select(field => Holds(field.Peek()) ? new(field.Name, field.Place, AsKeys(field.Value)) : field)],
+            Fields = [.. holder.Fields.Select(
+                field => Holds(field.Peek()) ? new(field.Name, field.Place, AsKeys(field.Value)) : field)],
         },
         _ => new Items([.. ((Items)value).Values.Select(AsKeys)]),
     };
@@ -60,6 +64,7 @@ internal static class ScriptDelays
         double unit = ScriptSystems.Part(system, "Ts")?.Peek() is Numbers { Entries: [> 0 and var step] } ? step : 1;
         return new("delay", place, Total(system) is { } total
             ? new Numbers(1, total.Columns, Array.ConvertAll(total.Entries, time => unit * time))
-            : new Unreadable(place.Say("the delays of this system are unknown, or differ between its outputs. Save tf of it in a MAT file.")));
+            : new Unreadable(
+                place.Say("the delays of this system are unknown, or differ between its outputs. Save tf of it in a MAT file.")));
     }
 }

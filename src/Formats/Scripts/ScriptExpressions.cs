@@ -304,12 +304,15 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
 
     /// <summary>One index runs down the columns first.</summary>
     private static Items Cell(List<List<Value>> rows) =>
-        new([.. rows.SelectMany(row => row.Index()).OrderBy(entry => entry.Index).Select(entry => entry.Item)]) { Rows = rows.Count };
+        new([.. rows.SelectMany(row => row.Index()).OrderBy(entry => entry.Index)
+            .Select(entry => entry.Item)]) { Rows = rows.Count };
 
     private Items Transposed(Items cell)
     {
         _math.Budget.Spend((double)Budget.NodeBytes * cell.Values.Count, _math.Place, _math.Target);
-        return cell.Rows == 0 ? cell : new([.. cell.ByRow().SelectMany(row => row.Values)]) { Rows = cell.Values.Count / cell.Rows };
+        return cell.Rows == 0
+            ? cell
+            : new([.. cell.ByRow().SelectMany(row => row.Values)]) { Rows = cell.Values.Count / cell.Rows };
     }
 
     private Value Concatenation(Context context)

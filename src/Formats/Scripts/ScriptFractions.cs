@@ -16,11 +16,13 @@ internal sealed class ScriptFractions(ScriptMath math)
         if (Math.Max(fraction.Num.Length, fraction.Den.Length) > MaxDegree + 1)
             throw math.Error($"a transfer function in it is past the limit of degree {MaxDegree}.");
         Field[] delay = fraction.Delay == 0 ? [] : [Row(ScriptDelays.Between, [fraction.Delay])];
-        return new([Row("num", Trimmed(fraction.Num)), Row("den", Trimmed(fraction.Den)), Row("Ts", [fraction.Step]), .. delay]) { MadeBy = "tf" };
+        return new([Row("num", Trimmed(fraction.Num)), Row("den", Trimmed(fraction.Den)),
+            Row("Ts", [fraction.Step]), .. delay]) { MadeBy = "tf" };
     }
 
     /// <summary><c>exp(−Ts)</c>.</summary>
-    public Mapping DeadTime(Mapping exponent) => Of(exponent) is { Num: [var slope, 0], Den: [var scale], Step: 0, Delay: 0 } && slope / scale < 0
+    public Mapping DeadTime(Mapping exponent) =>
+        Of(exponent) is { Num: [var slope, 0], Den: [var scale], Step: 0, Delay: 0 } && slope / scale < 0
         ? ToValue(new([1], [1], 0, -slope / scale))
         : throw math.Error("the only exponential of a transfer function is a dead time, exp(-T*s).");
 

@@ -65,9 +65,12 @@ internal sealed class ScriptRun
     }
 
     /// <summary>The header of a function in this script, or in a file of that name beside it.</summary>
-    public ScriptLexer? Function(string name) => _functions.TryGetValue(name, out var header) ? header : Beside(name, isFunction: true);
+    public ScriptLexer? Function(string name) =>
+        _functions.TryGetValue(name, out var header) ? header : Beside(name, isFunction: true);
 
-    /// <summary>The start of a function file or of a script. One of the other kind stays unopened, so its calls do not count.</summary>
+    /// <summary>
+    /// The start of a function file or of a script. One of the other kind stays unopened, so its calls do not count.
+    /// </summary>
     public ScriptLexer? Beside(string name, bool isFunction = false)
     {
         if (_beside.TryGetValue((name, isFunction), out var start))

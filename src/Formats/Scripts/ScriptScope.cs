@@ -22,7 +22,8 @@ internal sealed class ScriptScope
     [
         "clc", "clf", "cla", "close", "figure", "format", "grid", "hold", "legend", "drawnow", "pause", "tic", "toc", "who", "whos", "more", "shg", "save",
         "sgrid", "zgrid", "ngrid", "box", "axis", "colorbar", "nexttile", "snapnow", "beep", "home", "rng", "diary", "echo", "ans", "simulink",
-        "axes", "gcf", "gca", "zoom", "rotate3d", "warning", "pwd", "date", "clock", "commandwindow", "sisotool", "rltool", "ltiview",
+        "axes", "gcf", "gca", "zoom", "rotate3d", "warning", "pwd", "date", "clock", "commandwindow",
+            "sisotool", "rltool", "ltiview",
     ];
 
     private readonly ScriptRun _run;
@@ -211,7 +212,8 @@ internal sealed class ScriptScope
     }
 
     private bool MayBeScript(string word, Statement statement) =>
-        (statement.Length == 1 && !Harmless.Contains(word)) || (Statement.WordsAfter(Tokens) is [] && _run.Beside(word) is not null);
+        (statement.Length == 1 && !Harmless.Contains(word))
+            || (Statement.WordsAfter(Tokens) is [] && _run.Beside(word) is not null);
 
     /// <summary>Follows a script or a MAT file beside this one.</summary>
     private void ReadOtherFile(string command)
@@ -247,7 +249,8 @@ internal sealed class ScriptScope
     private void Clear(string command)
     {
         List<string>? words = _blocks.IsUncertain ? null : Statement.WordsAfter(Tokens);
-        static bool AreNames(List<string> names) => names.TrueForAll(name => name.All(letter => char.IsLetterOrDigit(letter) || letter == '_'));
+        static bool AreNames(List<string> names) =>
+            names.TrueForAll(name => name.All(letter => char.IsLetterOrDigit(letter) || letter == '_'));
         if (words is [] or ["all" or "-all" or "variables" or "classes", ..] || (Variables.IsEmpty && Variables.Loss is null))
             Variables.Clear();
         else if (words is ["-except" or "-x", .. var kept] && AreNames(kept))

@@ -62,7 +62,8 @@ internal sealed class ScriptSystems(ScriptMath math)
         ("tf", [Words { Text: "z" }, Numbers step]) => [Fractions.ToValue(new([1, 0], [1], math.Scalar(step)))],
         ("tf", [Numbers { Rows: 1 } num, Numbers { Rows: 1 } den, .. var rest]) => [TransferFunction(num, den, rest)],
         ("exp", [Mapping { MadeBy: "tf" } exponent]) => [Fractions.DeadTime(exponent)],
-        ("get", [Mapping { MadeBy: "ss" or "c2d" } system, Words part]) when Member(system, PartName(system, part.Text)) is { } value => [value],
+        ("get", [Mapping { MadeBy: "ss" or "c2d" } system, Words part]) when Member(
+            system, PartName(system, part.Text)) is { } value => [value],
         ("conv", [Numbers { Rows: 1 } a, Numbers { Rows: 1 } b]) when Fractions.Product(a.Entries, b.Entries) is var product => [new Numbers(1, product.Length, product)],
         ("tf2ss", [Numbers { Rows: 1 } num, Numbers { Rows: 1 } den]) => Fractions.Realized(new(num.Entries, den.Entries, 0)),
         ("tfdata", [Mapping { MadeBy: "tf" } system, Words { Text: "v" }]) when Fractions.Of(system) is var f && f.Num.Length <= f.Den.Length =>

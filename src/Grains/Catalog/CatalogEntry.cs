@@ -30,5 +30,6 @@ internal sealed record CatalogEntry(
     public bool IsDue => this is { Removed: false, Summary.IsFinished: false };
 
     /// <summary>The job as clients see it.</summary>
-    public JobSummary? Shown => Summary is null || Loss is null ? Summary : Summary with { State = JobState.Failed, Error = Loss, RowsDone = 0 };
+    public JobSummary? Shown =>
+        Summary is null || Loss is null ? Summary : Summary with { State = JobState.Failed, Error = Loss, RowsDone = 0 };
 }

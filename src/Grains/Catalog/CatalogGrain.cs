@@ -13,7 +13,8 @@ namespace Gainsmith.Grains.Catalog;
 /// </summary>
 [GrainType("catalog"), Reentrant]
 internal sealed class CatalogGrain(
-    RecordStore records, DurableJobStore store, StoreHealth health, JobLimits limits, LocalNode node, JobMetrics metrics, ILogger<CatalogGrain> log)
+    RecordStore records, DurableJobStore store, StoreHealth health, JobLimits limits, LocalNode node,
+        JobMetrics metrics, ILogger<CatalogGrain> log)
     : Grain, ICatalogGrain, IRemindable
 {
     public static readonly TimeSpan ReminderPeriod = TimeSpan.FromSeconds(3);
@@ -137,7 +138,9 @@ internal sealed class CatalogGrain(
     private static CatalogEntry Get(CatalogPages pages, string id) =>
         pages.Find(id) is { Removed: false } entry ? entry : throw JobRefusedException.NoSuchJob(id);
 
-    /// <summary>Another caller's change may still be on its way to the store, and nothing is acknowledged before it is there.</summary>
+    /// <summary>
+    /// Another caller's change may still be on its way to the store, and nothing is acknowledged before it is there.
+    /// </summary>
     private static async Task<Reservation> StoredAsync(CatalogPages pages, CatalogEntry entry)
     {
         await pages.FlushAsync();
@@ -150,12 +153,15 @@ internal sealed class CatalogGrain(
         if (unfinished + pages.Uploads < limits.MaxJobs)
             return;
         string uploads = pages.Uploads > 0 ? $", and {pages.Uploads} being uploaded" : "";
-        throw new JobRefusedException(Refusal.QueueFull, $"The queue is full: {unfinished} jobs are unfinished{uploads}. Try again later.");
+        throw new JobRefusedException(
+            Refusal.QueueFull, $"The queue is full: {unfinished} jobs are unfinished{uploads}. Try again later.");
     }
 
     /// <summary>The pages, which are read anew after any failure.</summary>
     private Task<CatalogPages> PagesAsync() =>
-        _loading = _loading is { IsCompleted: false } or { IsCompletedSuccessfully: true, Result.IsBroken: false } ? _loading : LoadAsync();
+        _loading = _loading is { IsCompleted: false } or { IsCompletedSuccessfully: true, Result.IsBroken: false }
+            ? _loading
+            : LoadAsync();
 
     private async Task<CatalogPages> LoadAsync()
     {

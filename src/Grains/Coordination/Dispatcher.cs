@@ -21,7 +21,9 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>From this duration on, a start that waits on one node had better be free to go to another.</summary>
     private const double LongStartSeconds = 0.2;
 
-    /// <summary>While this many rows, or entries of their gains, wait for a slow store or reader, nothing more is handed out.</summary>
+    /// <summary>
+    /// While this many rows, or entries of their gains, wait for a slow store or reader, nothing more is handed out.
+    /// </summary>
     private const int MaxUnsavedRows = 4096, MaxUnsavedEntries = 2 << 20;
 
     /// <summary>A reply that is there at once must not lead back into <see cref="Advance"/>, ever deeper.</summary>
@@ -94,7 +96,8 @@ internal sealed class Dispatcher(string jobId, JobRun run, IGrainFactory grains,
     /// <summary>Lets the nodes free the job.</summary>
     public void Release() => _nodes.ForEach(node => grains.NodeAt(node.Address).Forget(jobId).Ignore());
 
-    private static long EntriesOf(JobRow row) => row.Result.K is { } k ? (1L + row.Result.Minima.Count) * k.RowCount * k.ColumnCount : 0;
+    private static long EntriesOf(JobRow row) =>
+        row.Result.K is { } k ? (1L + row.Result.Minima.Count) * k.RowCount * k.ColumnCount : 0;
 
     private void Advance(Parcel? outcome)
     {

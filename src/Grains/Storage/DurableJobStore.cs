@@ -6,7 +6,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Grains.Storage;
 
-/// <summary>Jobs as <see cref="JobRecords"/>. A record that is missing or unreadable gives an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Jobs as <see cref="JobRecords"/>. A record that is missing or unreadable gives an <see cref="InvalidDataException"/>.
+/// </summary>
 internal sealed class DurableJobStore(RecordStore records, ILogger<DurableJobStore> log) : IJobStore
 {
     /// <summary>Enough for any summary but one with a very long error.</summary>
@@ -17,19 +19,22 @@ internal sealed class DurableJobStore(RecordStore records, ILogger<DurableJobSto
     /// <summary>A part that is there already stays as it is.</summary>
     public Task AddPartAsync(string id, int part, byte[] bytes) => records.TryCreateAsync(new JobRecords(id).JobPart(part), bytes);
 
-    public async Task<byte[]?> ReadPartAsync(string id, int part) => (await records.ReadAsync(new JobRecords(id).JobPart(part)))?.Bytes;
+    public async Task<byte[]?> ReadPartAsync(string id, int part) =>
+        (await records.ReadAsync(new JobRecords(id).JobPart(part)))?.Bytes;
 
     public Task<Job> LoadAsync(string id) => Parts.ReadJobAsync(id, part => ReadPartAsync(id, part));
 
     /// <summary>Writes the head of a new job, unless it is there.</summary>
     public Task CreateAsync(JobSummary job, int format = 1) =>
-        records.TryCreateAsync(new JobRecords(job.Id).Head, new JobHead(job, false, null, []) { JobFormat = format > 1 ? format : null }.Record());
+        records.TryCreateAsync(
+            new JobRecords(job.Id).Head, new JobHead(job, false, null, []) { JobFormat = format > 1 ? format : null }.Record());
 
     public async Task<JobSummary> ReadSummaryAsync(string id)
     {
         string key = new JobRecords(id).Head;
         byte[] beginning = (await RequireAsync(key, SummaryBytes)).Bytes;
-        return WireFormat.ReadFirstField<JobSummary>(beginning, "summary", $"The record {key}") ?? (await ReadAsync<JobHead>(key)).Summary;
+        return WireFormat.ReadFirstField<JobSummary>(beginning, "summary", $"The record {key}")
+            ?? (await ReadAsync<JobHead>(key)).Summary;
     }
 
     /// <summary>One part of a <c>JobRow[]</c> with the next few rows from a position on.</summary>
@@ -58,7 +63,8 @@ internal sealed class DurableJobStore(RecordStore records, ILogger<DurableJobSto
         return await records.ReadAsync(key) is { } record ? RecordStore.Parse<RowMarkSet>(key, record) : null;
     }
 
-    public Task SaveMarksAsync(string id, RowMarkSet marks) => records.PutAsync(new JobRecords(id).Marks, WireFormat.WriteRecord(marks));
+    public Task SaveMarksAsync(string id, RowMarkSet marks) =>
+        records.PutAsync(new JobRecords(id).Marks, WireFormat.WriteRecord(marks));
 
     public async Task<IJobJournal> OpenAsync(string id)
     {

@@ -8,17 +8,22 @@ using Microsoft.Extensions.Logging;
 
 namespace Gainsmith.Grains.Storage;
 
-/// <summary>Writes the progress of a job to its <see cref="JobRecords"/>, one at a time, so that a slow link only slows it.</summary>
+/// <summary>
+/// Writes the progress of a job to its <see cref="JobRecords"/>, one at a time, so that a slow link only slows it.
+/// </summary>
 /// <remarks>
 /// Writing the head commits what was written before it. So rows and checkpoint always agree, and no row counts twice.
 /// A page that was written but not committed is later written again with the same rows.
 /// </remarks>
-internal sealed class DurableJournal(DurableJobStore store, RecordStore records, JobHead head, string eTag, ILogger log) : IJobJournal
+internal sealed class DurableJournal(DurableJobStore store, RecordStore records, JobHead head, string eTag, ILogger log)
+    : IJobJournal
 {
     /// <summary>The largest row in a page, and the largest checkpoint in the head. Together they keep both below a part.</summary>
     private const int RowBytes = 64 << 10, CheckpointBytes = 1 << 20;
 
-    /// <summary>Past this, a checkpoint costs more than it saves. After a crash, the unfinished rows are then computed anew.</summary>
+    /// <summary>
+    /// Past this, a checkpoint costs more than it saves. After a crash, the unfinished rows are then computed anew.
+    /// </summary>
     private const int LargeCheckpointBytes = 64 << 20;
 
     private readonly JobRecords _keys = new(head.Summary.Id);
@@ -63,7 +68,8 @@ internal sealed class DurableJournal(DurableJobStore store, RecordStore records,
         if (update.Marks is { } marks)
             await store.SaveMarksAsync(Summary.Id, marks);
 
-        var next = new JobHead(update.Summary, update.Cancelled, null, rows[paged..]) { RowParts = _nextRowPart, JobFormat = head.JobFormat };
+        var next = new JobHead(
+            update.Summary, update.Cancelled, null, rows[paged..]) { RowParts = _nextRowPart, JobFormat = head.JobFormat };
         if (update.Checkpoint is { } checkpoint)
             next = await WithCheckpointAsync(next, checkpoint);
         eTag = await records.WriteAsync(_keys.Head, next.Record(), eTag);

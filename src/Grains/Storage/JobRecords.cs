@@ -52,7 +52,10 @@ internal sealed record JobHead(
     [JsonPropertyName("rowParts"), JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int RowParts { get; init; }
 
-    /// <summary>The format of the job, where it is later than 1. A node that cannot read the job then leaves it alone, and does not fail it.</summary>
+    /// <summary>
+    /// The format of the job, where it is later than 1. A node that cannot read the job then leaves it alone, and does
+    /// not fail it.
+    /// </summary>
     [JsonPropertyName("jobFormat"), JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int? JobFormat { get; init; }
 
@@ -66,7 +69,9 @@ internal sealed record LargeRow([property: JsonPropertyName("parts")] int[] Part
     public static LargeRow? Of(JsonElement row) => row.TryGetProperty("parts"u8, out _) ? row.Deserialize<LargeRow>() : null;
 }
 
-/// <summary>Stands in for a checkpoint. Two slots take turns, so that the committed one stays whole while the next is written.</summary>
+/// <summary>
+/// Stands in for a checkpoint. Two slots take turns, so that the committed one stays whole while the next is written.
+/// </summary>
 internal sealed record LargeCheckpoint(
     [property: JsonPropertyName("slot")] int Slot,
     [property: JsonPropertyName("parts")] int Parts,

@@ -29,7 +29,8 @@ internal sealed class RecordStore(IRecordStorage storage, StoreHealth health)
     public async Task PutAsync(string key, byte[] bytes) => await WriteAsync(key, bytes, (await ReadAsync(key, 0))?.ETag);
 
     /// <summary>Writes a record unless it exists.</summary>
-    public Task<bool> TryCreateAsync(string key, byte[] bytes) => WatchAsync(storage.TryWriteAsync(key, Tagged(bytes), null, false));
+    public Task<bool> TryCreateAsync(string key, byte[] bytes) =>
+        WatchAsync(storage.TryWriteAsync(key, Tagged(bytes), null, false));
 
     /// <exception cref="InconsistentStateException">A tag is given, and the record has another.</exception>
     public async Task DeleteAsync(string key, string? eTag = null)
@@ -38,7 +39,9 @@ internal sealed class RecordStore(IRecordStorage storage, StoreHealth health)
             throw Changed(key);
     }
 
-    /// <summary>Deletes records that are numbered from 0, the last first, so that a second attempt finds what the first has left.</summary>
+    /// <summary>
+    /// Deletes records that are numbered from 0, the last first, so that a second attempt finds what the first has left.
+    /// </summary>
     /// <param name="keyOf">The key of each.</param>
     /// <param name="known">How many there are at least, though the store may have lost some.</param>
     public async Task DeleteSeriesAsync(Func<int, string> keyOf, int known = 0)

@@ -18,13 +18,16 @@ internal sealed class StoreHealth
     private Task<StoreException?>? _check;
     private StoreException? _failure;
 
-    public StoreHealth(IRecordStorage storage, IOptions<ClusterMembershipOptions> membership, IMeterFactory meters, ILogger<StoreHealth> log)
+    public StoreHealth(
+        IRecordStorage storage, IOptions<ClusterMembershipOptions> membership, IMeterFactory meters, ILogger<StoreHealth> log)
     {
         (_storage, _probeTime, _log) = (storage, membership.Value.ProbeTimeout, log);
         var meter = meters.Create(JobMetrics.MeterName);
-        meter.CreateObservableGauge("gainsmith.store.healthy", () => Failure is null ? 1 : 0, description: "Whether the store takes and keeps writes.");
+        meter.CreateObservableGauge(
+            "gainsmith.store.healthy", () => Failure is null ? 1 : 0, description: "Whether the store takes and keeps writes.");
         // Observed, since this is made before the exporter listens, and an alert needs the zero before the first failure.
-        meter.CreateObservableCounter("gainsmith.store.failures", CountByCause, description: "Reads, writes and probes that the store failed.");
+        meter.CreateObservableCounter(
+            "gainsmith.store.failures", CountByCause, description: "Reads, writes and probes that the store failed.");
     }
 
     /// <summary>Null while the store is well.</summary>
@@ -71,5 +74,6 @@ internal sealed class StoreHealth
     }
 
     private IEnumerable<Measurement<long>> CountByCause() => Enum.GetValues<StoreFault>().Select(fault =>
-        new Measurement<long>(Volatile.Read(ref _failures[(int)fault]), new KeyValuePair<string, object?>("cause", Label.Of(fault))));
+        new Measurement<long>(
+            Volatile.Read(ref _failures[(int)fault]), new KeyValuePair<string, object?>("cause", Label.Of(fault))));
 }

@@ -28,10 +28,12 @@ internal sealed class JobMetrics
             description: "Members of the cluster, as this node sees it.");
         _saveFailures = meter.CreateCounter<long>("gainsmith.save_failures", description: "Checkpoints that the store did not take.");
         _saveFailures.Add(0);
-        _failedJobs = meter.CreateCounter<long>("gainsmith.jobs_failed", description: "Jobs that failed or were found lost, counted by the node with the catalog.");
+        _failedJobs = meter.CreateCounter<long>(
+            "gainsmith.jobs_failed", description: "Jobs that failed or were found lost, counted by the node with the catalog.");
         _failedJobs.Add(0);
         meter.CreateObservableGauge<int>(
-            "gainsmith.uploads", () => _counts is { } counts ? [new(counts.Uploads())] : [], description: "Places in the queue that unfinished submissions hold.");
+            "gainsmith.uploads", () => _counts is { } counts ? [new(counts.Uploads())] : [],
+                description: "Places in the queue that unfinished submissions hold.");
     }
 
     public void JobFailed() => _failedJobs.Add(1);
@@ -53,7 +55,8 @@ internal sealed class JobMetrics
     public void ReportCatalog(CatalogCounts? catalog) => _counts = catalog;
 
     private IEnumerable<Measurement<int>> CountByState() => _counts is { } counts
-        ? Enum.GetValues<JobState>().Select(state => new Measurement<int>(counts.Jobs(state), new KeyValuePair<string, object?>("state", Label.Of(state))))
+        ? Enum.GetValues<JobState>()
+            .Select(state => new Measurement<int>(counts.Jobs(state), new KeyValuePair<string, object?>("state", Label.Of(state))))
         : [];
 
     private IEnumerable<Measurement<double>> BySlot(Func<JobSummary, double?> measure)

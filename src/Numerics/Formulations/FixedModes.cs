@@ -62,7 +62,9 @@ internal sealed class FixedModes
         return doubtful;
     }
 
-    /// <summary>Whether the poles lie well within the region with every free parameter at zero, which rules out a fixed one.</summary>
+    /// <summary>
+    /// Whether the poles lie well within the region with every free parameter at zero, which rules out a fixed one.
+    /// </summary>
     public static bool IsStableAtRest(Formulation problem, Plant plant)
     {
         Complex[] poles = Spectrum.Of(plant.A + Multiply(Multiply(plant.B, plant.Effective(problem.Gains.Offset)), plant.C));

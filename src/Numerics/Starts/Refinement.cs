@@ -24,7 +24,9 @@ internal sealed class Refinement(Formulation problem, TypicalSizes sizes, Evalua
 
     private const int MaxSteps = 300, MaxWholeSteps = 12;
 
-    /// <summary>The work of an evaluation in extended precision, in those of double precision, and what each doubling step adds.</summary>
+    /// <summary>
+    /// The work of an evaluation in extended precision, in those of double precision, and what each doubling step adds.
+    /// </summary>
     private const int Expense = 30, DoublingExpense = 10;
 
     private readonly double _smallestGain = 1e-6 * sizes.EntryUnits.Min();
@@ -33,7 +35,9 @@ internal sealed class Refinement(Formulation problem, TypicalSizes sizes, Evalua
     /// <summary>The steps in extended precision, which the plain descent does not count.</summary>
     public long Steps => _graded?.Steps ?? 0;
 
-    /// <summary>Their work, which the budget of starts has to know: a very stiff loop makes each a thousand times as dear.</summary>
+    /// <summary>
+    /// Their work, which the budget of starts has to know: a very stiff loop makes each a thousand times as dear.
+    /// </summary>
     public long Evaluations { get; private set; }
 
     private Evaluator Refined => field ??= new(problem, problem.Poles, Precision.Refined);

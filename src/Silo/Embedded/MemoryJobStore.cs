@@ -22,7 +22,8 @@ internal sealed class MemoryJobStore : IJobStore
 
     public Task<Job> LoadAsync(string id) => Task.FromResult(_journals[id].Job);
 
-    public Task<IJobJournal> OpenAsync(string id) => Task.FromResult<IJobJournal>(_journals.GetValueOrDefault(id) ?? throw RecordStore.Lost(id));
+    public Task<IJobJournal> OpenAsync(string id) =>
+        Task.FromResult<IJobJournal>(_journals.GetValueOrDefault(id) ?? throw RecordStore.Lost(id));
 
     internal sealed class Journal(MemoryJobStore store, Job job, JobSummary summary) : IJobJournal, IDisposable
     {

@@ -30,7 +30,9 @@ internal sealed partial class NodeHealth(
         : local.Closing.IsCancellationRequested || self.CurrentStatus != SiloStatus.Active ? "The node is not a member of the cluster."
         : store.Failure?.Message ?? LastingFault ?? (lifecycle.CatalogSilence is null ? "The catalog has not answered yet." : null);
 
-    /// <summary>The store logs its own faults. The catalog may be silent while a death is declared, which requests outlast.</summary>
+    /// <summary>
+    /// The store logs its own faults. The catalog may be silent while a death is declared, which requests outlast.
+    /// </summary>
     private string? LastingFault =>
         node.Tls?.ExpiryFault is { } expired ? $"{expired} Renew it, and restart the node."
         : lifecycle.CatalogDamage is { } damage ? $"The catalog of jobs cannot be read. {damage}"
@@ -40,7 +42,8 @@ internal sealed partial class NodeHealth(
     public void Measure(IMeterFactory meters)
     {
         var meter = meters.Create(JobMetrics.MeterName);
-        meter.CreateObservableGauge("gainsmith.ready", () => Fault is null ? 1 : 0, description: "Whether the node can take and finish jobs.");
+        meter.CreateObservableGauge(
+            "gainsmith.ready", () => Fault is null ? 1 : 0, description: "Whether the node can take and finish jobs.");
         if (node.Tls is { } tls)
             meter.CreateObservableGauge("gainsmith.certificate_expiry_timestamp", tls.Expiry.ToUnixTimeSeconds, "s", "When the node's certificate runs out.");
     }
@@ -83,7 +86,9 @@ internal sealed partial class NodeHealth(
         }
     }
 
-    /// <summary>The jobs that a node coordinates stand still while it cannot store them, so it leaves them to one that can.</summary>
+    /// <summary>
+    /// The jobs that a node coordinates stand still while it cannot store them, so it leaves them to one that can.
+    /// </summary>
     private void LeaveIfCutOff()
     {
         if (store.IsAway && roster.OthersReachStore)

@@ -43,7 +43,8 @@ internal static class NodeBuilder
             .AddSingleton<IFatalErrorHandler>(fate)
             .AddSingleton<NodeHealth>()
             .AddSingleton<IHostLifetime, QuietHost>()
-            .AddSingleton(services => new JobClient(new DirectRoute(services.GetRequiredService<IGrainFactory>()), node.RequestTimeout))
+            .AddSingleton(
+                services => new JobClient(new DirectRoute(services.GetRequiredService<IGrainFactory>()), node.RequestTimeout))
             .Configure<HostOptions>(options => options.ShutdownTimeout = node.ShutdownTimeout)
             .AddRoutingCore()
             .AddNodeMetrics();
@@ -62,7 +63,8 @@ internal static class NodeBuilder
             .Configure<ClusterOptions>(NodeOptions.NameCluster)
             .Configure<EndpointOptions>(options =>
             {
-                (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) = (advertised, node.SiloPort, node.GatewayPort);
+                (options.AdvertisedIPAddress, options.SiloPort, options.GatewayPort) =
+                    (advertised, node.SiloPort, node.GatewayPort);
                 options.SiloListeningEndpoint = new(node.Address, node.SiloPort);
                 options.GatewayListeningEndpoint = new(node.Address, node.GatewayPort);
             })
@@ -86,7 +88,8 @@ internal static class NodeBuilder
 
         // A request that waits its turn unread must not use up the window of the others on its connection.
         var http2 = kestrel.Limits.Http2;
-        (http2.MaxStreamsPerConnection, http2.InitialStreamWindowSize, http2.InitialConnectionWindowSize) = (32, 256 << 10, 8 << 20);
+        (http2.MaxStreamsPerConnection, http2.InitialStreamWindowSize, http2.InitialConnectionWindowSize) =
+            (32, 256 << 10, 8 << 20);
         kestrel.Listen(node.Address, node.HttpPort, listen =>
         {
             if (node.Tls is { } tls)

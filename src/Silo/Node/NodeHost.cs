@@ -36,7 +36,8 @@ internal static partial class NodeHost
         var logs = app.Services.GetServices<ILoggerProvider>().ToList();
         using var overdue = new CancellationTokenSource();
         using var stopping = stop.Register(() => overdue.CancelAfter(node.ShutdownTimeout));
-        overdue.Token.Register(() => fate.End($"The node could not stop within {node.ShutdownTimeout.TotalSeconds} s (--shutdown-timeout). {Unsaved(store)}"));
+        overdue.Token.Register(() => fate.End(
+            $"The node could not stop within {node.ShutdownTimeout.TotalSeconds} s (--shutdown-timeout). {Unsaved(store)}"));
         var serving = ServeAsync(app, node, log, stop);
         if (await Task.WhenAny(serving, fate.Sealed) == serving && !fate.Sealed.IsCompleted)
         {

@@ -40,7 +40,8 @@ internal static class NodeTelemetry
         if (level > LogLevel.Debug)
         {
             log.AddFilter("Orleans", entry => entry >= libraries && !causeIsKnown());
-            Array.ForEach(NeedlessWarners, category => log.AddFilter(category, entry => entry >= LogLevel.Error && !causeIsKnown()));
+            Array.ForEach(
+                NeedlessWarners, category => log.AddFilter(category, entry => entry >= LogLevel.Error && !causeIsKnown()));
         }
         if (!Console.IsOutputRedirected)
         {

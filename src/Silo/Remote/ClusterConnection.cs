@@ -5,7 +5,9 @@ using Gainsmith.Silo.Security;
 
 namespace Gainsmith.Silo.Remote;
 
-/// <summary>The way of a command to a cluster. It uses one gateway, and changes to another when that is silent or keeps failing.</summary>
+/// <summary>
+/// The way of a command to a cluster. It uses one gateway, and changes to another when that is silent or keeps failing.
+/// </summary>
 internal sealed class ClusterConnection : IJobsRoute, IAsyncDisposable
 {
     /// <summary>Long enough for every node to restart.</summary>
@@ -22,12 +24,14 @@ internal sealed class ClusterConnection : IJobsRoute, IAsyncDisposable
     private IPEndPoint? _failed;
     private TimeSpan _silence = ShortestSilence;
 
-    private ClusterConnection(GatewayFinder finder, string? token, TimeSpan patience) => (_finder, _token, Jobs) = (finder, token, new(this, patience));
+    private ClusterConnection(GatewayFinder finder, string? token, TimeSpan patience) =>
+        (_finder, _token, Jobs) = (finder, token, new(this, patience));
 
     public JobClient Jobs { get; }
 
     /// <exception cref="JobRefusedException">No gateway can be reached, or none accepts this client.</exception>
-    public static async Task<ClusterConnection> OpenAsync(IReadOnlyList<DnsEndPoint> gateways, ClusterTls? tls, string? token, TimeSpan? patience = null)
+    public static async Task<ClusterConnection> OpenAsync(
+        IReadOnlyList<DnsEndPoint> gateways, ClusterTls? tls, string? token, TimeSpan? patience = null)
     {
         var connection = new ClusterConnection(new(gateways, tls), token, patience ?? DefaultPatience);
         try

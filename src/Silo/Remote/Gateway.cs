@@ -8,10 +8,15 @@ using Orleans.Configuration;
 
 namespace Gainsmith.Silo.Remote;
 
-/// <summary>An Orleans client on one gateway port. With several, Orleans would keep to a frozen one for as long as its connection stands.</summary>
+/// <summary>
+/// An Orleans client on one gateway port. With several, Orleans would keep to a frozen one for as long as its connection
+/// stands.
+/// </summary>
 internal sealed class Gateway(IPEndPoint address, IHost host) : IAsyncDisposable
 {
-    /// <summary>The handshake is bounded by its attempts, so that a slow start of this process is not taken for a refusal.</summary>
+    /// <summary>
+    /// The handshake is bounded by its attempts, so that a slow start of this process is not taken for a refusal.
+    /// </summary>
     private const int Attempts = 2;
     private static readonly TimeSpan AttemptTime = TimeSpan.FromSeconds(3);
 
@@ -38,7 +43,9 @@ internal sealed class Gateway(IPEndPoint address, IHost host) : IAsyncDisposable
         }
     }
 
-    /// <summary>Asks for a job that cannot exist, which a node of any version refuses without asking its store or another node.</summary>
+    /// <summary>
+    /// Asks for a job that cannot exist, which a node of any version refuses without asking its store or another node.
+    /// </summary>
     public async Task<bool> AnswersAsync(TimeSpan within)
     {
         try
@@ -65,7 +72,8 @@ internal sealed class Gateway(IPEndPoint address, IHost host) : IAsyncDisposable
             client
                 .UseStaticClustering(address)
                 .Configure<ClusterOptions>(NodeOptions.NameCluster)
-                .Configure<ConnectionOptions>(options => (options.OpenConnectionTimeout, options.ConnectionRetryDelay) = (AttemptTime, TimeSpan.Zero))
+                .Configure<ConnectionOptions>(
+                    options => (options.OpenConnectionTimeout, options.ConnectionRetryDelay) = (AttemptTime, TimeSpan.Zero))
                 .UseConnectionRetryFilter((_, _) => Task.FromResult(++failures < Attempts));
             if (tls is not null)
                 client.UseTls(tls.Configure);

@@ -4,7 +4,9 @@ using Gainsmith.Silo.Security;
 
 namespace Gainsmith.Silo.Remote;
 
-/// <summary>Finds a gateway that answers. The names are resolved each time, since the nodes behind them may have been replaced.</summary>
+/// <summary>
+/// Finds a gateway that answers. The names are resolved each time, since the nodes behind them may have been replaced.
+/// </summary>
 internal sealed class GatewayFinder(IReadOnlyList<DnsEndPoint> names, ClusterTls? tls)
 {
     private static readonly TimeSpan ConnectTime = TimeSpan.FromSeconds(6);
@@ -12,7 +14,8 @@ internal sealed class GatewayFinder(IReadOnlyList<DnsEndPoint> names, ClusterTls
     /// <summary>How long a handshake may take before the next gateway is tried beside it.</summary>
     private static readonly TimeSpan HeadStart = TimeSpan.FromSeconds(1.5);
 
-    private string Names => string.Join(", ", names.Select(name => name.Host.Contains(':') ? $"[{name.Host}]:{name.Port}" : $"{name.Host}:{name.Port}"));
+    private string Names => string.Join(
+        ", ", names.Select(name => name.Host.Contains(':') ? $"[{name.Host}]:{name.Port}" : $"{name.Host}:{name.Port}"));
 
     /// <param name="failed">The gateway that has just failed, which is tried last.</param>
     /// <exception cref="IOException">No gateway can be reached, or none accepts this client.</exception>
@@ -22,7 +25,8 @@ internal sealed class GatewayFinder(IReadOnlyList<DnsEndPoint> names, ClusterTls
             throw new IOException($"The cluster at {Names} cannot accept this client. {expired}");
         using var deadline = new CancellationTokenSource(ConnectTime);
         var token = deadline.Token;
-        IPEndPoint[] addresses = [.. (await Task.WhenAll(names.Select(name => ResolveAsync(name, token)))).SelectMany(found => found).Distinct().Shuffle()];
+        IPEndPoint[] addresses = [.. (await Task.WhenAll(names.Select(name => ResolveAsync(name, token))))
+            .SelectMany(found => found).Distinct().Shuffle()];
         string? unreachable = "no such host";
 
         var handshakes = new List<Task<Gateway?>>();

@@ -75,7 +75,8 @@ internal sealed class JobClient(IJobsRoute route, TimeSpan patience)
     }
 
     /// <summary>Passes on each row once and in order, until the job ends.</summary>
-    public async Task<JobSummary> FollowAsync(string id, Action<JobRow> onRow, Action<JobSummary> onStatus, CancellationToken leave = default)
+    public async Task<JobSummary> FollowAsync(
+        string id, Action<JobRow> onRow, Action<JobSummary> onStatus, CancellationToken leave = default)
     {
         int seen = 0;
         for (var following = Stopwatch.StartNew(); ;)
@@ -116,7 +117,8 @@ internal sealed class JobClient(IJobsRoute route, TimeSpan patience)
         catch (JobRefusedException refused) when (refused.Reason != Refusal.NotFound)
         {
             // In an outage this goes on behind the answer. If that fails too, the catalog frees the place after a while.
-            await CallAsync(jobs => jobs.Withdraw(id)).WaitAsync(4 * RetryPause).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await CallAsync(jobs => jobs.Withdraw(id)).WaitAsync(4 * RetryPause)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             throw;
         }
     }
@@ -132,7 +134,8 @@ internal sealed class JobClient(IJobsRoute route, TimeSpan patience)
         }
         catch (JsonException damage)
         {
-            throw new JobRefusedException(Refusal.Lost, $"The rows of job {id} from {first + 1} on cannot be read. {damage.Message}");
+            throw new JobRefusedException(
+                Refusal.Lost, $"The rows of job {id} from {first + 1} on cannot be read. {damage.Message}");
         }
     }
 

@@ -23,10 +23,13 @@ internal sealed class ClusterTls
     public X509Certificate2Collection Chain { get; }
 
     /// <summary>When the certificate, or the last of the authorities, runs out.</summary>
-    public DateTimeOffset Expiry => new[] { Certificate.NotAfter, _authorities.Max(authority => authority.NotAfter) }.Min().ToUniversalTime();
+    public DateTimeOffset Expiry =>
+        new[] { Certificate.NotAfter, _authorities.Max(authority => authority.NotAfter) }.Min().ToUniversalTime();
 
     /// <summary>Null while the certificate is valid.</summary>
-    public string? ExpiryFault => Expiry > DateTimeOffset.UtcNow ? null : $"The certificate in --tls-cert or --tls-ca is out of date: it expired at {Expiry:u}.";
+    public string? ExpiryFault => Expiry > DateTimeOffset.UtcNow
+        ? null
+        : $"The certificate in --tls-cert or --tls-ca is out of date: it expired at {Expiry:u}.";
 
     /// <summary>Reads PEM files; null where none is named. The key may stand in the certificate's file.</summary>
     /// <exception cref="InvalidProblemException">A file is missing or unusable.</exception>
@@ -52,7 +55,9 @@ internal sealed class ClusterTls
     /// <summary>Why a node cannot serve with this certificate, if so.</summary>
     public string? FaultAsServer() =>
         !CertificateAllows(Certificate, "1.3.6.1.5.5.7.3.1") ? "The certificate in --tls-cert must allow server authentication (extendedKeyUsage = serverAuth)."
-        : ExpiryFault ?? (Trusts(Certificate, Chain) ? null : "The certificate in --tls-cert is not valid yet, or was not issued by the authority in --tls-ca.");
+        : ExpiryFault ?? (Trusts(Certificate, Chain)
+            ? null
+            : "The certificate in --tls-cert is not valid yet, or was not issued by the authority in --tls-ca.");
 
     public void Configure(TlsOptions options)
     {

@@ -11,7 +11,10 @@ internal static class RedisHosting
 {
     public const string Variable = "GAINSMITH_REDIS";
 
-    /// <summary>In this time a part passes a link of 35 kB/s. A command that is given up is still sent, so haste would gain nothing.</summary>
+    /// <summary>
+    /// In this time a part passes a link of 35 kB/s. A command that is given up is still sent, so haste would gain
+    /// nothing.
+    /// </summary>
     private const int RecordMilliseconds = 120_000;
 
     /// <summary>A connection is made anew where the other host has acknowledged nothing for this long.</summary>
@@ -47,7 +50,8 @@ internal static class RedisHosting
         patient.AsyncTimeout = Math.Max(options.AsyncTimeout, RecordMilliseconds);
         try
         {
-            var connections = await Task.WhenAll(ConnectionMultiplexer.ConnectAsync(options), ConnectionMultiplexer.ConnectAsync(patient));
+            var connections = await Task.WhenAll(
+                ConnectionMultiplexer.ConnectAsync(options), ConnectionMultiplexer.ConnectAsync(patient));
             await connections[0].GetDatabase().PingAsync();
             return new(connections[0], connections[1], hosts);
         }
@@ -62,10 +66,13 @@ internal static class RedisHosting
         var shared = Task.FromResult((redis.Control, true));
         return silo
             .UseRedisClustering(options => (options.ConfigurationOptions, options.CreateMultiplexer) = (configuration, _ => shared))
-            .UseRedisReminderService(options => (options.ConfigurationOptions, options.CreateMultiplexer) = (configuration, _ => shared));
+            .UseRedisReminderService(
+                options => (options.ConfigurationOptions, options.CreateMultiplexer) = (configuration, _ => shared));
     }
 
-    /// <summary>TCP alone would keep a connection through a cut for a quarter of an hour, and try it again only every two minutes.</summary>
+    /// <summary>
+    /// TCP alone would keep a connection through a cut for a quarter of an hour, and try it again only every two minutes.
+    /// </summary>
     private static void NoticeSilentHost(Socket socket)
     {
         const int Tcp = 6, TcpUserTimeout = 18;

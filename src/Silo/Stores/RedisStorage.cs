@@ -6,7 +6,8 @@ namespace Gainsmith.Silo.Stores;
 
 /// <summary>The records of a cluster: each is a hash <c>gainsmith/KEY</c> with the fields <c>etag</c> and <c>data</c>.</summary>
 /// <remarks>No message here repeats the connection string, which may hold a password.</remarks>
-internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMultiplexer records, string hosts) : IRecordStorage, IDisposable
+internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMultiplexer records, string hosts)
+    : IRecordStorage, IDisposable
 {
     private const string ReadBeginning = """
         local record = redis.call('HMGET', KEYS[1], 'etag', 'data')
@@ -66,7 +67,8 @@ internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMu
             && memory.GetValueOrDefault("maxmemory") != "0")
         {
             throw new StoreException(
-                StoreFault.Evicting, $"Redis has 'maxmemory-policy {policy}', so it drops jobs when it is full. Set it to noeviction.");
+                StoreFault.Evicting,
+                    $"Redis has 'maxmemory-policy {policy}', so it drops jobs when it is full. Set it to noeviction.");
         }
     }
 
@@ -95,7 +97,8 @@ internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMu
         try
         {
             string[] lines = $"{await control.GetDatabase().ExecuteAsync("INFO", section)}".Split("\r\n");
-            return lines.Select(line => line.Split(':', 2)).Where(pair => pair.Length == 2).ToDictionary(pair => pair[0], pair => pair[1]);
+            return lines.Select(line => line.Split(':', 2)).Where(pair => pair.Length == 2)
+                .ToDictionary(pair => pair[0], pair => pair[1]);
         }
         catch (Exception exception) when (exception is RedisException or RedisCommandException)
         {
@@ -115,8 +118,10 @@ internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMu
             bool Says(string code) => refusal.Message.Contains(code, StringComparison.Ordinal);
             throw Says("OOM ") ? StoreException.Full("Redis has reached its maxmemory", refusal)
                 : Says("MISCONF ") ? StoreException.Full("Redis cannot write to its disk", refusal)
-                : Says("READONLY ") ? new(StoreFault.ReadOnly, $"The store takes no writes: Redis at {hosts} is a read-only replica.", refusal)
-                : Says("NOREPLICAS ") || Says("NOPERM ") ? new(StoreFault.ReadOnly, $"The store takes no writes: {refusal.Message}", refusal)
+                : Says("READONLY ") ? new(
+                    StoreFault.ReadOnly, $"The store takes no writes: Redis at {hosts} is a read-only replica.", refusal)
+                : Says("NOREPLICAS ")
+                    || Says("NOPERM ") ? new(StoreFault.ReadOnly, $"The store takes no writes: {refusal.Message}", refusal)
                 : new(StoreFault.Away, $"Redis at {hosts} fails: {refusal.Message}", refusal);
         }
         catch (Exception exception) when (exception is RedisException or RedisCommandException or TimeoutException)

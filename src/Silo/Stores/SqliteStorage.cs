@@ -115,7 +115,8 @@ internal sealed class SqliteStorage : IRecordStorage, IDisposable
         _turn.Release();
     }
 
-    private static StoreException DiskFull(Exception? cause = null) => StoreException.Full("the disk of --data has no room left", cause);
+    private static StoreException DiskFull(Exception? cause = null) =>
+        StoreException.Full("the disk of --data has no room left", cause);
 
     private int WithReserve(Func<int> change)
     {
@@ -178,7 +179,8 @@ internal sealed class SqliteStorage : IRecordStorage, IDisposable
             {
                 SqliteException { SqliteErrorCode: Full } => DiskFull(exception),
                 SqliteException { SqliteErrorCode: ReadOnly } or UnauthorizedAccessException =>
-                    new StoreException(StoreFault.ReadOnly, "The store takes no writes: the folder of --data is read-only.", exception),
+                    new StoreException(
+                        StoreFault.ReadOnly, "The store takes no writes: the folder of --data is read-only.", exception),
                 _ => new StoreException(StoreFault.Away, $"The store fails. {exception.Message}", exception),
             };
         }

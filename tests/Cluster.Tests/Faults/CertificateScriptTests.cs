@@ -21,8 +21,10 @@ public sealed class CertificateScriptTests : IDisposable
 
         Assert.NotEqual(node.SerialNumber, Certificate("node").SerialNumber);
         Assert.NotEqual(client.SerialNumber, Certificate("client").SerialNumber);
-        Assert.All(["localhost", "node1.example", "192.0.2.11", "2001:db8::1"], name => Assert.True(Certificate("node").MatchesHostname(name)));
-        Assert.Null(ClusterTls.Load(_bed.PathOf("tls/node.pem"), _bed.PathOf("tls/node.key"), _bed.PathOf("first-ca.pem"))!.FaultAsServer());
+        Assert.All(["localhost", "node1.example", "192.0.2.11", "2001:db8::1"],
+            name => Assert.True(Certificate("node").MatchesHostname(name)));
+        Assert.Null(ClusterTls.Load(
+            _bed.PathOf("tls/node.pem"), _bed.PathOf("tls/node.key"), _bed.PathOf("first-ca.pem"))!.FaultAsServer());
     }
 
     [Theory]
@@ -49,5 +51,6 @@ public sealed class CertificateScriptTests : IDisposable
         return _bed.Start("bash", [Path.Join(Testbed.Repository, "deploy/certificates.sh"), _bed.PathOf("tls"), .. names]);
     }
 
-    private X509Certificate2 Certificate(string role) => _bed.Own(X509CertificateLoader.LoadCertificateFromFile(_bed.PathOf($"tls/{role}.pem")));
+    private X509Certificate2 Certificate(string role) =>
+        _bed.Own(X509CertificateLoader.LoadCertificateFromFile(_bed.PathOf($"tls/{role}.pem")));
 }

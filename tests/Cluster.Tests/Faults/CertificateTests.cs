@@ -37,7 +37,8 @@ public sealed class CertificateTests : IDisposable
         Assert.Equal(expiry.ToUnixTimeSeconds(), await node.MetricAsync("gainsmith_certificate_expiry_timestamp_seconds"));
 
         await Wait.UntilAsync(() => node.Process.Output.Contains($"expired at {expiry:u}", StringComparison.Ordinal));
-        await node.Http.GetAsync("/health/ready", TestContext.Current.CancellationToken).AssertRefusedAsync(503, "Renew it, and restart the node");
+        await node.Http.GetAsync("/health/ready", TestContext.Current.CancellationToken)
+            .AssertRefusedAsync(503, "Renew it, and restart the node");
         await _bed.Gainsmith(["jobs", "list", "--cluster", node.Gateway, .. tls]).AssertEndsAsync($"expired at {expiry:u}");
     }
 

@@ -28,7 +28,8 @@ public sealed partial class FullStoreTests : IDisposable
         await _bed.Gainsmith("solve", _bed.Write(Requests.Scalar), "--cluster", node.Gateway).AssertEndsAsync("The store is full");
         await redis.Node().Launch().AssertEndsAsync("The store is full");
         await Wait.UntilAsync(() => waiting.Errors.Contains("waits. The store is full", StringComparison.Ordinal));
-        await Wait.UntilAsync(async () => await node.MetricAsync("gainsmith_store_healthy") + await node.MetricAsync("gainsmith_ready") == 0);
+        await Wait.UntilAsync(
+            async () => await node.MetricAsync("gainsmith_store_healthy") + await node.MetricAsync("gainsmith_ready") == 0);
         Assert.True(await node.MetricAsync("gainsmith_store_failures_total") > 0);
         Assert.Single(node.Process.Lines, line => line.Contains("\"EventId\":12,", StringComparison.Ordinal));
         await node.AssertSolvedAsync(finished);
@@ -48,19 +49,22 @@ public sealed partial class FullStoreTests : IDisposable
     {
         var redis = await _bed.RedisAsync();
         var node = await redis.Node("--max-jobs", "1", "--retention", "2s").StartAsync();
-        long used = long.Parse(UsedMemory().Match(await redis.TellAsync("info", "memory")).Groups[1].Value, CultureInfo.InvariantCulture);
+        long used = long.Parse(
+            UsedMemory().Match(await redis.TellAsync("info", "memory")).Groups[1].Value, CultureInfo.InvariantCulture);
 
         // The first part of this job of 5 MB fills what is left.
         await redis.TellAsync("config", "set", "maxmemory", $"{used + (2 << 20)}");
         var large = Plants.Chain(700);
-        await _bed.Gainsmith("solve", _bed.Write(large), "--cluster", node.Gateway, "--detach").AssertEndsAsync("The store is full");
+        await _bed.Gainsmith("solve", _bed.Write(large), "--cluster", node.Gateway, "--detach")
+            .AssertEndsAsync("The store is full");
         await redis.TellAsync("config", "set", "maxmemory", "0");
 
         await Wait.UntilAsync(async () => await redis.TellAsync("keys", "gainsmith/jobs/*") == "");
         string id = await node.SubmitAsync(Requests.Short);
         await Wait.UntilAsync(() => node.Process.Output.Contains($"Job {id} is Done", StringComparison.Ordinal));
         await redis.TellAsync("config", "set", "maxmemory", "1");
-        await Wait.UntilAsync(async () => await redis.TellAsync("keys", "gainsmith/jobs/*") == "" && (await node.ListAsync()).Length == 0);
+        await Wait.UntilAsync(
+            async () => await redis.TellAsync("keys", "gainsmith/jobs/*") == "" && (await node.ListAsync()).Length == 0);
     }
 
     [Fact]
@@ -101,7 +105,8 @@ public sealed partial class FullStoreTests : IDisposable
         try
         {
             var node = await _bed.SingleNodeAsync();
-            (string small, string large) = (await node.SolveAsync(), await node.SubmitAsync(Plants.Solve(Plants.Chain(500), 1_000_000)));
+            (string small, string large) =
+                (await node.SolveAsync(), await node.SubmitAsync(Plants.Solve(Plants.Chain(500), 1_000_000)));
             await _bed.Start("sh", ["-c", "cat /dev/zero >\"$0/filler\"", disk]).EndAsync();
 
             await node.Http.GetAsync("/health/ready", Stop).AssertRefusedAsync(503, "The store is full");

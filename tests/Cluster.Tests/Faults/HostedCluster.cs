@@ -60,8 +60,10 @@ public sealed class HostedCluster : IAsyncLifetime
     /// <summary>Starts a command on the client's host, with the gateways of all nodes.</summary>
     internal Child Gainsmith(IEnumerable<string> arguments) => Bed.Start(
         "ip",
-        Client.Exec([Bed.Command, .. arguments, "--cluster", string.Join(',', Nodes.Select(node => node.Gateway)), .. Tls("client")]));
+        Client.Exec(
+            [Bed.Command, .. arguments, "--cluster", string.Join(',', Nodes.Select(node => node.Gateway)), .. Tls("client")]));
 
     private string[] Tls(string role) =>
-        ["--tls-cert", Bed.PathOf($"tls/{role}.pem"), "--tls-key", Bed.PathOf($"tls/{role}.key"), "--tls-ca", Bed.PathOf("tls/ca.pem")];
+        ["--tls-cert", Bed.PathOf($"tls/{role}.pem"), "--tls-key", Bed.PathOf($"tls/{role}.key"),
+            "--tls-ca", Bed.PathOf("tls/ca.pem")];
 }

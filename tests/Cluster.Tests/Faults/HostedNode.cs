@@ -14,14 +14,16 @@ internal sealed class HostedNode
         string[] serve = host.Exec([bed.Command, "serve", "--threads", "1", "--address", $"{host.Address}", .. flags]);
         Supervisor = bed.Own(new Supervisor(() => bed.StartUnowned("ip", serve)));
 
-        var handler = new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, cancel) => host.ConnectAsync(HttpPort, cancel) };
+        var handler =
+            new SocketsHttpHandler { UseProxy = false, ConnectCallback = (_, cancel) => host.ConnectAsync(HttpPort, cancel) };
         handler.SslOptions.CertificateChainPolicy = new()
         {
             TrustMode = X509ChainTrustMode.CustomRootTrust,
             RevocationMode = X509RevocationMode.NoCheck,
             CustomTrustStore = { X509CertificateLoader.LoadCertificateFromFile(authority) },
         };
-        var http = bed.Own(new HttpClient(handler) { BaseAddress = new($"https://{host.Address}:{HttpPort}"), Timeout = Wait.Deadline });
+        var http = bed.Own(
+            new HttpClient(handler) { BaseAddress = new($"https://{host.Address}:{HttpPort}"), Timeout = Wait.Deadline });
         http.DefaultRequestHeaders.Authorization = new("Bearer", token);
         Api = new(bed, [], HttpPort) { Http = http };
     }

@@ -26,7 +26,8 @@ public sealed partial class LargeResultTests : IDisposable
         await Wait.UntilAsync(() => command.HasExited || command.Output.Length > 0);
         await node.SolveAsync();
 
-        Assert.Equal(Workload.Comparable(await _bed.Gainsmith([.. sweep, "--in-process"]).SucceedAsync()), Workload.Comparable(await command.SucceedAsync()));
+        Assert.Equal(Workload.Comparable(await _bed.Gainsmith([.. sweep, "--in-process"]).SucceedAsync()),
+            Workload.Comparable(await command.SucceedAsync()));
         Assert.Equal(0, await node.MetricAsync("gainsmith_save_failures_total"));
         const string Largest = """
             local most = 0
@@ -42,7 +43,8 @@ public sealed partial class LargeResultTests : IDisposable
         const int Points = 1000;
         var redis = await _bed.RedisAsync();
         var node = await redis.Node().StartAsync();
-        string id = await node.SubmitAsync(new() { ["kind"] = "sweep", ["problem"] = Requests.Scalar, ["set"] = $"X0[1,1]=lin:2:1:{Points}" });
+        string id = await node.SubmitAsync(
+            new() { ["kind"] = "sweep", ["problem"] = Requests.Scalar, ["set"] = $"X0[1,1]=lin:2:1:{Points}" });
         await Wait.UntilAsync(() => node.IsFinishedAsync(id));
 
         var (last, lastBytes) = await FetchAsync($"offset={Points - 1}&limit=1");
@@ -58,7 +60,8 @@ public sealed partial class LargeResultTests : IDisposable
         Assert.True(JsonNode.DeepEquals(all, (await FetchAsync("offset=0")).Rows));
         Assert.InRange((await FetchAsync($"offset={Points - 1}&limit=1")).Bytes, 1, allBytes / 10);
 
-        async Task<long> SentAsync() => long.Parse(Sent().Match(await redis.TellAsync("info", "stats")).Groups[1].Value, CultureInfo.InvariantCulture);
+        async Task<long> SentAsync() =>
+            long.Parse(Sent().Match(await redis.TellAsync("info", "stats")).Groups[1].Value, CultureInfo.InvariantCulture);
 
         async Task<(JsonArray Rows, long Bytes)> FetchAsync(string query)
         {
@@ -71,7 +74,8 @@ public sealed partial class LargeResultTests : IDisposable
     private static JsonObject Wide(int size)
     {
         static JsonArray Corner(int rows, int columns) =>
-            [.. Enumerable.Range(0, rows).Select(i => new JsonArray([.. Enumerable.Range(0, columns).Select(j => JsonValue.Create(i == j && i < 2 ? 1 : 0))]))];
+            [.. Enumerable.Range(0, rows).Select(
+                i => new JsonArray([.. Enumerable.Range(0, columns).Select(j => JsonValue.Create(i == j && i < 2 ? 1 : 0))]))];
         return new()
         {
             ["name"] = "wide",

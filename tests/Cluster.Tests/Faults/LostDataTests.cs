@@ -46,7 +46,8 @@ public sealed class LostDataTests : IDisposable
     {
         var redis = await _bed.RedisAsync();
         var node = await redis.Node().StartAsync();
-        (string sound, string headless, string partless) = (await node.SolveAsync(), await node.SolveAsync(), await node.SolveAsync());
+        (string sound, string headless, string partless) =
+            (await node.SolveAsync(), await node.SolveAsync(), await node.SolveAsync());
         string later = await node.SubmitAsync(Requests.Endless);
         node.Process.Signal("TERM");
         await node.Process.SucceedAsync();
@@ -67,7 +68,8 @@ public sealed class LostDataTests : IDisposable
         await Task.WhenAll(node.DeleteAsync(headless), node.DeleteAsync(partless), node.DeleteAsync(later));
 
         Assert.Equal(sound, (string?)Assert.Single(await node.ListAsync())["id"]);
-        Assert.All((await redis.TellAsync("keys", "gainsmith/jobs/*")).Split('\n'), key => Assert.Contains(sound, key, StringComparison.Ordinal));
+        Assert.All((await redis.TellAsync("keys", "gainsmith/jobs/*")).Split('\n'),
+            key => Assert.Contains(sound, key, StringComparison.Ordinal));
 
         // The catalog reads its pages again once one is not as it left it.
         await SetFormatAsync(redis, "catalog/0", 99);
@@ -81,6 +83,7 @@ public sealed class LostDataTests : IDisposable
     private static async Task SetFormatAsync(Redis redis, string key, int format)
     {
         string record = await redis.TellAsync("hget", $"gainsmith/{key}", "data");
-        await redis.TellAsync("hset", $"gainsmith/{key}", "etag", $"{format}", "data", $"{{\"format\":{format}{record[record.IndexOf(',', StringComparison.Ordinal)..]}");
+        await redis.TellAsync("hset", $"gainsmith/{key}", "etag", $"{format}", "data",
+            $"{{\"format\":{format}{record[record.IndexOf(',', StringComparison.Ordinal)..]}");
     }
 }

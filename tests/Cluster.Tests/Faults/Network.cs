@@ -45,7 +45,8 @@ internal sealed partial class Network(Testbed bed) : IDisposable
     }
 
     /// <summary>Drops every packet between a host and the others, without a word to the sender.</summary>
-    public Task CutAsync(NetworkHost host) => FilterAsync($"ip saddr {host.Address} counter drop", $"ip daddr {host.Address} counter drop");
+    public Task CutAsync(NetworkHost host) =>
+        FilterAsync($"ip saddr {host.Address} counter drop", $"ip daddr {host.Address} counter drop");
 
     public Task CutAsync(NetworkHost one, NetworkHost other) => FilterAsync(
         $"ip saddr {one.Address} ip daddr {other.Address} counter drop",

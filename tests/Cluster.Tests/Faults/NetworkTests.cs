@@ -72,7 +72,8 @@ public sealed class NetworkTests(HostedCluster cluster, ITestOutputHelper output
 
         await AssertUndisturbedAsync(cluster.Gainsmith(_work.Arguments), Stopwatch.StartNew());
 
-        Assert.All(await Task.WhenAll(cluster.Nodes.Select(node => Network.DroppedAsync(node.Host))), lost => Assert.True(lost > 0));
+        Assert.All(await Task.WhenAll(cluster.Nodes.Select(node => Network.DroppedAsync(node.Host))),
+            lost => Assert.True(lost > 0));
         await AssertHealsAsync();
     }
 
@@ -82,7 +83,8 @@ public sealed class NetworkTests(HostedCluster cluster, ITestOutputHelper output
     private async Task<(Child Command, string Id, HostedNode Coordinator)> BeginAsync()
     {
         var api = cluster.Nodes[0].Api;
-        async Task<string?> NewestAsync() => (string?)(await api.GetAsync("/v1/jobs?limit=1"))["jobs"]!.AsArray().FirstOrDefault()?["id"];
+        async Task<string?> NewestAsync() =>
+            (string?)(await api.GetAsync("/v1/jobs?limit=1"))["jobs"]!.AsArray().FirstOrDefault()?["id"];
 
         string? earlier = await NewestAsync(), id = null;
         var command = cluster.Gainsmith(_work.Arguments);

@@ -23,11 +23,14 @@ internal static class Requests
     public static async Task AssertSolvedAsync(this Node node, string id) =>
         Assert.Equal(1 + Math.Sqrt(2), (double)(await node.FinishAsync(id))["results"]![0]!["J"]!, 9);
 
-    public static Task<HttpResponseMessage> PostAsync(this Node node, JsonObject request) => node.Http.PostAsJsonAsync("/v1/jobs", request);
+    public static Task<HttpResponseMessage> PostAsync(this Node node, JsonObject request) =>
+        node.Http.PostAsJsonAsync("/v1/jobs", request);
 
-    public static async Task DeleteAsync(this Node node, string id) => Assert.Equal(204, (int)(await node.Http.DeleteAsync($"/v1/jobs/{id}")).StatusCode);
+    public static async Task DeleteAsync(this Node node, string id) =>
+        Assert.Equal(204, (int)(await node.Http.DeleteAsync($"/v1/jobs/{id}")).StatusCode);
 
-    public static async Task<JsonNode[]> ListAsync(this Node node) => [.. (await node.GetAsync("/v1/jobs"))["jobs"]!.AsArray().OfType<JsonNode>()];
+    public static async Task<JsonNode[]> ListAsync(this Node node) =>
+        [.. (await node.GetAsync("/v1/jobs"))["jobs"]!.AsArray().OfType<JsonNode>()];
 
     public static async Task<bool> IsReadyAsync(this Node node) => (await node.Http.GetAsync("/health/ready")).IsSuccessStatusCode;
 

@@ -18,7 +18,8 @@ public sealed class SilentNodeTests : IDisposable
         var nodes = await redis.TwoNodesAsync();
         var (client, _) = await work.BeginAsync(nodes);
         Node? frozen = null;
-        await Wait.UntilAsync(async () => (frozen = await nodes.ToAsyncEnumerable().FirstOrDefaultAsync(async (node, _) => await node.MetricAsync(Clients) > 0)) is not null);
+        await Wait.UntilAsync(async () => (frozen = await nodes.ToAsyncEnumerable()
+            .FirstOrDefaultAsync(async (node, _) => await node.MetricAsync(Clients) > 0)) is not null);
         var healthy = nodes.Single(node => node != frozen);
 
         frozen!.Process.Signal("STOP");
@@ -37,7 +38,8 @@ public sealed class SilentNodeTests : IDisposable
         Needs.Programs("unshare", "mount", "sh");
         string hosts = _bed.Write("hosts", "127.0.0.2 gainsmith\n");
         Child WithHosts(params string[] command) =>
-            _bed.Start("unshare", ["--map-root-user", "--mount", "sh", "-c", "mount --bind \"$0\" /etc/hosts && exec \"$@\"", hosts, .. command]);
+            _bed.Start("unshare",
+                ["--map-root-user", "--mount", "sh", "-c", "mount --bind \"$0\" /etc/hosts && exec \"$@\"", hosts, .. command]);
         var trial = await WithHosts("true").EndAsync();
         Assert.SkipUnless(trial.ExitCode == 0, $"A process cannot be given names of its own: {trial.Errors}");
         var node = await _bed.SingleNodeAsync();

@@ -40,7 +40,8 @@ internal sealed class Relay : IDisposable
         {
             caller.NoDelay = true;
             await callee.ConnectAsync(IPAddress.Loopback, toPort, _closed.Token);
-            await Task.WhenAny(PassAsync(caller.GetStream(), callee.GetStream(), rate), PassAsync(callee.GetStream(), caller.GetStream(), rate));
+            await Task.WhenAny(
+                PassAsync(caller.GetStream(), callee.GetStream(), rate), PassAsync(callee.GetStream(), caller.GetStream(), rate));
         }
     }
 

@@ -15,7 +15,9 @@ internal sealed class Testbed : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("gainsmith-");
     private readonly List<IDisposable> _owned = [];
 
-    /// <summary>The command under test: the one that was built with the tests, unless the environment names a published one.</summary>
+    /// <summary>
+    /// The command under test: the one that was built with the tests, unless the environment names a published one.
+    /// </summary>
     public string Command { get; set; } = Environment.GetEnvironmentVariable("GAINSMITH_COMMAND")
         ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "gainsmith.exe" : "gainsmith");
 
@@ -59,7 +61,8 @@ internal sealed class Testbed : IDisposable
         return resource;
     }
 
-    public Child Start(string program, IEnumerable<string> arguments, string input = "") => Own(StartUnowned(program, arguments, input));
+    public Child Start(string program, IEnumerable<string> arguments, string input = "") =>
+        Own(StartUnowned(program, arguments, input));
 
     /// <summary>A process that the caller has to dispose of.</summary>
     public Child StartUnowned(string program, IEnumerable<string> arguments, string input = "") =>

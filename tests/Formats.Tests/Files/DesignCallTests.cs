@@ -116,7 +116,8 @@ public sealed class DesignCallTests : Inputs
         Assert.Contains("gain.m: line 2: this call of lqr is never reached", Refusal(Save("p.m", Start + "disp(gain(A, B))")));
 
         Read(Save("p.m", Start + "L = lqr(A', [1; 0], Q, R); disp(gain(A, B))"));
-        Assert.Contains(Notices, notice => notice.Contains("gain.m: line 2: this call of lqr is not reached", StringComparison.Ordinal));
+        Assert.Contains(
+            Notices, notice => notice.Contains("gain.m: line 2: this call of lqr is not reached", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -151,8 +152,10 @@ public sealed class DesignCallTests : Inputs
     [InlineData("for k = 1:x, K = lqr(A, B, Q, R); R = 2 * R; end", "line 2: R cannot be read")]
     [InlineData("G = fsolve(f, 0);\nK = lqr(A, G(:, 1), Q, R);", "struct('A', A, 'B', G(:, 1), 'Q', Q, 'R', R); save('problem.mat', 'problem', '-v7')")]
     [InlineData("other_script\nK = lqr(A, B, Q, R);", "line 2: 'other_script' could change any variable")]
-    [InlineData("global W; W = 1; heavy(); lqr(A, B, Q, W)\nfunction heavy()\n  global W\n  W = 2;\nend", "it is global, and 'heavy' may set it")]
-    [InlineData("disp(f()); lqr(A, B, Q, R)\nfunction y = f()\n  g();\nend\nfunction g()\n  assignin('base', 'R', 2);\nend", "could change any variable")]
+    [InlineData("global W; W = 1; heavy(); lqr(A, B, Q, W)\nfunction heavy()\n  global W\n  W = 2;\nend",
+        "it is global, and 'heavy' may set it")]
+    [InlineData("disp(f()); lqr(A, B, Q, R)\nfunction y = f()\n  g();\nend\nfunction g()\n  assignin('base', 'R', 2);\nend",
+        "could change any variable")]
     [InlineData("gain = @(R) lqr(A, B, Q, R);", "anonymous function")]
     [InlineData("K = lqr(ss(tf(1, [1 2 3])), Q, R);", "MATLAB's own choice")]
     [InlineData("sys = ss(A, B, [1 0], 0); sys.InputDelay = 1; K = lqr(sys, Q, R);", "has a delay")]

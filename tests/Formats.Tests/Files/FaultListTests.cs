@@ -13,7 +13,8 @@ public sealed class FaultListTests : Inputs
     [InlineData("feedbak: negative\nb: 1\nK0: [1, 2, 3]", "'feedbak'", "line 4: B is given twice", "A key that starts with _")]
     [InlineData("feedbak: negative\nTs: soon\nK0: [1, 2, 3]", "'feedbak'", "line 4: Ts ", "line 5: K0 has")]
     [InlineData("Q: [1, -1]\nK0: [1, 2, 3]", "line 3: Q[2,2] is -1", "line 4: K0 has")]
-    [InlineData("Ts: -1\nminDecayRate: -1\nlower: 2\nupper: 1\ndelay: -1", "line 3: sampleTime is -1", "minDecayRate is -1", "No gain lies", "be negative")]
+    [InlineData("Ts: -1\nminDecayRate: -1\nlower: 2\nupper: 1\ndelay: -1", "line 3: sampleTime is -1",
+        "minDecayRate is -1", "No gain lies", "be negative")]
     [InlineData("feedbak: negative\nstructure:\nR: -1", "'feedbak'", "line 4: structure is empty", "line 5: R")]
     [InlineData("models:\n- wieght: 1\n- Qx: 1\n  R: .nan", "'wieght' in models[1]", "'Qx' in models[2]", "line 6: models[2].R is NaN")]
     public void One_message_names_each_fault_once(string keys, params string[] faults)

@@ -28,7 +28,8 @@ public sealed class FractionKeyTests : Inputs
         string script = Save("p.m", $"num = {written}; den = [1 2 3 4 5]; save -v7 v7.mat; save -text text.mat");
         Assert.Equal(meant, JsonSerializer.Serialize(Read(script).Num));
         Programs.Run("octave", Folder, "--quiet", "p.m");
-        Assert.All(["v7.mat", "text.mat"], name => Assert.Equal(meant, JsonSerializer.Serialize(Read(Path.Combine(Folder, name)).Num)));
+        Assert.All(["v7.mat", "text.mat"],
+            name => Assert.Equal(meant, JsonSerializer.Serialize(Read(Path.Combine(Folder, name)).Num)));
     }
 
     [Theory]

@@ -42,7 +42,8 @@ public sealed class MutationTests : Inputs
             s = tf('s'); G = exp(-2 * s) / (s + c{2}); G.OutputDelay = norm(x(1, :)); p.d = ss(1, 1, 1, 0, 0.5, 'InputDelay', 2); disp(f());
             function y = f(), global w; w = 2; y = w > 0 || w; end
             """,
-        ["delays.m"] = "s = tf('s'); G = exp(-2 * s) / (s + 1); G.OutputDelay = 1; G.InputDelay = [0.5]; G.Numerator = [1 2]; G.den = [1 2 3];",
+        ["delays.m"] =
+            "s = tf('s'); G = exp(-2 * s) / (s + 1); G.OutputDelay = 1; G.InputDelay = [0.5]; G.Numerator = [1 2]; G.den = [1 2 3];",
         ["calls.m"] = "K = lqrd([0 1; 0 0], [0; 1], eye(2), 1, [0; 0], 0.1); K = lqry(tf([1 2], [1 2 3]), 1, 2, 0);",
         ["C.csv"] = "Title\n,0,1,2\n0,1.5,\"2\",3\n1,4,5,1.250\n",
         ["fixed.csv"] = "# gaps\n1,5;;3\n;;\n",

@@ -176,7 +176,8 @@ public sealed class ScriptTests : Inputs
     [InlineData("sys = ss(-eye(2), eye(2), eye(2), 0, 'OutputDelay', [2 0]);", "differ between its outputs")]
     [InlineData("s = tf('s'); G = exp(-s) + 1 / (s + 1);", "A is missing")]
     [InlineData("G = tf([1 2], [1 2 3]); G.num{1}(2) = 5;", "'{' is not understood")]
-    public void A_system_that_no_keys_describe_is_refused(string script, string expected) => Assert.Contains(expected, Refusal(Save("p.m", script)));
+    public void A_system_that_no_keys_describe_is_refused(string script, string expected) =>
+        Assert.Contains(expected, Refusal(Save("p.m", script)));
 
     [Fact]
     public void A_numerator_that_is_set_later_counts() =>
