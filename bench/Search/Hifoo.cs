@@ -9,19 +9,19 @@ namespace Gainsmith.Bench.Search;
 /// <summary>Runs the peer HIFOO 3.501 under Octave, with its defaults, on one thread.</summary>
 internal static class Hifoo
 {
-    /// <summary>With B1 = I, C1 = [I; 0] and D12 = [0; √R], the square of HIFOO's H2 norm is J for Q = X0 = I.</summary>
+    /// <summary>The square of HIFOO's H2 norm is J.</summary>
     private const string Driver = """
         pkg load control; warning('off', 'all'); addpath(genpath(getenv('PEER')));
         randn('state', 1); rand('state', 1);
         problems = jsondecode(fileread(getenv('PROBLEMS')));
         for i = 1:numel(problems)
-          d = problems(i); n = d.n; m = d.m; q = d.q;
-          P = struct('A', reshape(d.A, n, n), 'B1', eye(n), 'B2', reshape(d.B, n, m), 'C1', [eye(n); zeros(m, n)], 'C2', reshape(d.C, q, n), ...
-                     'D11', zeros(n + m, n), 'D12', [zeros(n, m); reshape(d.root, m, m)], 'D21', zeros(q, n), 'D22', zeros(q, m));
+          d = problems(i); n = d.n; m = d.m; q = d.q; w = d.w; z = d.z;
+          P = struct('A', reshape(d.A, n, n), 'B1', reshape(d.B1, n, w), 'B2', reshape(d.B, n, m), 'C1', reshape(d.C1, z, n), 'C2', reshape(d.C, q, n), ...
+                     'D11', reshape(d.D11, z, w), 'D12', reshape(d.D12, z, m), 'D21', reshape(d.D21, q, w), 'D22', zeros(q, m));
           options = struct('prtlevel', 0, 'cpumax', d.limit);
           if ~isempty(d.mask), options.struct = struct('d', reshape(d.mask, m, q)); end
           tic;
-          try, [~, h2] = hifoo(P, 't', options); catch fault, h2 = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
+          try, [~, h2] = hifoo(P, d.order, 't', options); catch fault, h2 = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
           printf('result %.17g %.6f\n', h2 ^ 2, toc); fflush(stdout);
           fread(stdin, 1);
         end
@@ -58,18 +58,33 @@ internal static class Hifoo
     /// <summary>On a loop that only rounding makes stable, HIFOO can return a negative cost, which counts as none.</summary>
     private static double Number(string text) => double.TryParse(text, CultureInfo.InvariantCulture, out double value) && value > 0 ? value : double.PositiveInfinity;
 
-    private static object Describe(Problem problem) => problem is { A: { } a, B: { } b, C: { } c, Q: null, X0: null }
-        ? new
+    /// <summary>Without B1 and C1, the standard form of Q = X0 = I has B1 = I, C1 = [I; 0] and D12 = [0; √R].</summary>
+    private static object Describe(Problem problem)
+    {
+        if (problem is not { A: { } a, B: { } b, C: { } c, Q: null, X0: null, Noise: null, SampleTime: 0, Controller: null or { IsPid: false } })
+            throw new InvalidOperationException($"{problem.Name} needs A, B and C in continuous time, no Q, X0 or noise, and no PID.");
+        var (build, n, m, q) = (Matrix<double>.Build, a.RowCount, b.ColumnCount, c.RowCount);
+        Matrix<double> b1 = problem.B1 ?? build.DenseIdentity(n), c1 = problem.C1 ?? build.DenseIdentity(n + m, n);
+        Matrix<double>? d12 = problem.C1 is null ? build.Dense(n, m).Stack(problem.R?.Cholesky().Factor.Transpose() ?? build.DenseIdentity(m)) : problem.D1;
+        (int w, int z) = (b1.ColumnCount, c1.RowCount);
+        return new
         {
-            n = a.RowCount,
-            m = b.ColumnCount,
-            q = c.RowCount,
+            n,
+            m,
+            q,
+            w,
+            z,
             A = a.ToColumnMajorArray(),
             B = b.ToColumnMajorArray(),
             C = c.ToColumnMajorArray(),
-            root = (problem.R?.Cholesky().Factor.Transpose() ?? Matrix<double>.Build.DenseIdentity(b.ColumnCount)).ToColumnMajorArray(),
+            B1 = b1.ToColumnMajorArray(),
+            C1 = c1.ToColumnMajorArray(),
+            D11 = problem.D11?.ToColumnMajorArray() ?? new double[z * w],
+            D12 = d12?.ToColumnMajorArray() ?? new double[z * m],
+            D21 = problem.D21?.ToColumnMajorArray() ?? new double[q * w],
+            order = problem.Controller?.Order ?? 0,
             mask = problem.Structure?.ToColumnMajorArray() ?? [],
-            limit = problem.Structure is null ? 20 : 5,
-        }
-        : throw new InvalidOperationException($"{problem.Name} needs A, B and C, and the default Q and X0.");
+            limit = problem.Controller is not null ? 8 : problem.Structure is null ? 20 : 5,
+        };
+    }
 }

@@ -81,7 +81,19 @@ internal static class StoredShapes
             ("activeConstraints", nameof(Result.ActiveConstraints)), ("notes", nameof(Result.Notes)),
             ("history", nameof(Result.History)), ("seed", nameof(Result.Seed)),
             ("solveSeconds", nameof(Result.SolveSeconds)), ("inputs?", nameof(Result.Inputs)),
-            ("outputs?", nameof(Result.Outputs)),
+            ("outputs?", nameof(Result.Outputs)), ("controller?", nameof(Result.Controller)),
+        ],
+        [typeof(Controller)] =
+        [
+            ("type", nameof(Controller.Type)), ("order", nameof(Controller.Order)), ("filter", nameof(Controller.Filter)),
+            ("integrate?", nameof(Controller.Integrate)),
+        ],
+        [typeof(TunedController)] =
+        [
+            ("form", nameof(TunedController.Form)), ("sampleTime", nameof(TunedController.SampleTime)),
+            ("a", nameof(TunedController.A)), ("b", nameof(TunedController.B)), ("c", nameof(TunedController.C)),
+            ("d", nameof(TunedController.D)), ("kp?", nameof(TunedController.Kp)), ("ki?", nameof(TunedController.Ki)),
+            ("kd?", nameof(TunedController.Kd)),
         ],
         [typeof(StartCounts)] =
         [

@@ -11,9 +11,12 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="budget">What pays for the matrices.</param>
 internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, Budget budget)
 {
+    private Controller? _controller;
+
     public Problem Bind(IReadOnlyDictionary<string, Field> given, string defaultName)
     {
         var fields = WithoutEmpty(given, "");
+        _controller = fields.TryGetValue("controller", out var controller) ? ControllerField.Read(controller, budget) : null;
         var basis = ModelBinder.Of(fields, budget);
         var listed = fields.TryGetValue("models", out var models) ? models.AsMappings().Select(model => Listed(model.Name, model.Mapping, basis)).ToList() : [];
 
@@ -25,7 +28,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
         budget.Check(basis.Bytes(sizes) + listed.Sum(model => model.Matrices.Bytes(model.Sizes)), file, "the problem at its full size");
 
         Sizes first = listed.Count > 0 ? listed[0].Sizes : sizes;
-        Model problem = basis.Bind(new Problem { Name = defaultName }, sizes);
+        Model problem = basis.Bind(new Problem { Name = defaultName, Controller = _controller }, sizes);
         return (Problem)WithOtherKeys(problem, fields, first) with { Models = [.. listed.Select(model => model.Matrices.Bind(model.Labels, model.Sizes))] };
     }
 
@@ -43,7 +46,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
                 Key<double> number => number.Set(model, field.AsNumber(budget)),
                 Key<string?> text when field.AsText().Trim() is { Length: > 0 } label => text.Set(model, label),
                 Key<IReadOnlyList<Equality>> list =>
-                    list.Set(model, [.. field.AsMappings().Select(item => Constraint(field, item.Name, item.Mapping, sizes.Inputs, sizes.Outputs))]),
+                    list.Set(model, [.. field.AsMappings().Select(item => Constraint(field, item.Name, item.Mapping, sizes.Layout.Rows, sizes.Layout.Columns))]),
                 _ => model,
             };
         }
@@ -70,7 +73,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
 
     private Sizes Measure(ModelBinder plant, string where) => plant.Missing switch
     {
-        null => plant.Measure(),
+        null => plant.Measure() with { Controller = _controller },
         var key when plant.IsFraction => throw file.KeyError(key, $"is missing{where}. A transfer function needs both num and den, and stands instead of A and B."),
         var key => throw file.KeyError(
             key,

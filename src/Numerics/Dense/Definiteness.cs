@@ -15,6 +15,21 @@ internal static class Definiteness
     /// <summary>Whether it is definite by enough to solve with.</summary>
     public static bool IsInvertible(Matrix<double> symmetric) => IsAbove(symmetric, 1e-14);
 
+    /// <summary>An L with <c>LLᵀ = W</c> and as many columns as the semidefinite W has rank: Cholesky's factor, with pivoting.</summary>
+    public static Matrix<double> Root(Matrix<double> semidefinite)
+    {
+        int n = semidefinite.RowCount;
+        Matrix<double> rest = semidefinite.Clone();
+        List<Vector<double>> columns = [];
+        double ShareLeft(int i) => semidefinite.At(i, i) > 0 ? rest.At(i, i) / semidefinite.At(i, i) : 0;
+        while (Enumerable.Range(0, n).MaxBy(ShareLeft) is var pivot && ShareLeft(pivot) > 1e-14 * n)
+        {
+            columns.Add(rest.Column(pivot) / Math.Sqrt(rest.At(pivot, pivot)));
+            rest -= columns[^1].OuterProduct(columns[^1]);
+        }
+        return Matrix<double>.Build.Dense(n, columns.Count, (i, j) => columns[j][i]);
+    }
+
     /// <summary>Whether <c>W − floor·diag W</c> is positive definite; a negative floor lets rows of zeros pass.</summary>
     private static bool IsAbove(Matrix<double> symmetric, double floor)
     {

@@ -38,6 +38,7 @@ internal sealed class Minimizer
     private readonly IDirectionRule _rule;
     private readonly LineSearch _line;
     private readonly ValleyLeap _valley;
+    private readonly AcrossFreedom? _across;
     private readonly double[] _entryGradient, _g, _d, _downhill;
 
     public Minimizer(GainSet gains, Method method, double? floor, bool matrixFree)
@@ -55,6 +56,7 @@ internal sealed class Minimizer
     {
         (_gains, _newton, _rule) = (gains, newton, newton);
         _line = new LineSearch(gains);
+        _across = gains.Freedom is { } freedom ? new AcrossFreedom(gains, freedom) : null;
         _valley = new ValleyLeap(gains, _newton, _line);
         (_entryGradient, _g, _d, _downhill) = (new double[gains.Offset.Length], new double[gains.Count], new double[gains.Count], new double[gains.Count]);
     }
@@ -83,6 +85,7 @@ internal sealed class Minimizer
     /// <summary>Moves z, where f must be finite, downhill. If it is stopped, z holds the best point so far.</summary>
     public DescentEnd Run(IObjective f, Span<double> z, Stopping stopping)
     {
+        f = _across?.Of(f) ?? f;
         var step = new Step(0, Value = _line.Evaluate(f, z), 0, false);
         double smallest = 1e-20 * Math.Abs(Value);
         if (!double.IsFinite(Value))
@@ -120,6 +123,7 @@ internal sealed class Minimizer
     /// <summary>The Newton step from z as a change of K, which tells how far the minimum is. Null where f is not finite.</summary>
     public double[]? StepInGain(IObjective f, ReadOnlySpan<double> z)
     {
+        f = _across?.Of(f) ?? f;
         if (!double.IsFinite(Value = _line.Evaluate(f, z)))
             return null;
         f.Gradient(_entryGradient);
@@ -133,6 +137,7 @@ internal sealed class Minimizer
     /// <summary>Takes the step of <see cref="StepInGain"/> whole, where J is too flat to judge it; false if J rises.</summary>
     public bool TakeWholeStep(IObjective f, Span<double> z)
     {
+        f = _across?.Of(f) ?? f;
         Step step = _line.Polish(f, z, _d, Value);
         if (step.Taken)
             Advance(f, step, indefinite: false);

@@ -7,16 +7,22 @@ namespace Gainsmith.Numerics.Formulations;
 /// <summary>All that the search sees of a problem: plants in scaled states, the allowed gains for u = +Ky, and goals.</summary>
 internal sealed class Formulation
 {
-    public Formulation(Plant[] plants, GainSet gains, Goal[] costs)
+    public Formulation(Plant[] plants, GainSet gains, Goal[] costs, ControllerStates? controller = null)
     {
-        (Plants, Gains, Costs) = (plants, gains, costs);
-        DefinitePlants = Array.ConvertAll(plants, DefiniteWeights.Of);
+        (Plants, Gains, Costs, Controller) = (plants, gains, costs, controller);
+        DefinitePlants = [.. plants.Select((plant, model) => controller is { Order: > 0 } ? controller.Definite(model) : DefiniteWeights.Of(plant))];
         HasNaturalBarrier = plants.Zip(DefinitePlants, IsDefinite).All(definite => definite);
     }
 
     public Plant[] Plants { get; }
 
     public GainSet Gains { get; }
+
+    /// <summary>Null for a static gain.</summary>
+    public ControllerStates? Controller { get; }
+
+    /// <summary>The states of a controller of fixed order; 0 for any other.</summary>
+    public int Order => Controller?.Order ?? 0;
 
     /// <summary>The goals to minimize.</summary>
     public Goal[] Costs { get; }
@@ -42,7 +48,7 @@ internal sealed class Formulation
 
     /// <summary>Whether the best K is the full-state regulator: one plant, all of whose states are measured, and nothing else to meet.</summary>
     public bool IsFullState =>
-        Plants is [{ D: null, IsNoisy: false } plant] && plant.Outputs == plant.States && Costs is [{ Measure: EnergyMeasure }]
+        Plants is [{ D: null, IsNoisy: false, Steps: null } plant] && Controller is null && plant.Outputs == plant.States && Costs is [{ Measure: EnergyMeasure }]
         && !Gains.IsRestricted && !Poles.IsLimit;
 
     /// <summary>The error of a regulator's cost that calls for more digits. One that is the result always gets them, if it is small.</summary>

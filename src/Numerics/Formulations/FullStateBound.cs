@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Formulations;
 
-/// <summary>The best full-state feedback of each plant under its true weights, and what follows from it.</summary>
+/// <summary>The best full-state feedback of each plant under its true weights, or for a controller with states its <see cref="Lqg"/> one.</summary>
 internal sealed class FullStateBound
 {
     /// <summary>The estimate of a rounding error may be this many times too small.</summary>
@@ -12,27 +12,33 @@ internal sealed class FullStateBound
 
     public FullStateBound(Formulation problem, TypicalSizes sizes, CancellationToken stop)
     {
+        Plant[] plants = problem.Controller?.Cores ?? problem.Plants;
+        Lqg?[] best = Array.ConvertAll(plants, plant => problem.Controller is not null && plant.IsNoisy ? Lqg.Of(plant, 1e-11, stop) : null);
         FullStateRegulator? RegulatorOf(Plant plant, int model)
         {
-            Plant definite = problem.DefinitePlants[model];
-            if (!IsBound(plant))
+            Plant definite = problem.Controller is null ? problem.DefinitePlants[model] : DefiniteWeights.Of(plant);
+            if (!IsBound(plant) || best[model] is not null || (problem.Plants[model].Steps is not null && plant.X0.Trace() == 0))
                 return null;
-            return ReferenceEquals(plant.Q, definite.Q) && ReferenceEquals(plant.R, definite.R)
+            return problem.Controller is null && ReferenceEquals(plant.Q, definite.Q) && ReferenceEquals(plant.R, definite.R)
                 ? sizes.Regulators[model]
                 : FullStateRegulator.Of(definite with { Q = plant.Q, R = plant.R }, problem.RegulatorTolerance, stop);
         }
 
-        FullStateRegulator?[] regulators = [.. problem.Plants.Select(RegulatorOf)];
-        double cost = problem.Combine(Array.ConvertAll(problem.Costs, goal => BoundOf(problem.Plants[goal.Model], regulators[goal.Model])));
+        FullStateRegulator?[] regulators = [.. plants.Select(RegulatorOf)];
+        double cost = problem.Combine(Array.ConvertAll(problem.Costs, goal => best[goal.Model] is { } lqg
+            ? Math.Max(0, lqg.Cost - Margin * lqg.Error)
+            : BoundOf(plants[goal.Model], regulators[goal.Model])));
         Cost = double.IsNaN(cost) ? null : cost;
         if (problem.IsFullState && regulators[0] is { } regulator)
             (Optimum, Reached) = (OutputGain(regulator.F, problem.Plants[0].C), regulator.Cost + Margin * regulator.Error);
+        if (best is [{ } only] && problem.Order >= only.Law.States && problem.Plants[0].Steps is null)
+            (Optimum, Reached) = (IfAllowed(problem, sizes, only), only.Cost + Margin * only.Error);
     }
 
     /// <summary>A cost that no gain can beat; null where none is known.</summary>
     public double? Cost { get; }
 
-    /// <summary>The best K, by rows, where the problem is the Riccati equation and that has a stabilizing solution.</summary>
+    /// <summary>The best K, by rows, where the Riccati equations give it.</summary>
     public double[]? Optimum { get; }
 
     /// <summary>The most that the exact <see cref="Optimum"/> costs.</summary>
@@ -44,6 +50,16 @@ internal sealed class FullStateBound
     /// </summary>
     private static bool IsBound(Plant plant) =>
         !plant.IsNoisy || (plant.Moments() is var noise && Vectors.IsZero(noise.T) && (!plant.Sampled || Vectors.IsZero(noise.S)));
+
+    private static double[]? IfAllowed(Formulation problem, TypicalSizes sizes, Lqg best)
+    {
+        double idle = problem.Plants[0].Sampled ? 0 : 2 * problem.Poles.GrowthLimit - sizes.Rate;
+        double[] k = Lqg.GainOf(problem, best.Law, idle), z = problem.Gains.Nearest(k);
+        if (!problem.Gains.ToGain(z).SequenceEqual(k))
+            return null;
+        problem.Gains.Balance(z);
+        return problem.Gains.ToGain(z);
+    }
 
     private static double BoundOf(Plant plant, FullStateRegulator? regulator)
     {

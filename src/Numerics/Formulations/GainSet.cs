@@ -15,6 +15,9 @@ internal sealed record Bound(int Entry, bool Upper, double Value, double[] Norma
 /// <param name="Units">The typical size of each entry of K.</param>
 internal sealed record GainSet(int Inputs, int Outputs, double[] Offset, Directions Free, Bound[] Bounds, double[] Units)
 {
+    /// <summary>The directions in which different gains are the same controller; null where there are none.</summary>
+    public StateFreedom? Freedom { get; init; }
+
     public int Count => Free.Count;
 
     /// <summary>Whether each z moves only its own entry.</summary>
@@ -101,6 +104,16 @@ internal sealed record GainSet(int Inputs, int Outputs, double[] Offset, Directi
         for (int i = 0; i < Count; i++)
             z[i] = scaled[i] * Units[EntryOf(i)];
         return found;
+    }
+
+    /// <summary>Moves z to the well-scaled one of the gains that are the same controller.</summary>
+    public void Balance(Span<double> z)
+    {
+        if (Freedom?.Balanced(ToGain(z)) is { } balanced && Array.TrueForAll(balanced, double.IsFinite))
+        {
+            for (int i = 0; i < Count; i++)
+                z[i] = balanced[EntryOf(i)];
+        }
     }
 
     /// <summary>The parameters of the allowed gain nearest to k. An allowed k keeps its bits.</summary>

@@ -4,7 +4,7 @@ using Gainsmith.Numerics.Systems;
 namespace Gainsmith.Numerics.Goals;
 
 /// <summary>The <see cref="Energy"/> with every sum in double-double, so that what it returns is right to its last digit.</summary>
-/// <remarks>The formulas are those of <see cref="SchurEnergy{TV}"/> and <see cref="NoiseTerms{TV}"/>, in the plant's own basis.</remarks>
+/// <remarks>The formulas are those of <see cref="SchurEnergy{TV}"/> and its terms, in the plant's own basis.</remarks>
 /// <param name="loop">The loop in double precision, which gives the Hessian unless that is to be precise too.</param>
 /// <param name="channel">The plant.</param>
 /// <param name="withHessian">Whether the Hessian is precise.</param>
@@ -61,7 +61,9 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
         Factors f = Differentiate();
         PreciseMatrix direction = PreciseMatrix.Of(delta, _m, _q), moved = direction * _plant.C;
         PreciseMatrix? p1 = At.Lyapunov.Solve((f.E.Transpose() * moved).PlusTranspose(), dual: false)?.X;
-        PreciseMatrix? gamma1 = At.Lyapunov.Solve((_plant.B * (direction * f.Gt.Transpose())).PlusTranspose(), dual: true)?.X;
+        PreciseMatrix disturbed = _plant.B * (direction * f.Gt.Transpose());
+        disturbed = At.Steps is null ? disturbed : disturbed + At.Steps.M * (direction * At.Steps.Z.Transpose());
+        PreciseMatrix? gamma1 = At.Lyapunov.Solve(disturbed.PlusTranspose(), dual: true)?.X;
         if (p1 is null || gamma1 is null)
         {
             product.Fill(double.NaN);
@@ -70,6 +72,12 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
         PreciseMatrix half = _plant.B.Transpose() * p1 * f.Gt + (f.E * gamma1 + f.RTilde * moved * f.Gamma) * _plant.C.Transpose();
         if (_noise is not null)
             half += NoiseCurvature() * direction * PreciseMatrix.Of(_noise.V);
+        if (At.Steps is var (m, y, z))
+        {
+            PreciseMatrix mp = m.Transpose() * At.P.X, slope = mp * z, cm = _plant.C * m;
+            half += m.Transpose() * p1 * z + mp * m * direction * (y * y.Transpose())
+                - (direction * cm).Transpose() * slope - slope * (cm * direction).Transpose();
+        }
         (2 * half).Entries.CopyTo(product);
     }
 
@@ -104,9 +112,19 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
             direct = channel.Sampled ? _noise.DirectCost + PreciseMatrix.Dot(k, _plant.R * kv + 2 * PreciseMatrix.Of(_noise.T)) : 0;
         }
 
+        Transients? transients = null;
+        if (channel.Steps is { } steps)
+        {
+            if ((closed - PreciseMatrix.Identity(closed.Rows, channel.Sampled ? 1 : 0)).Inverse() is not { } inverse)
+                return null;
+            PreciseMatrix m = inverse * _plant.B, x = inverse * PreciseMatrix.Of(steps.B) + m * (k * PreciseMatrix.Of(steps.D));
+            PreciseMatrix y = PreciseMatrix.Of(steps.D) - _plant.C * x;
+            (x0, transients) = (x0 + x * x.Transpose(), new(m, y, x * y.Transpose()));
+        }
+
         // A weight that was multiplied out may miss semidefiniteness in its last digit.
         double j = Math.Max(0, PreciseMatrix.Dot(p.X, x0) + direct);
-        return double.IsFinite(j) ? new(k, f, Damping * closed, x0, lyapunov, p, j) : null;
+        return double.IsFinite(j) ? new(k, f, Damping * closed, x0, lyapunov, p, j) { Steps = transients } : null;
     }
 
     private Factors Differentiate()
@@ -125,6 +143,7 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
             gt += u;
             half += channel.Sampled ? bp * u + _plant.R * kv + PreciseMatrix.Of(_noise.T) : bp * u;
         }
+        half = At.Steps is null ? half : half + At.Steps.M.Transpose() * p.X * At.Steps.Z;
         return _factors = new(gamma, e, gt, rTilde, half);
     }
 
@@ -147,7 +166,12 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
     }
 
     private sealed record Solution(
-        PreciseMatrix K, PreciseMatrix F, PreciseMatrix Closed, PreciseMatrix X0, PreciseLyapunov Lyapunov, RefinedSolution P, double J);
+        PreciseMatrix K, PreciseMatrix F, PreciseMatrix Closed, PreciseMatrix X0, PreciseLyapunov Lyapunov, RefinedSolution P, double J)
+    {
+        public Transients? Steps { get; init; }
+    }
+
+    private sealed record Transients(PreciseMatrix M, PreciseMatrix Y, PreciseMatrix Z);
 
     private sealed record Factors(PreciseMatrix Gamma, PreciseMatrix E, PreciseMatrix Gt, PreciseMatrix RTilde, PreciseMatrix HalfGradient);
 }

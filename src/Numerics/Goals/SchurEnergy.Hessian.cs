@@ -12,6 +12,11 @@ internal sealed unsafe partial class SchurEnergy<TV>
 
     public override void Hessian(Directions directions, Span<double> h)
     {
+        if (_steps is not null)
+        {
+            directions.Assemble(this, _m * _q, h);
+            return;
+        }
         _hessianRows ??= new HessianRows<TV>(_loop.Arena, _primal, _bHat, _cHat, _e, _gt, _work);
         int p = directions.Count;
         fixed (double* start = h[..(p * p)])
@@ -38,6 +43,7 @@ internal sealed unsafe partial class SchurEnergy<TV>
         Gemm<TV>.Multiply(_gainSized, _nHat, _gammaCt, stop: stop);
         Gemm<TV>.Multiply(_thin, _bHat, _work, stop: stop);
         Gemm<TV>.Multiply(_gainSized, _thin, _gt, add: true, stop);
+        _steps?.AddHessianProduct(_direction, _work, _gainSized);
 
         for (int i = 0; i < _m; i++)
         {
@@ -46,6 +52,7 @@ internal sealed unsafe partial class SchurEnergy<TV>
         }
 
         Gemm<TV>.MultiplyTransposed(_work, _bHat, _thin, stop: stop);
+        _steps?.AddDisturbanceChange(_direction, _work);
         _work.AddTranspose(1);
         _dual.SolveReversed(_work, stop);
         Gemm<TV>.Multiply(_thin, _e, _work, stop: stop);

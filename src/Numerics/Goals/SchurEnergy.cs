@@ -11,7 +11,7 @@ namespace Gainsmith.Numerics.Goals;
 /// sampled      TᵀPT − P + Q̂c = 0    TΓTᵀ − Γ + X̂0 = 0    E = B̂ᵀPT + RKĈ + N̂ᵀ    G = ĈΓTᵀ
 /// J = ⟨P, X̂0⟩    ∇J = 2EΓĈᵀ
 /// </code>
-/// <see cref="NoiseTerms{TV}"/> adds to X̂0, G, J and ∇J.
+/// <see cref="NoiseTerms{TV}"/> adds to X̂0, G, J and ∇J, and <see cref="StepTerms{TV}"/> to X̂0 and ∇J.
 /// </remarks>
 internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanaged, ILanes<TV>
 {
@@ -19,6 +19,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
 
     private readonly SchurLoop<TV> _loop;
     private readonly NoiseTerms<TV>? _noise;
+    private readonly StepTerms<TV>? _steps;
     private readonly int _n, _m, _q;
     private readonly bool _sampled;
     private readonly TriangularLyapunov<TV> _primal, _dual;
@@ -41,6 +42,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         Arena arena = loop.Arena;
         (_loop, _work, _sampled) = (loop, loop.Work, plant.Sampled);
         _noise = plant.IsNoisy ? new NoiseTerms<TV>(loop, plant) : null;
+        _steps = plant.Steps is { } steps ? new StepTerms<TV>(loop, plant, steps) : null;
         _primal = new TriangularLyapunov<TV>(arena, n, _sampled);
         _dual = new TriangularLyapunov<TV>(arena, n, _sampled);
         _stateWeight = new Weight<TV>(arena, n);
@@ -128,6 +130,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
 
         Gemm<TV>.Multiply(_gainSized, _e, _gammaCt, stop: stop);
         _noise?.Differentiate(_p, _gainSized, _gt, _sampled ? Math.Exp(_shift) : 1);
+        _steps?.Differentiate(_p, _cHat, _gainSized);
         Rows<TV>.Scale(_gainSized, 2, _gainSized);
         _gainSized.CopyTo(g);
         GC.KeepAlive(this);
@@ -139,7 +142,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         for (int i = 0; i < _m; i++)
         {
             for (int j = 0; j < _q; j++)
-                c[i * _q + j] = 2 * _rTilde[i][i] * _outputCovariance[j][j] + (_noise?.Curvature(i, j) ?? 0);
+                c[i * _q + j] = 2 * _rTilde[i][i] * _outputCovariance[j][j] + (_noise?.Curvature(i, j) ?? 0) + (_steps?.Curvature(i, j) ?? 0);
         }
 
         GC.KeepAlive(this);
@@ -206,6 +209,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         Gemm<TV>.Multiply(_inputCost, _r, _kcHat, add: _crossTerm, stop);
         Gemm<TV>.MultiplyTransposed(_qcHat, _kcHat, _inputCost, add: true, stop);
         _noise?.Disturb(_x0Hat);
+        _steps?.Disturb(_x0Hat);
         _transformedVersion = _loop.Version;
     }
 

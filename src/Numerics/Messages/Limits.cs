@@ -5,6 +5,9 @@ internal static class Limits
 {
     public const int States = 5_000;
     public const int FreeParameters = 2_500;
+
+    /// <summary>The states of a controller of fixed order. Its K then has more entries than may be free.</summary>
+    public const int Order = 50;
     public const int Starts = 1_000_000;
     public const int Points = 1_000_000;
     public const long DecodedBytes = 1L << 30;

@@ -1,10 +1,11 @@
 using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Problems;
 
 /// <summary>A valid problem with its formulation, and the way back from that to the user's terms.</summary>
-/// <param name="Problem">As the user gave it.</param>
+/// <param name="Problem">As the user gave it, with every key about K at its full size.</param>
 /// <param name="Formulation">As the search sees it.</param>
 /// <param name="SampleTime">That of the problem, or of the hold that was put on it.</param>
 /// <param name="FirstModel">The model that names the inputs and outputs.</param>
@@ -25,6 +26,8 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
     /// <summary>That a continuous plant looks like a sampled one, where it does.</summary>
     public string? SampledWarning { get; init; }
 
+    public GainLayout Layout => Sizes.OfModels(Problem).First().Layout;
+
     /// <summary>What the user should know of how the problem was taken.</summary>
     public IEnumerable<string> Notes()
     {
@@ -36,9 +39,12 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
             yield return HeldEntries;
         if (FirstModel is { C1: not null, D1: null })
             yield return "C1 is given without D1, so the inputs cost nothing.";
-        if (Array.TrueForAll(Formulation.Plants, plant => (plant.X0.Trace() == 0 && !plant.IsNoisy) || plant.Q.Trace() + plant.R.Trace() == 0))
+        if (Array.TrueForAll(Formulation.Plants, plant => (plant.X0.Trace() == 0 && plant is { IsNoisy: false, Steps: null }) || plant.Q.Trace() + plant.R.Trace() == 0))
             yield return "Nothing disturbs the plant, or nothing has a weight, so every stable gain costs the same.";
     }
+
+    /// <summary>The controller of the user's K, from y and then the setpoints to u.</summary>
+    public StateSpace Law(Matrix<double> k) => new ControllerForm(Layout, SampleTime, GainSetBuilder.Sign(Problem)).Law(k);
 
     public static double[] FromUser(Problem problem, Matrix<double> gain) => (GainSetBuilder.Sign(problem) * gain).ToRowMajorArray();
 

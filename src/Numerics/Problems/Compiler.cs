@@ -11,25 +11,32 @@ namespace Gainsmith.Numerics.Problems;
 /// <summary>Checks a problem and rewrites it, step by step, as a <see cref="Formulation"/>.</summary>
 internal static class Compiler
 {
-    private const int EntriesNamed = 12;
-
     /// <param name="problem">The problem.</param>
     /// <param name="holdStep">The step of a zero-order hold to put on it, if any.</param>
     /// <param name="fineness">A factor on the order to which continuous dead times are approximated.</param>
     /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
     public static CompiledProblem Compile(Problem problem, double? holdStep = null, int fineness = 1)
     {
-        var delays = new Delays(holdStep ?? problem.SampleTime, fineness);
-        CompiledModel[] models = Models(problem, holdStep, delays);
-        Plant[] plants = Array.ConvertAll(models, model => StateScaling.Apply(model.Plant));
-        DirectTerm[] terms = [.. models.Select(model => model.DirectTerm).OfType<DirectTerm>()];
-        GainSet asked = GainSetBuilder.Build(problem, plants[0]);
-        GainSet? finite = terms.Length == 0 ? asked : OfFiniteCost(problem, plants[0], terms);
-
         double sampleTime = holdStep ?? problem.SampleTime;
+        var delays = new Delays(sampleTime, fineness);
+        CompiledModel[] models = Models(problem, holdStep, delays);
+        ControllerCheck.RequireGoal(problem);
+        ControllerCheck.RequireFilter(problem.Controller, models[0].Plant);
+        problem = ControllerForm.Expanded(problem);
+        GainLayout layout = Sizes.OfModels(problem).First().Layout;
+        var form = new ControllerForm(layout, sampleTime, GainSetBuilder.Sign(problem));
+        Plant[] plants = Array.ConvertAll(models, model => form.Augmented(model.Plant, model.Model));
+        ControllerStates? controller = layout.HasStates ? StatesOf(problem, holdStep, models) : null;
+
+        DirectTerm[] terms = [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant)).OfType<DirectTerm>()];
+        Plant typical = layout.Order > 0 ? controller!.Definite(0) : plants[0];
+        GainSet asked = GainSetBuilder.Build(problem, typical);
+        GainSet? finite = terms.Length == 0 ? asked : FiniteCost.Gains(problem, typical, terms);
+        FiniteCost.RequireProportionalAction(layout, asked, finite, terms);
+
         double WeightOf(int model) => problem.Models.Count == 0 ? 1 : models[model].Model.Weight;
         Goal[] costs = [.. plants.Select((plant, model) => new Goal(model, new EnergyMeasure(plant), WeightOf(model)))];
-        var formulation = new Formulation(plants, finite ?? asked, costs)
+        var formulation = new Formulation(plants, finite ?? asked, costs, controller)
         {
             WorstCase = problem.Objective == Objective.Worst,
             Poles = new PoleRegion(-problem.MinDecayRate * (sampleTime > 0 ? sampleTime : 1)),
@@ -40,12 +47,12 @@ internal static class Compiler
             DirectTerms = terms,
             DelayNote = delays.Note,
             SampledWarning = problem.SampleTime > 0 ? null : models.Select(model => SampledLook.Warning(model.Model)).FirstOrDefault(text => text is not null),
-            Infeasibility = finite is null ? WhyInfinite(terms) : null,
-            HeldEntries = finite?.Count < asked.Count ? HeldEntries(models[0].Model, terms[0], asked, finite) : null,
+            Infeasibility = finite is null ? FiniteCost.WhyInfinite(terms) : null,
+            HeldEntries = finite?.Count < asked.Count ? FiniteCost.HeldEntries(models[0].Model, layout, terms[0], asked, finite) : null,
         };
     }
 
-    /// <summary>The models in the standard form, in the user's units.</summary>
+    /// <summary>The models in the standard form, without the controller and in the user's units.</summary>
     /// <exception cref="InvalidProblemException">One is not valid.</exception>
     public static Plant[] Plants(Problem problem, double? holdStep = null) =>
         Array.ConvertAll(Models(problem, holdStep, new(holdStep ?? problem.SampleTime, fineness: 1)), model => model.Plant);
@@ -71,6 +78,7 @@ internal static class Compiler
     private static CompiledModel[] Models(Problem problem, double? holdStep, Delays delays)
     {
         RequireTimes(problem, holdStep);
+        ControllerCheck.Validate(problem.Controller);
         SizeCheck.Validate(problem, threads: 1);
         List<CompiledModel> models = [];
         foreach (var (i, model) in Keys.ModelsOf(problem).Index())
@@ -95,12 +103,30 @@ internal static class Compiler
     private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep, Delays delays)
     {
         bool sampled = problem.SampleTime > 0;
-        model = ModelCheck.Checked(model);
+        model = ControllerForm.WithImpliedSteps(ModelCheck.Checked(model, problem.Controller), problem.Controller);
         model = model.Num is null
             ? Descriptor.Remove(model with { Outputs = model.Outputs ?? (model.C is null ? model.States : null) })
             : TransferFunction.WithOutputWeight(model);
         Plant plant = model.Num is null ? OfMatrices(model, delays, sampled, holdStep) : TransferFunction.Of(model, delays, sampled, holdStep);
-        return new(model, plant with { Name = name }, DirectTerm.Of(model with { D = plant.D }, plant));
+        return new(model, plant with { Name = name });
+    }
+
+    private static ControllerStates StatesOf(Problem problem, double? holdStep, CompiledModel[] models)
+    {
+        Formulation? OneOrderLower()
+        {
+            try
+            {
+                return problem.Controller!.Order > 0 && Compile(ControllerForm.OneOrderLower(problem), holdStep) is { Infeasibility: null } lower ? lower.Formulation : null;
+            }
+            catch (InvalidProblemException)
+            {
+                return null;
+            }
+        }
+
+        Plant[] cores = Array.ConvertAll(models, model => StateScaling.Apply(model.Plant));
+        return new(cores, problem.Controller!.Order, GainSetBuilder.Sign(problem)) { OneOrderLower = OneOrderLower };
     }
 
     private static Plant OfMatrices(Model model, Delays delays, bool sampled, double? holdStep)
@@ -128,48 +154,5 @@ internal static class Compiler
             throw OfKey("sampleTime", $"is {Number(problem.SampleTime)}, so the problem is sampled already and cannot be discretized.");
     }
 
-    /// <summary>The allowed gains that also cancel the direct terms; null where there is none.</summary>
-    private static GainSet? OfFiniteCost(Problem problem, Plant plant, DirectTerm[] terms)
-    {
-        try
-        {
-            Equality[] equalities = [.. terms.Select(term => term.Equality).OfType<Equality>()];
-            return equalities.Length == terms.Length ? GainSetBuilder.Build(problem, plant, equalities) : null;
-        }
-        catch (InvalidProblemException)
-        {
-            return null;
-        }
-    }
-
-    private static string WhyInfinite(DirectTerm[] terms) => Array.Find(terms, term => term.Equality is null) is { } stuck
-        ? $"The H2 cost is infinite under every gain: w passes straight to z, and no K makes {stuck.Formula} zero. "
-            + "Remove D11, or use a sample time."
-        : $"The H2 cost is infinite under every allowed gain: noise passes straight to z unless {terms[0].Formula} is zero, "
-            + $"which the structure, the fixed entries, the bounds or the constraints forbid{(terms.Length > 1 ? " for some model" : "")}. "
-            + "Free more entries of K, filter the noisy sensors, or use a sample time.";
-
-    private static string HeldEntries(Model names, DirectTerm term, GainSet asked, GainSet finite)
-    {
-        string Named(int[] entries) => Listed(
-        [
-            .. entries.Take(EntriesNamed).Select(entry => SignalNames.OfEntry(names, entry / asked.Outputs, entry % asked.Outputs)),
-            .. entries.Length > EntriesNamed ? [$"{entries.Length - EntriesNamed} more"] : Array.Empty<string>(),
-        ]);
-        static IEnumerable<int> Tied(Directions free) => Enumerable.Range(0, free.Count)
-            .Select(d => free.Entries[free.Offsets[d]..free.Offsets[d + 1]])
-            .Where(entries => entries.Length > 1)
-            .SelectMany(entries => entries);
-
-        int[] held = [.. asked.Free.Entries.Except(finite.Free.Entries).Order()];
-        int[] tied = asked.Count - finite.Count > held.Length ? [.. Tied(finite.Free).Distinct().Order()] : [];
-        string?[] effects =
-        [
-            held.Length == 0 ? null : $"holds {Named(held)}{(held.All(entry => finite.Offset[entry] == 0) ? " at 0" : "")}",
-            tied.Length == 0 ? null : $"ties {Named(tied)}",
-        ];
-        return $"A finite cost needs {term.Formula} = 0, which {string.Join(", and ", effects.OfType<string>())}.";
-    }
-
-    private sealed record CompiledModel(Model Model, Plant Plant, DirectTerm? DirectTerm);
+    private sealed record CompiledModel(Model Model, Plant Plant);
 }

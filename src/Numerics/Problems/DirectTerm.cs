@@ -25,6 +25,7 @@ internal sealed record DirectTerm(Equality? Equality, string Formula)
             return null;
         Sizes sizes = Sizes.Of(model);
         Matrix<double> l = Keys.Matrix(model.C1 is null ? "R" : "D1")!.ValueIn(model, sizes)!;
+        l = l.Resize(l.RowCount, plant.Inputs);
         l = plant is { D: { } d, OutputWeight: { } qy } ? l.Stack(Multiply(qy, d)) : l;
         Matrix<double> m = plant.Direct?.D21 ?? plant.Noise!;
         m = plant is { Direct: not null, Noise: { } noise } ? m.Append(noise) : m;

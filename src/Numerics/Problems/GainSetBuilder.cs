@@ -43,12 +43,16 @@ internal sealed class GainSetBuilder
         var (offset, free) = builder._equalities.Solution();
         var gains = new GainSet(scaled.Inputs, scaled.Outputs, offset, free, builder.Bounds(offset, free), units);
         return gains.Confine(new double[gains.Count])
-            ? gains
+            ? gains with { Freedom = StateFreedom.Of(gains, problem.Controller?.Order ?? 0) }
             : throw OfKey("lower", "and upper contradict the constraints: no gain within the bounds meets every equality.");
     }
 
-    public static void RequireGainShape(string key, Matrix<double>? gain, int inputs, int outputs) =>
-        RequireShape(key, gain, new Extent(inputs, "the plant", "input"), new Extent(outputs, "the plant", "output"));
+    public static void RequireGainShape(string key, Matrix<double>? gain, Problem problem)
+    {
+        Sizes sizes = Sizes.OfModels(problem).First();
+        Extent OfPlant(Extent extent) => extent.Noun is "input" or "output" ? extent with { Owner = "the plant" } : extent;
+        RequireShape(key, gain, OfPlant(sizes[Dimension.GainRows]), OfPlant(sizes[Dimension.GainColumns]));
+    }
 
     /// <summary>The user's bounds on an entry, infinite where open.</summary>
     public static (double Lower, double Upper) Range(Problem problem, int i, int j) => (
@@ -78,7 +82,7 @@ internal sealed class GainSetBuilder
     {
         foreach (MatrixKey key in Keys.Matrices.Where(key => !key.PerModel))
         {
-            RequireGainShape(key.Name, key.Get(_problem), _m, _q);
+            RequireGainShape(key.Name, key.Get(_problem), _problem);
             RequireFinite(key.Name, key.HasGaps ? null : key.Get(_problem));
         }
         RequireFinite("fixed", _problem.Fixed, allowNaN: true);

@@ -111,6 +111,9 @@ internal sealed record MatrixKey(
     /// <summary>Whether zeros of any size stand for a key that is left out, as many published plants have them.</summary>
     public bool ZeroIsAbsent { get; init; }
 
+    /// <summary>Whether, for a PID, an m×q matrix stands for each term of K.</summary>
+    public bool HoldsForEachTerm { get; init; }
+
     public bool IsSymmetric => Shorthand is Shorthand.Diagonal or Shorthand.Outer;
 
     /// <summary>The matrix of a model, or the default at its size; null where there is neither.</summary>
@@ -118,7 +121,7 @@ internal sealed record MatrixKey(
     {
         Matrix<double>? given = Get(model);
         if (given is not null && !(ZeroIsAbsent && Dense.Vectors.IsZero(given)))
-            return Shorthand == Shorthand.PerInput ? Delays.Expanded(given, sizes) : given;
+            return Shorthand == Shorthand.PerInput ? Delays.Expanded(given, sizes) : HoldsForEachTerm ? sizes.Layout.ForEachTerm(given) : given;
         (int rows, int columns) = (sizes[Rows].Size, sizes[Columns].Size);
         return Default is null || rows * columns == 0 ? null : Matrix<double>.Build.Dense(rows, columns, (i, j) => Default(model, i, j));
     }

@@ -148,8 +148,8 @@ internal static class Keys
             "X0", "The covariance of the initial state.",
             States, States, Shorthand.Outer, m => m.X0, (m, v) => m with { X0 = v })
         {
-            Default = Identity,
-            DefaultText = "I",
+            Default = (m, i, j) => m.HasStep ? 0 : Identity(m, i, j),
+            DefaultText = "I; 0 beside a step",
             OtherForm = ["B1"],
         },
         new MatrixKey(
@@ -186,6 +186,24 @@ internal static class Keys
             InWorkspace = InWorkspace.Never,
             Format = 2,
         },
+        new MatrixKey(
+            "loadStep", "The m×m covariance of a step at the plant's inputs. The energy of its transient adds to J.",
+            Inputs, Inputs, Shorthand.Diagonal, m => m.LoadStep, (m, v) => m with { LoadStep = v })
+        {
+            Default = Zero,
+            DefaultText = "I with integral action, unless a step, B1 or X0 is given",
+            InWorkspace = InWorkspace.Never,
+            Format = 2,
+        },
+        new MatrixKey(
+            "setpointStep", "The covariance of a step in the setpoints, one for each integrator. The energy of its transient adds to J.",
+            Integrators, Integrators, Shorthand.Diagonal, m => m.SetpointStep, (m, v) => m with { SetpointStep = v })
+        {
+            Default = Zero,
+            DefaultText = "as loadStep",
+            InWorkspace = InWorkspace.Never,
+            Format = 2,
+        },
         new NamesKey(
             "states", "The names of the states.",
             States, m => m.States, (m, v) => m with { States = v })
@@ -210,24 +228,34 @@ internal static class Keys
             InWorkspace = InWorkspace.IfItFits,
             Format = 2,
         },
+        new Key<Controller?>(
+            "controller", "The law whose parameters are K: static, pi, pd, pid, one of these with a filter or the outputs to integrate, or an order.",
+            m => ((Problem)m).Controller, (m, v) => (Problem)m with { Controller = v })
+        {
+            PerModel = false,
+            DefaultText = "static",
+            InWorkspace = InWorkspace.Never,
+            Format = 2,
+        },
         new ChoiceKey(
             "feedback", "Positive is u = K y, and negative is u = −K y, as lqr has it. Every key about K follows it.",
             ["positive", "negative"], m => (int)((Problem)m).Feedback, (m, v) => (Problem)m with { Feedback = (Feedback)v })
         {
             PerModel = false,
-            DefaultText = "positive",
+            DefaultText = "positive; negative for pi, pd and pid",
         },
         new MatrixKey(
-            "structure", "An m×q mask in which 0 forces an entry of K to zero.",
-            Inputs, Outputs, Shorthand.Mask, m => ((Problem)m).Structure, (m, v) => (Problem)m with { Structure = v })
+            "structure", "A mask in which 0 forces an entry of K to zero.",
+            GainRows, GainColumns, Shorthand.Mask, m => ((Problem)m).Structure, (m, v) => (Problem)m with { Structure = v })
         {
             PerModel = false,
             Default = (_, _, _) => 1,
+            HoldsForEachTerm = true,
             DefaultText = "all free",
         },
         new MatrixKey(
-            "fixed", "The m×q values that K must take, with null where it is free.",
-            Inputs, Outputs, Shorthand.Zero, m => ((Problem)m).Fixed, (m, v) => (Problem)m with { Fixed = v })
+            "fixed", "The values that K must take, with null where it is free.",
+            GainRows, GainColumns, Shorthand.Zero, m => ((Problem)m).Fixed, (m, v) => (Problem)m with { Fixed = v })
         {
             PerModel = false,
             Default = (_, _, _) => double.NaN,
@@ -241,23 +269,25 @@ internal static class Keys
         },
         new MatrixKey(
             "K0", "A first guess, or the gain in service. It need not be stable or allowed.",
-            Inputs, Outputs, Shorthand.Zero, m => ((Problem)m).K0, (m, v) => (Problem)m with { K0 = v })
+            GainRows, GainColumns, Shorthand.Zero, m => ((Problem)m).K0, (m, v) => (Problem)m with { K0 = v })
         {
             PerModel = false,
             Default = Zero,
         },
         new MatrixKey(
             "lower", "Lower bounds on K, with null where open.",
-            Inputs, Outputs, Shorthand.Fill, m => ((Problem)m).Lower, (m, v) => (Problem)m with { Lower = v })
+            GainRows, GainColumns, Shorthand.Fill, m => ((Problem)m).Lower, (m, v) => (Problem)m with { Lower = v })
         {
+            HoldsForEachTerm = true,
             PerModel = false,
             Default = (_, _, _) => double.NaN,
             HasGaps = true,
         },
         new MatrixKey(
             "upper", "Upper bounds on K, with null where open.",
-            Inputs, Outputs, Shorthand.Fill, m => ((Problem)m).Upper, (m, v) => (Problem)m with { Upper = v })
+            GainRows, GainColumns, Shorthand.Fill, m => ((Problem)m).Upper, (m, v) => (Problem)m with { Upper = v })
         {
+            HoldsForEachTerm = true,
             PerModel = false,
             Default = (_, _, _) => double.NaN,
             HasGaps = true,

@@ -65,6 +65,12 @@ public record Model
     /// <summary>The dead time in seconds: 1×1, 1×m for one per input, or beside <see cref="Num"/> q×m.</summary>
     public Matrix<double>? Delay { get; init; }
 
+    /// <summary>The m×m covariance of a step at the plant's inputs. The energy of its transient adds to J.</summary>
+    public Matrix<double>? LoadStep { get; init; }
+
+    /// <summary>The covariance of a step in the setpoints, with a row for each integrator.</summary>
+    public Matrix<double>? SetpointStep { get; init; }
+
     /// <summary>The names of the n states.</summary>
     public IReadOnlyList<string>? States { get; init; }
 
@@ -76,4 +82,6 @@ public record Model
 
     /// <summary>The weight of this model among <see cref="Problem.Models"/>.</summary>
     public double Weight { get; init; } = 1;
+
+    internal bool HasStep => (LoadStep ?? SetpointStep) is not null;
 }

@@ -12,9 +12,11 @@ internal static class ModelCheck
 {
     /// <summary>The model with dense matrices, exactly symmetric weights, and no zeros that stand for an absent key.</summary>
     /// <exception cref="InvalidProblemException">It is not valid.</exception>
-    public static Model Checked(Model model)
+    public static Model Checked(Model model, Controller? controller = null)
     {
         Sizes sizes = RequirePlant(model);
+        sizes = sizes with { Controller = controller ?? sizes.Controller };
+        ControllerCheck.RequireFit(sizes, model);
         if (!(model.Weight > 0 && model.Weight <= Limits.Magnitude))
             throw OfKey("weight", $"is {Number(model.Weight)}. It must be positive.");
         foreach (Key key in Keys.All.Where(key => key.PerModel && key.IsGiven(model)))

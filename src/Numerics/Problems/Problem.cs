@@ -9,11 +9,20 @@ namespace Gainsmith.Numerics;
 /// <remarks>Every matrix has its full size. Everything about K follows <see cref="Feedback"/>.</remarks>
 public sealed record Problem : Model
 {
+    private readonly Feedback? _feedback;
+
     /// <summary>The step in seconds of <c>x[k+1] = Ax[k] + Bu[k]</c>; 0 for continuous time.</summary>
     public double SampleTime { get; init; }
 
-    /// <summary>The sign convention of K.</summary>
-    public Feedback Feedback { get; init; }
+    /// <summary>The law whose parameters are K; by default a static gain. Every key about K has the size of its K.</summary>
+    public Controller? Controller { get; init; }
+
+    /// <summary>The sign convention of K. By default it is negative for PI, PD and PID, and otherwise positive.</summary>
+    public Feedback Feedback
+    {
+        get => _feedback ?? (Controller is { IsPid: true } ? Feedback.Negative : Feedback.Positive);
+        init => _feedback = value;
+    }
 
     /// <summary>An m×q mask: 0 forces that entry of K to zero.</summary>
     public Matrix<double>? Structure { get; init; }

@@ -26,8 +26,8 @@ internal static class ProblemEdits
         if (!Scalable.Contains(name))
             throw OfKey(name, $"cannot be scaled. A sweep scales {Wording.Listed(Scalable)}.");
         return EachModel(problem, model => name is "Q" or "R" && !Vectors.IsZero(model.D11)
-            ? WithRowsScaled(model, name, Math.Sqrt(factor))
-            : Edit(model, Keys.Matrix(name)!, matrix => matrix * factor));
+            ? WithRowsScaled(ModelCheck.Checked(model, problem.Controller), name, Math.Sqrt(factor))
+            : Edit(model, problem.Controller, Keys.Matrix(name)!, matrix => matrix * factor));
     }
 
     /// <summary>Whether every model of a problem that has been scaled holds that key as zeros.</summary>
@@ -40,12 +40,13 @@ internal static class ProblemEdits
         foreach (IGrouping<string, CellValue> cells in changes.GroupBy(change => change.Cell.Key))
         {
             MatrixKey key = Keys.Matrix(cells.Key) ?? throw OfKey(cells.Key, "is not a matrix of a problem.");
+            Controller? controller = problem.Controller;
             if (key.PerModel)
             {
-                problem = EachModel(problem, model => Edit(model, key, matrix => Changed(matrix, key, cells)));
+                problem = EachModel(problem, model => Edit(model, controller, key, matrix => Changed(matrix, key, cells)));
                 continue;
             }
-            Sizes sizes = ModelCheck.RequirePlant(Keys.ModelsOf(problem).First());
+            Sizes sizes = ModelCheck.RequirePlant(Keys.ModelsOf(problem).First()) with { Controller = controller };
             problem = (Problem)key.Set(problem, Changed(key.ValueIn(problem, sizes)!, key, cells));
         }
         return problem;
@@ -70,9 +71,10 @@ internal static class ProblemEdits
         ? (Problem)edit(problem)
         : problem with { Models = [.. Keys.ModelsOf(problem).Select(edit)] };
 
-    private static Model Edit(Model model, MatrixKey key, Func<Matrix<double>, Matrix<double>> edit)
+    private static Model Edit(Model model, Controller? controller, MatrixKey key, Func<Matrix<double>, Matrix<double>> edit)
     {
-        Sizes sizes = ModelCheck.RequirePlant(model);
+        Sizes sizes = ModelCheck.RequirePlant(model) with { Controller = controller };
+        model = key.Name is "loadStep" or "setpointStep" or "X0" ? ControllerForm.WithImpliedSteps(model, controller) : model;
         if (sizes.IsFraction && key.OtherForm.Contains("num"))
             throw new InvalidProblemException($"The problem has no {key.Name} to change: its plant is num and den.");
         model = InFormOf(key, model, sizes);
@@ -96,7 +98,7 @@ internal static class ProblemEdits
         {
             RequireNoDirectPath(key, model.D11, "D11", "B1");
             RequireNoDirectPath(key, model.D21, "D21", "B1");
-            Matrix<double> b1 = (model.E is null ? model : Descriptor.Remove(ModelCheck.Checked(model))).B1!;
+            Matrix<double> b1 = (model.E is null ? model : Descriptor.Remove(ModelCheck.Checked(model, sizes.Controller))).B1!;
             return model with { X0 = Gram(b1.Transpose()), B1 = null };
         }
         return model;
@@ -111,7 +113,6 @@ internal static class ProblemEdits
     /// <summary>Q and R cannot stand beside D11, so the factor goes to the rows of z that hold only states, or only inputs.</summary>
     private static Model WithRowsScaled(Model model, string name, double factor)
     {
-        model = ModelCheck.Checked(model);
         Matrix<double> c1 = model.C1!, d1 = Keys.Matrix("D1")!.ValueIn(model, Sizes.Of(model))!;
         Vector<double> states = c1.RowAbsoluteSums(), inputs = d1.RowAbsoluteSums();
         if (states.PointwiseMinimum(inputs).Maximum() > 0)

@@ -14,5 +14,9 @@ internal static class SignalNames
         Wording.Entry("K", row, column)
         + ((inputs ?? outputs) is null ? "" : $" ({Of(inputs, 'u', row)} from {Of(outputs, 'y', column)})");
 
-    public static string OfEntry(Model model, int row, int column) => OfEntry(model.Inputs, model.Outputs, row, column);
+    /// <summary>The same for any controller: Ki[1,2] (valve from level).</summary>
+    public static string OfEntry(Model model, GainLayout layout, int row, int column) =>
+        layout.NameOf(row, column) + ((model.Inputs ?? model.Outputs) is not null && row < layout.Inputs && layout.OutputOf(column) is { } output
+            ? $" ({Of(model.Inputs, 'u', row)} from {Of(model.Outputs, 'y', output)})"
+            : "");
 }

@@ -21,7 +21,8 @@ internal static class SizeCheck
                 throw new InvalidProblemException($"The plant has {Count(m, "input")} and {Count(q, "output")}. The limit is {Count(Limits.States, "signal")} of each kind.");
         }
 
-        var (_, inputs, outputs, _, _) = Sizes.OfModels(problem).First();
+        GainLayout layout = Sizes.OfModels(problem).First().Layout;
+        (int inputs, int outputs) = (layout.Rows, layout.Columns);
         if ((long)inputs * outputs > Limits.FreeParameters && !MayBeFullState(problem))
             RequireFewParameters(Unfixed(problem, inputs, outputs) - problem.Constraints.Sum(equality => (long)equality.Value.RowCount * equality.Value.ColumnCount));
 
@@ -52,8 +53,8 @@ internal static class SizeCheck
     public static double Bytes(Problem problem, int threads)
     {
         double squares = 0;
-        foreach (var (n, m, q, _, _) in Sizes.OfModels(problem))
-            squares += Math.Pow(Math.Max(n, Math.Max(m, q)), 2);
+        foreach (Sizes sizes in Sizes.OfModels(problem))
+            squares += Math.Pow(Math.Max(sizes.States, Math.Max(sizes.Inputs, sizes.Outputs)) + sizes.Layout.Columns - sizes.Outputs, 2);
         return squares * (SharedSquares + SquaresPerThread * threads) * sizeof(double);
     }
 
@@ -65,7 +66,7 @@ internal static class SizeCheck
 
     /// <summary>Whether the Riccati equation may solve it, which has no limit on the entries of K.</summary>
     public static bool MayBeFullState(Problem problem) =>
-        problem is { Models.Count: <= 1, Constraints.Count: 0, MinDecayRate: 0, Structure: null, Fixed: null, Lower: null, Upper: null }
+        problem is { Controller: null or { IsPid: false, Order: 0 }, Models.Count: <= 1, Constraints.Count: 0, MinDecayRate: 0, Structure: null, Fixed: null, Lower: null, Upper: null }
         && Sizes.OfModels(problem).All(sizes => sizes.Outputs == sizes.States)
         && Keys.ModelsOf(problem).All(model => Dense.Vectors.IsZero(model.Delay));
 

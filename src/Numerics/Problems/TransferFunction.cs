@@ -52,7 +52,7 @@ internal static class TransferFunction
         sizes.Inputs, sizes.Outputs, sampled);
 
     private static Model WithStates(Model model, StateSpace system) => system.States > 0
-        ? model with { Num = null, Den = null, Delay = null, A = system.A, B = system.B, C = system.C, D = system.D, B1 = system.B }
+        ? model with { Num = null, Den = null, Delay = null, A = system.A, B = system.B, C = system.C, D = system.D, B1 = model.HasStep ? null : system.B }
         : throw OfKey("num", "and den make a constant, which has no dynamics to control. A plant needs a pole.");
 
     /// <summary>Holds the fractions, and only then adds the dead times as whole samples, which is exact.</summary>
@@ -70,7 +70,8 @@ internal static class TransferFunction
         }
 
         Plant plant = StandardForm.Of(Delays.Tapped(WithStates(model, system), sizes.Inputs), sampled: false);
-        return WithImpulses(delays.Connected(ZeroOrderHold.Apply(plant, step), taps), system.B, taps, delays);
+        plant = delays.Connected(ZeroOrderHold.Apply(plant, step), taps);
+        return model.HasStep ? plant : WithImpulses(plant, system.B, taps, delays);
     }
 
     /// <summary>

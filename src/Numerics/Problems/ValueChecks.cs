@@ -12,6 +12,7 @@ internal static class ValueChecks
     {
         yield return () => Compiler.RequireSampleTime(problem);
         yield return () => Compiler.RequireDecayRate(problem);
+        yield return () => ControllerCheck.Validate(problem.Controller);
         if (sizes is null)
             yield break;
         if (problem.Num is not null)
@@ -21,7 +22,7 @@ internal static class ValueChecks
 
         var limits = new[] { problem.Lower, problem.Upper, problem.Fixed, problem.Structure };
         if (limits[..3].Any(limit => limit is not null)
-            && limits.All(limit => limit is null || (limit.RowCount, limit.ColumnCount) == (sizes.Inputs, sizes.Outputs)))
+            && limits.All(limit => limit is null || (limit.RowCount, limit.ColumnCount) == (sizes.Layout.Rows, sizes.Layout.Columns)))
         {
             yield return () => RequireRoomForEntries(problem, sizes);
         }
@@ -35,7 +36,8 @@ internal static class ValueChecks
 
     private static void RequireRoomForEntries(Problem problem, Sizes sizes)
     {
-        for (int at = 0; at < sizes.Inputs * sizes.Outputs; at++)
-            GainSetBuilder.HeldValue(problem, at / sizes.Outputs, at % sizes.Outputs);
+        (int rows, int columns) = (sizes.Layout.Rows, sizes.Layout.Columns);
+        for (int at = 0; at < rows * columns; at++)
+            GainSetBuilder.HeldValue(problem, at / columns, at % columns);
     }
 }

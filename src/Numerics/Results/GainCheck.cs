@@ -1,5 +1,4 @@
 using Gainsmith.Numerics.Analysis;
-using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Search;
@@ -29,8 +28,7 @@ internal static class GainCheck
     /// <exception cref="InvalidProblemException">The gain does not fit the problem.</exception>
     public static GainReport Run(CompiledProblem problem, Matrix<double> gain, CancellationToken stop)
     {
-        GainSet gains = problem.Formulation.Gains;
-        GainSetBuilder.RequireGainShape("The gain", gain, gains.Inputs, gains.Outputs);
+        GainSetBuilder.RequireGainShape("The gain", gain, problem.Problem);
         MatrixChecks.RequireFinite("K", gain);
         double[] k = CompiledProblem.FromUser(problem.Problem, gain);
         Result result = GainResults.Blank(problem);
@@ -74,7 +72,7 @@ internal static class GainCheck
                 : value > upper ? $"its upper bound is {Exact(upper)}"
                 : null;
             if (demand is not null)
-                yield return $"{SignalNames.OfEntry(compiled.FirstModel, i, j)} is {Exact(value)}, but {demand}.";
+                yield return $"{SignalNames.OfEntry(compiled.FirstModel, compiled.Layout, i, j)} is {Exact(value)}, but {demand}.";
         }
     }
 

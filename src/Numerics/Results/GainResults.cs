@@ -3,6 +3,7 @@ using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Systems;
+using MathNet.Numerics.LinearAlgebra;
 using Complex = System.Numerics.Complex;
 
 namespace Gainsmith.Numerics.Results;
@@ -26,7 +27,7 @@ internal static class GainResults
     /// <summary>Fills in the gain and its poles.</summary>
     public static Result WithPoles(Result result, CompiledProblem problem, double[] k, Performance performance)
     {
-        result = result with { K = problem.ToUser(k) };
+        result = result with { K = problem.ToUser(k), Controller = ControllerOf(problem, problem.ToUser(k)) };
         if (performance.Poles.Length == 0)
             return result;
         Complex[] poles = performance.SlowestPoles;
@@ -80,6 +81,27 @@ internal static class GainResults
             HessianMinEigenvalue = optimality?.LeastCurvature,
             Models = problem.Problem.Models.Count == 0 ? [] : [.. formulation.Plants.Select(CostOf)],
             ActiveConstraints = active,
+        };
+    }
+
+    private static TunedController? ControllerOf(CompiledProblem problem, Matrix<double> k)
+    {
+        if (problem.Layout is not { HasStates: true } layout)
+            return null;
+
+        // Adding 0 turns −0 into 0.
+        StateSpace law = problem.Law(k);
+        return new()
+        {
+            Form = problem.Problem.Controller!,
+            SampleTime = problem.SampleTime,
+            A = law.A,
+            B = law.B.Resize(law.States, layout.Outputs),
+            C = law.C.Map(entry => entry + 0.0, Zeros.Include),
+            D = law.D.Resize(layout.Inputs, layout.Outputs).Map(entry => entry + 0.0, Zeros.Include),
+            Kp = layout.Block("Kp")?.Of(k),
+            Ki = layout.Block("Ki")?.Of(k),
+            Kd = layout.Block("Kd")?.Of(k),
         };
     }
 

@@ -32,11 +32,34 @@ internal static class Infeasibility
         }
     }
 
+    /// <summary>Why an integrator's own pole is fixed; null where the pole is another.</summary>
+    private static string? SetpointCause(CompiledProblem problem, FixedMode mode)
+    {
+        GainLayout layout = problem.Layout;
+        bool sampled = problem.SampleTime > 0;
+        if (layout.Integrated.Length == 0 || mode.Pole != (sampled ? 1 : 0))
+            return null;
+        if (layout.Integrated.Length > layout.Inputs)
+        {
+            return $"there are more integrators than inputs, {layout.Integrated.Length} against {layout.Inputs}. "
+                + $$"""Name the outputs that have a setpoint, as in {"type": "pi", "integrate": [1]}""";
+        }
+        return mode.Cause switch
+        {
+            ModeCause.Uncontrollable => $"the plant has a zero at {(sampled ? "z = 1" : "the origin")}, so no constant input keeps every integrated output "
+                + "away from 0. Integrate other outputs, or use pd",
+            ModeCause.Structure => "under every gain that meets the constraints, an integrator has no lasting effect. Free more entries of Ki, or integrate fewer outputs",
+            _ => null,
+        };
+    }
+
     private static string Named(CompiledProblem problem, FixedMode mode) =>
         $"The pole at {Pole(mode.Pole)}{(problem.Problem.Models.Count > 0 ? $" of {problem.Formulation.Plants[mode.Model].Name}" : "")}";
 
     private static string Of(CompiledProblem problem, FixedMode mode, CancellationToken stop)
     {
+        if (SetpointCause(problem, mode) is { } why)
+            return $"A setpoint cannot be held{(problem.Problem.Models.Count > 0 ? $" in {problem.Formulation.Plants[mode.Model].Name}" : "")}: {why}.";
         Plant plant = problem.Formulation.Plants[mode.Model];
         string pole = Named(problem, mode);
         bool isHeldByNoise = mode.Cause == ModeCause.Structure && problem.HeldEntries is not null;

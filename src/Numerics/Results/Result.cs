@@ -21,13 +21,16 @@ public sealed record Result
     /// <summary>The gain, in the convention of <see cref="Feedback"/>. It stabilizes the plant and meets every constraint.</summary>
     public Matrix<double>? K { get; init; }
 
+    /// <summary>The controller that K stands for; null for a static gain.</summary>
+    public TunedController? Controller { get; init; }
+
     /// <summary>The sign convention of every gain in this result.</summary>
     public Feedback Feedback { get; init; }
 
-    /// <summary>The names of the rows of K, where the problem gives them.</summary>
+    /// <summary>The names of the plant's inputs, where the problem gives them.</summary>
     public IReadOnlyList<string>? Inputs { get; init; }
 
-    /// <summary>The names of the columns of K, where the problem gives them.</summary>
+    /// <summary>The names of the plant's outputs, where the problem gives them.</summary>
     public IReadOnlyList<string>? Outputs { get; init; }
 
     /// <summary>The part of J from Q and Qy.</summary>
@@ -36,7 +39,7 @@ public sealed record Result
     /// <summary>The part of J from R.</summary>
     public double? ControlCost { get; init; }
 
-    /// <summary>The cost of the best full-state feedback, which no K can beat; null where that is not known to be a bound.</summary>
+    /// <summary>A cost that no K can beat: that of the best full-state feedback, or of the LQG controller. Null where none is known.</summary>
     public double? LowerBound { get; init; }
 
     /// <summary>The largest real part of a closed-loop pole, in continuous time.</summary>

@@ -12,6 +12,7 @@ internal static class SearchResults
 {
     private const string BestSoFar = "This is the best gain so far", LmiNoun = "LMI start";
     private const string Riccati = "Every state is measured and K is free, so this is the solution of the Riccati equation, the global minimum.";
+    private const string Optimal = "The order is that of the plant or more, so this is the LQG controller, which no other beats.";
     private const string Rescale = "Choose weights that suit the units of the states, or remove the slowest or the fastest modes.";
 
     /// <summary>The status, message, counts and minima. The best gain itself is left to <see cref="GainResults"/>.</summary>
@@ -31,7 +32,8 @@ internal static class SearchResults
             _ => Ending(problem.Formulation, best, lowerBound),
         };
         IEnumerable<Basin> minima = tally.Basins.Where(basin => ReferenceEquals(basin, best) || basin.Best.End == StartEnd.Converged);
-        bool isRiccati = problem.Formulation.IsFullState && !options.AsksForSearch && tally.Run == 1 && interruption is null;
+        bool isSolved = !options.AsksForSearch && tally.Run == 1 && interruption is null;
+        string? solution = problem.Formulation.IsFullState ? Riccati : problem.Formulation.Order > 0 && best?.FirstSource == StartSource.Riccati ? Optimal : null;
         Result blank = GainResults.Blank(problem);
         return blank with
         {
@@ -42,12 +44,12 @@ internal static class SearchResults
             History = best?.Best.History ?? [],
             Starts = tally.Counts(),
             Minima = [.. minima.Select(basin => Describe(problem, basin))],
-            Notes = [.. blank.Notes, .. isRiccati ? [Riccati] : Notes(problem.Formulation, options, tally)],
+            Notes = [.. blank.Notes, .. isSolved && solution is not null ? [solution] : Notes(problem.Formulation, options, tally)],
         };
     }
 
     /// <summary>Whether a note only tells how the search went, and not what the user should know of the problem.</summary>
-    public static bool IsRoutine(string note) => note == Riccati || note.Contains(LmiNoun, StringComparison.Ordinal);
+    public static bool IsRoutine(string note) => note is Riccati or Optimal || note.Contains(LmiNoun, StringComparison.Ordinal);
 
     private static string NoiseAdvice(CompiledProblem problem) =>
         problem.HeldEntries is null ? "" : $" {problem.HeldEntries} Filter the noisy sensors, or use a sample time.";
@@ -62,6 +64,13 @@ internal static class SearchResults
         StartEnd.Stalled when best.Best.GainError is { } error => (Status.Stopped,
             $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Rescale}"),
         StartEnd.Converged => (Status.Converged, null),
+        StartEnd.EdgeOfStability when problem.Controller is not null => (Status.NotAttained,
+            "J keeps falling toward the edge of stability, so this controller is barely stable, and its gains may be very large. "
+            + "The cost does not see the slowest mode. Set minDecayRate, or lower and upper bounds."),
+        StartEnd.InfiniteGain when problem.Controller is not null => (Status.NotAttained,
+            "J keeps falling toward an infinite gain, so this controller is only a very fast one, beyond which little is left to win. "
+            + "Nothing in the cost holds it back: set lower and upper bounds, or weigh every input and give every sensor a noise"
+            + (problem.Order > 0 || problem.Plants[0].Sampled ? "." : ", with a sample time.")),
         StartEnd.EdgeOfStability => (Status.NotAttained,
             "J keeps falling toward the edge of stability, so this gain is barely stable. The cost does not see the slowest "
             + "mode: weigh it in Q and excite it in X0, or set minDecayRate."),
@@ -110,7 +119,7 @@ internal static class SearchResults
 
     private static IEnumerable<string> Notes(Formulation problem, SolveOptions options, Tally tally)
     {
-        if (options.StartFrom?.Contains(StartSource.Lmi) == false)
+        if (options.StartFrom?.Contains(StartSource.Lmi) == false || problem.Order > 0)
             yield break;
         if (!LmiStart.Fits(problem))
         {

@@ -14,8 +14,14 @@ internal static class Planner
         bool Uses(StartSource source) => options.StartFrom?.Contains(source) ?? true;
         bool given = outline.HasGuess && Uses(StartSource.Given);
         int place = given ? index - 1 : index;
+        bool random = Uses(StartSource.Random), riccati = Uses(StartSource.Riccati);
+
+        // For a fixed order, every other start adds a state to a controller of the order below, and every fourth cuts down an LQG one.
+        bool grows = place >= 0 && place % 2 == 0 && outline.LowerOrder.Length > 0 && (place == 0 || random);
         var (source, ordinal) = place < 0 ? (StartSource.Given, 0)
-            : Choose(place, Uses(StartSource.Lmi) && outline.LmiFits, Uses(StartSource.Riccati), Uses(StartSource.Random), outline.States);
+            : grows ? (StartSource.Random, place / 2)
+            : outline.Order > 0 && random ? (riccati && place % 4 == 1 ? (StartSource.Riccati, place / 4) : (StartSource.Random, place))
+            : Choose(place, Uses(StartSource.Lmi) && outline.LmiFits, riccati, random, outline.States);
         var plan = new StartPlan(index, source, ordinal)
         {
             CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7),
@@ -23,6 +29,8 @@ internal static class Planner
         };
         if (source != StartSource.Random)
             return plan;
+        if (grows)
+            return plan with { LowerOrder = outline.LowerOrder[ordinal % 4 == 3 ? (1 + ordinal / 4) % outline.LowerOrder.Length : 0].K };
 
         // A large plant gets few starts, and a bold one on it is slow and often fails. So its first ones are cautious.
         // So are a few more of any plant, once a whole round has found no stable gain.

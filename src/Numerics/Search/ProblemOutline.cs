@@ -18,6 +18,12 @@ internal sealed record ProblemOutline(
     /// <summary>Whether the Riccati equation gives the best gain, so that one start is the whole search.</summary>
     public bool IsSolved { get; init; }
 
+    /// <summary>The states of a controller of fixed order.</summary>
+    public int Order { get; init; }
+
+    /// <summary>The best ends of the search for a controller with a state less, best first.</summary>
+    public KnownMinimum[] LowerOrder { get; init; } = [];
+
     public static ProblemOutline Of(Formulation problem, TypicalSizes sizes, double? lowerBound)
     {
         double[] units = new double[problem.Gains.Offset.Length];
@@ -31,7 +37,10 @@ internal sealed record ProblemOutline(
             LmiStart.Fits(problem),
             units,
             sizes.Cost,
-            lowerBound);
+            lowerBound)
+        {
+            Order = problem.Order,
+        };
     }
 
     /// <summary>The largest difference between two gains in any parameter, relative to its size.</summary>

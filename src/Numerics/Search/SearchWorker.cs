@@ -10,6 +10,12 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     /// <summary>How many of the best basins may be finished in extended precision.</summary>
     private const int Rivals = 4;
 
+    /// <summary>The search of a lower order runs on one thread, so a larger count of starts is only for the order that was asked.</summary>
+    private const int MostLowerStarts = 256;
+
+    /// <summary>A static gain that creeps toward its infimum in start after start is a good enough beginning long before that ends.</summary>
+    private const int MostStaticEvaluations = 30_000;
+
     private readonly Stack<StartRunner> _idle = [];
     private readonly Lock _turn = new();
     private Regulators? _regulators;
@@ -18,6 +24,26 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     {
         var (sizes, bound, solution) = Prepared(stop);
         return ProblemOutline.Of(problem, sizes, bound) with { IsSolved = solution is not null };
+    }
+
+    /// <summary>The best gains that this search finds for a controller with a state less. Starting from them, it can only do better.</summary>
+    public KnownMinimum[] LowerOrder(CancellationToken stop)
+    {
+        if (options.UsesOnlyGiven || (options.Starts == 1 && problem.Guess is not null) || problem.Controller?.OneOrderLower() is not { } lower)
+            return [];
+        SolveOptions bounded = options with { Starts = options.Starts > MostLowerStarts ? MostLowerStarts : options.Starts };
+        var worker = new SearchWorker(lower, bounded);
+        if (worker.FindFixedMode(orNearly: false, stop) is { IsProved: true })
+            return [];
+        ProblemOutline outline = worker.Outline(stop);
+        outline = outline.IsSolved ? outline : outline with { LowerOrder = worker.LowerOrder(stop) };
+        var search = new MultiStart(outline, bounded, Hints.None);
+        while ((lower.Order > 0 || search.Tally.Evaluations < MostStaticEvaluations) && search.TryNext(out StartPlan? plan))
+            search.Record(worker.Start(plan, null, stop));
+        KnownMinimum? below = outline.LowerOrder.FirstOrDefault();
+        Tally tally = worker.Settle(search.Conclusion(), below?.J, null, stop);
+        tally = tally.Basins.IsEmpty && stop.IsCancellationRequested ? worker.WithUntunedGain(tally, below) : tally;
+        return [.. tally.Basins.Take(Rivals).Select(basin => new KnownMinimum(basin.K(), basin.J()))];
     }
 
     /// <summary>A solution that needed extended precision may exist only through the rounding of the plant, so it rules nothing out.</summary>
@@ -38,8 +64,8 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         }
     }
 
-    /// <summary>Gives the best starts the care that would be wasted on the others.</summary>
-    public Tally Settle(Tally tally, IIterationObserver? observer, CancellationToken stop)
+    /// <summary>Gives the best starts the care that would be wasted on the others. No moderation raises J past the ceiling.</summary>
+    public Tally Settle(Tally tally, double? ceiling, IIterationObserver? observer, CancellationToken stop)
     {
         try
         {
@@ -50,14 +76,15 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         {
             return tally;
         }
-        return WithRunner(runner => Settle(tally, runner, observer, stop), stop);
+        return WithRunner(runner => Settle(tally, ceiling, runner, observer, stop), stop);
     }
 
-    /// <summary>For a search that was stopped before any start had a gain: the guess, or else the gain nearest to zero.</summary>
-    public Tally WithUntunedGain(Tally tally)
+    /// <summary>For a search that was stopped before any start had a gain: the order below, the guess, or the gain nearest to zero.</summary>
+    public Tally WithUntunedGain(Tally tally, KnownMinimum? lowerOrder)
     {
         GainSet gains = problem.Gains;
-        double[] k = gains.ToGain(gains.Nearest(problem.Guess ?? new double[gains.Offset.Length]));
+        double[]? grown = lowerOrder is null ? null : ControllerStart.WithState(problem, Prepared(default).Sizes, lowerOrder.K, 0, new(0, 0));
+        double[] k = gains.ToGain(gains.Nearest(grown ?? problem.Guess ?? new double[gains.Offset.Length]));
         double j = new Evaluator(problem, problem.Poles).Cost(k);
         if (!double.IsFinite(j))
             return tally;
@@ -65,7 +92,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return tally with { Run = tally.Run + 1, Stabilized = 1, Basins = [Basin.Of(untuned, 0)] };
     }
 
-    private Tally Settle(Tally tally, StartRunner runner, IIterationObserver? observer, CancellationToken stop)
+    private Tally Settle(Tally tally, double? ceiling, StartRunner runner, IIterationObserver? observer, CancellationToken stop)
     {
         ProblemOutline outline = Outline(stop);
         void Rework(IEnumerable<Basin> basins, Func<StartOutcome, IIterationObserver?, CancellationToken, StartOutcome> work)
@@ -82,7 +109,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
             || (mayGoOn && !problem.HasNaturalBarrier && best.Best is { End: StartEnd.StepLimit or StartEnd.Stalled, GainError: null }))
         {
             // A moderate gain costs a little more than the extreme ones behind it, and still stays first.
-            return tally with { Basins = tally.Basins.SetItem(0, best with { Best = runner.Moderate(best.Best, observer, stop) }) };
+            return tally with { Basins = tally.Basins.SetItem(0, best with { Best = runner.Moderate(best.Best, ceiling, observer, stop) }) };
         }
 
         // Rounding may have put another descent that it ended behind the best one.
@@ -129,7 +156,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return new(sizes, bound.Cost, bound.Optimum is { } k && !options.AsksForSearch ? Solution(k, bound.Reached, stop) : null);
     }
 
-    /// <summary>The Riccati gain as the outcome of a start; null where rounding it to double makes it unstable.</summary>
+    /// <summary>The Riccati gain as the outcome of a start; null where it breaks a limit, or rounding has spoilt it.</summary>
     private StartOutcome? Solution(double[] k, double least, CancellationToken stop)
     {
         var (j, error) = new Evaluator(problem, problem.Poles) { Stop = stop }.CostWithError(k);
@@ -139,7 +166,8 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
 
         // J can be so sharp that the nearest doubles to the best gain miss its cost.
         bool isOptimal = isPlain || (!Accuracy.IsDoubtful(j, error) && j - least <= 5 * Accuracy.Cost * j);
-        return !double.IsFinite(j) ? null : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
+        bool missesLqg = problem.Order > 0 && j > least * (1 + 1e-8);
+        return !double.IsFinite(j) || missesLqg ? null : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
         {
             K = k,
             J = j,

@@ -49,7 +49,7 @@ internal static class StartBudget
     /// <summary>Whether the starts agree so well that few more are needed.</summary>
     private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
-    private static int LeastStarts(ProblemOutline outline) => outline.States switch { <= FewStates => 16, <= 128 => 8, _ => 4 };
+    private static int LeastStarts(ProblemOutline outline) => outline.States switch { <= FewStates when outline.Order == 0 => 16, <= 128 => 8, _ => 4 };
 
     private static int Wanted(ProblemOutline outline, SolveOptions options, Tally tally)
     {
@@ -68,7 +68,7 @@ internal static class StartBudget
         // Where every start agrees, only a third of the budget is spent on looking for dissent.
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(outline);
         int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) ? Budget / 3 : Budget) / work);
-        int wanted = Math.Min(Needed(tally, work), affordable);
+        int wanted = Math.Min(outline.Order > 0 && !tally.Basins.IsEmpty ? NeededForOrder(tally) : Needed(tally, work), affordable);
         return wanted > tally.Run ? Math.Max(wanted, tally.Run + Math.Min(affordable - tally.Run, 4)) : wanted;
     }
 
@@ -89,6 +89,16 @@ internal static class StartBudget
         int latest = tally.Basins.Take(8).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled).Max(basin => basin.FoundAfter);
         int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
         return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
+    }
+
+    /// <summary>These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by their J.</summary>
+    private static int NeededForOrder(Tally tally)
+    {
+        double best = tally.Basins[0].J();
+        Basin[] near = [.. tally.Basins.Where(basin => basin.J() < (1 + 1e-3) * best)];
+        int agreeing = near.Sum(basin => basin.Count());
+        return agreeing == tally.Stabilized && 2 * agreeing > tally.Run ? 0
+            : Math.Max(Math.Max(Doubt / 8, 3 * near.Min(basin => basin.FoundAfter)), Math.Min(Doubt, 4 * tally.Run / agreeing));
     }
 
     /// <summary>A factorization and its share of a Hessian, with a constant for what dominates on tiny plants.</summary>

@@ -5,6 +5,9 @@ namespace Gainsmith.Numerics.Starts;
 /// <summary>A local minimum of J that an earlier start converged to, with its m×q gain by rows.</summary>
 internal sealed record KnownMinimum(double[] K, double J)
 {
+    /// <summary>Whether a descent from well above has all but reached this cost. One controller has many gains, so those say little.</summary>
+    public bool Levels(double firstCost, double cost) => firstCost > (1 + 1e-3) * J && cost >= J && cost < (1 + 1e-4) * J;
+
     /// <summary>
     /// Whether z, with its cost and gradient g, lies in the bowl around this minimum: near it in cost and in every parameter,
     /// and with the slope of a quadratic, on which <c>gᵀ(z − z*) = 2(J − J*)</c>.

@@ -13,7 +13,8 @@ internal static class LmiStart
     public const int MaxParameters = 150;
 
     public static bool Fits(Formulation problem) =>
-        problem.Gains.Count <= MaxParameters && Array.TrueForAll(problem.Plants, plant => Math.Max(plant.States, Math.Max(plant.Inputs, plant.Outputs)) <= MaxStates);
+        problem.Order == 0 && problem.Gains.Count <= MaxParameters
+        && Array.TrueForAll(problem.Plants, plant => Math.Max(plant.States, Math.Max(plant.Inputs, plant.Outputs)) <= MaxStates);
 
     /// <summary>The m×q gain by rows, or null where the LMI has no solution. Even ordinals take the W-problem, odd ones the P-problem.</summary>
     public static double[]? Find(Formulation problem, FullStateRegulator regulator, int ordinal, Draws draws, CancellationToken stop)

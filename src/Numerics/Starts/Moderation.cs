@@ -37,7 +37,7 @@ internal sealed class Moderation
     }
 
     /// <summary>The moderate gain and what J does beyond it; null where rounding or the limit on steps hides that.</summary>
-    public (double[] Z, StartEnd End)? Of(double[] extreme)
+    public (double[] Z, StartEnd End)? Of(double[] extreme, double? ceiling)
     {
         double least = _solver.Cost(extreme), share = 1;
         double[] from = extreme;
@@ -52,7 +52,7 @@ internal sealed class Moderation
                 return (moderate.Z, StartEnd.Converged);
             Point beyond = Minimum(moderate.Z, mu / Probe) ?? new(extreme, _solver.Cost(extreme), IsMinimum: false);
             least = Math.Min(least, beyond.J);
-            if (moderate.J - least <= allowance)
+            if (moderate.J - least <= allowance && !(moderate.J > ceiling * (1 + 1e-9) + _negligible))
                 return Ending(moderate, beyond, least <= _negligible ? mu : null);
             from = moderate.Z;
         }

@@ -12,6 +12,9 @@ internal sealed record StartPlan(int Index, StartSource Source, int Ordinal)
     /// <summary>A second minimum, to explore between the two.</summary>
     public double[]? Partner { get; init; }
 
+    /// <summary>For a random start, a good controller of the order below, to which it adds a state.</summary>
+    public double[]? LowerOrder { get; init; }
+
     /// <summary>Whether a random start should keep near the zero gain, where a stable gain is cheap to find.</summary>
     public bool Cautious { get; init; }
 

@@ -45,27 +45,31 @@ internal sealed class StartRunner
 
     private int MaxSteps => _options.MaxIterations ?? (_options.Method == Method.Gradient ? 10_000 : 1_000);
 
+    /// <summary>A controller's state that is of no use leaves a flat valley, along which a descent would creep for nothing.</summary>
+    private int FirstSteps => _problem.Order > 0 && _options.IsDefaultDescent ? 100 : MaxSteps;
+
     /// <summary>Runs a start. When stopped, it returns the best stable gain that it has.</summary>
     public StartOutcome Run(StartPlan plan, IIterationObserver? observer, CancellationToken stop) =>
-        Run(plan, observer, MaxSteps, stop);
+        Run(plan, observer, FirstSteps, stop);
 
     /// <summary>Lets a start that the default limit on steps ended go on.</summary>
     public StartOutcome Continue(StartOutcome before, IIterationObserver? observer, CancellationToken stop)
     {
         var plan = new StartPlan(before.Index, StartSource.Given, 0) { Anchor = before.K };
-        StartOutcome after = Run(plan, observer, Patience * MaxSteps, stop);
+        StartOutcome after = Run(plan, observer, Patience * FirstSteps, stop);
         return after.J <= before.J ? Continued(before, after) : before;
     }
 
-    /// <summary>A start that reached no minimum, brought back from a gain that is needlessly extreme.</summary>
-    public StartOutcome Moderate(StartOutcome extreme, IIterationObserver? observer, CancellationToken stop)
+    /// <summary>A start that reached no minimum, brought back from a gain that is needlessly extreme, as far as a ceiling on J allows.</summary>
+    public StartOutcome Moderate(StartOutcome extreme, double? ceiling, IIterationObserver? observer, CancellationToken stop)
     {
         Attach(observer, null, stop);
         var moderation = new Moderation(_problem, _sizes, _evaluator, _newton, _solver, 2 * MaxSteps);
         try
         {
-            if (moderation.Of(_problem.Gains.Nearest(extreme.K)) is not var (z, end))
+            if (moderation.Of(_problem.Gains.Nearest(extreme.K), ceiling) is not var (z, end))
                 return extreme;
+            _problem.Gains.Balance(z);
 
             // A limit on the poles keeps the gain from the edge by itself, and its own barrier path ends nearer to the minimum.
             return _problem.Poles.IsLimit && end != StartEnd.InfiniteGain
@@ -129,11 +133,13 @@ internal sealed class StartRunner
             if (stable is null)
                 return Counted();
             steps = Steps;
+            _problem.Gains.Balance(stable);
             if (outcome.Source == StartSource.Random)
                 _solver.Shrink(stable);
 
             Attach(observer, _history, stop);
             double[] first = [.. stable];
+            double kept = plan.LowerOrder is null ? double.PositiveInfinity : _solver.Cost(first);
             StartEnd end = _solver.Run(stable, _chosen, _options.Tolerance, maxSteps, plan.Known);
             outcome = outcome with { End = end, WallWeight = _solver.WallWeight };
             if (_solver.Joined && plan.Known is { } known)
@@ -141,6 +147,10 @@ internal sealed class StartRunner
             if (outcome.FirstJ is not null && _solver.HasWall && !_solver.IsTrustworthy(stable, end))
                 (stable, outcome) = (first, outcome with { End = StartEnd.Stalled, WallWeight = null });
             outcome = Completed(outcome, stable);
+
+            // A barrier path that runs out of steps can end above where it began, and a further state must never cost.
+            if (double.IsFinite(kept) && !(outcome.J <= kept * (1 + 1e-9)))
+                outcome = outcome with { End = StartEnd.StepLimit, K = _problem.Gains.ToGain(first), J = kept, Growth = null, WallWeight = null, GainError = null };
             return WithHistory(Counted(), plan);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
@@ -178,6 +188,7 @@ internal sealed class StartRunner
     /// <summary>Adds the gain and its cost, with more digits where rounding calls for them.</summary>
     private StartOutcome Completed(StartOutcome outcome, double[] z)
     {
+        _problem.Gains.Balance(z);
         double[] k = _problem.Gains.ToGain(z);
         bool stopped = outcome.End == StartEnd.Stopped;
         StartOutcome lost = outcome with { End = stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = _problem.Poles.GrowthLimit };
@@ -238,6 +249,10 @@ internal sealed class StartRunner
                 return gains.Nearest(plan.Anchor ?? _problem.Guess ?? gains.Offset);
             case StartSource.Lmi when regulator is not null && LmiStart.Fits(_problem):
                 return LmiStart.Find(_problem, regulator, plan.Ordinal, draws, stop) is { } gain ? gains.Nearest(gain) : null;
+            case StartSource.Riccati when _problem.Order > 0:
+                return ControllerStart.Reduced(_problem, _sizes, plan.Ordinal, draws, stop) is { } reduced ? gains.Nearest(reduced) : null;
+            case StartSource.Random when plan.LowerOrder is { } lower:
+                return gains.Nearest(ControllerStart.WithState(_problem, _sizes, lower, plan.Ordinal, draws));
             case StartSource.Riccati when regulator is not null:
                 if (plan.Ordinal > 0)
                     regulator = FullStateRegulator.Of(RiccatiStart.Reweighted(regulator.Plant, draws, 2, draws.Decades(-3, 3)), 1e-2, stop);

@@ -33,14 +33,15 @@ internal static class FleetAdvice
     private static JobRow Share(JobRow row, CompiledProblem problem, UnitAdvice advice, Result shared, bool valid, CancellationToken stop)
     {
         GainSet gains = problem.Formulation.Gains;
-        bool fits = shared.K?.RowCount == gains.Inputs && shared.K.ColumnCount == gains.Outputs && shared.Feedback == problem.Problem.Feedback;
+        bool fits = shared.K?.RowCount == gains.Inputs && shared.K.ColumnCount == gains.Outputs && shared.Feedback == problem.Problem.Feedback
+            && Controller.AreSame(shared.Controller?.Form, problem.Problem.Controller);
         if (shared.K is null || !fits || GainCheck.Run(problem, shared.K, stop) is not { Stable: true, Violations: [], Result: { J: { } j } under })
         {
             Result none = WithGain(row.Result, new Result()) with
             {
                 Status = shared.K is null ? shared.Status : Status.NotStabilized,
                 Message = shared.K is null ? $"The fleet has no shared gain. {shared.Message}"
-                    : "The shared gain does not suit this unit. Units share a gain only if they have the inputs, outputs, sign convention and sample time of the first.",
+                    : "The shared gain does not suit this unit. Units share a gain only if they have the inputs, outputs, controller, sign convention and sample time of the first.",
             };
             return row with { Result = Remark(none, advice.Action == UnitAction.Urgent ? Unstable : null), Advice = advice with { Action = UnitAction.Failed } };
         }

@@ -39,6 +39,7 @@ internal sealed class ItemRun(int item, SolveOptions options, DateTimeOffset beg
         bool cutShort = Search?.WasCutShort ?? _infeasibility is null;
         Finished = new FinishedSearch(Search?.Conclusion() ?? Tally.Empty, _lowerBound)
         {
+            LowerOrder = Search?.Outline.LowerOrder.FirstOrDefault(),
             Infeasibility = _infeasibility,
             Interruption = !cutShort ? null : DateTimeOffset.UtcNow >= deadline - TimeSpan.FromMilliseconds(20) ? JobWorker.TimeLimit : JobWorker.Interruption,
             Shared = shared,

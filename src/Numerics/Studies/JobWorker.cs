@@ -39,7 +39,10 @@ internal sealed class JobWorker(Job job)
             ProblemOutline? outline = problem.Infeasibility is null ? worker.Outline(token) : null;
             string? infeasibility = Infeasibility.Of(problem, worker, token);
             if (infeasibility is null && outline is { IsSolved: false })
+            {
                 SizeCheck.RequireFewParameters(outline.Parameters);
+                outline = outline with { LowerOrder = worker.LowerOrder(token) };
+            }
             return outcome with { Outline = outline, Infeasibility = infeasibility };
         }
         catch (OperationCanceledException) when (work.Kind == WorkKind.Prepare && token.IsCancellationRequested)
@@ -89,12 +92,12 @@ internal sealed class JobWorker(Job job)
     private JobRow Conclude(
         int item, CompiledProblem problem, SearchWorker worker, FinishedSearch search, IIterationObserver? observer, CancellationToken stop)
     {
-        Tally tally = search.Interruption is null ? worker.Settle(search.Tally, observer, stop) : search.Tally;
+        Tally tally = search.Interruption is null ? worker.Settle(search.Tally, search.LowerOrder?.J, observer, stop) : search.Tally;
         bool settlingWasStopped = tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested;
         string? interruption = search.Interruption ?? (settlingWasStopped ? "A stop" : null);
         string? infeasibility = search.Infeasibility ?? problem.Infeasibility;
         if (interruption is not null && infeasibility is null && tally.Basins.IsEmpty && _study.ProblemsStandAlone)
-            tally = worker.WithUntunedGain(tally);
+            tally = worker.WithUntunedGain(tally, search.LowerOrder);
 
         Result result = infeasibility is null
             ? SearchResults.Of(problem, job.Options, tally, search.LowerBound, interruption)

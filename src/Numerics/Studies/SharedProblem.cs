@@ -22,9 +22,12 @@ internal static class SharedProblem
             if (Solvable(fleet, row) is not { Problem: var unit, Formulation: var prepared })
                 continue;
             gains ??= prepared.Gains;
-            shared ??= new Problem { Name = "fleet", SampleTime = unit.SampleTime, Feedback = unit.Feedback, Objective = unit.Objective, K0 = unit.K0 };
-            if ((prepared.Gains.Inputs, prepared.Gains.Outputs, unit.SampleTime, unit.Feedback) != (gains.Inputs, gains.Outputs, shared.SampleTime, shared.Feedback))
+            shared ??= new Problem { Name = "fleet", SampleTime = unit.SampleTime, Controller = unit.Controller, Feedback = unit.Feedback, Objective = unit.Objective, K0 = unit.K0 };
+            if ((prepared.Gains.Inputs, prepared.Gains.Outputs, unit.SampleTime, unit.Feedback) != (gains.Inputs, gains.Outputs, shared.SampleTime, shared.Feedback)
+                || !Controller.AreSame(unit.Controller, shared.Controller))
+            {
                 continue;
+            }
             shared = Constrained(shared, unit);
             if (unit.Models.Count == 0)
                 models.Add(Keys.Inherit(new Model { Name = unit.Name }, unit));

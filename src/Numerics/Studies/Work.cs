@@ -33,6 +33,9 @@ internal sealed record Work(int Item, WorkKind Kind, StartPlan? Start = null)
 /// <summary>The end of a problem's search.</summary>
 internal sealed record FinishedSearch(Tally Tally, double? LowerBound)
 {
+    /// <summary>The best controller with a state less.</summary>
+    public KnownMinimum? LowerOrder { get; init; }
+
     /// <summary>Why no gain can work.</summary>
     public string? Infeasibility { get; init; }
 

@@ -10,10 +10,10 @@ internal static class DefiniteWeights
     /// <summary>The share of a natural size that makes a singular weight definite.</summary>
     private const double Share = 1e-2;
 
-    /// <summary>The plant without noise, with Q, R and X0 made definite. A matrix that is so already stays the same object.</summary>
+    /// <summary>The plant without noise or steps, with Q, R and X0 made definite. A matrix that is so already stays the same object.</summary>
     public static Plant Of(Plant plant)
     {
-        plant = plant.IsNoisy ? plant with { Direct = null, Noise = null } : plant;
+        plant = WithoutSteps(plant.IsNoisy ? plant with { Direct = null, Noise = null } : plant);
         if (!plant.HasDefiniteWeights && !Definiteness.IsInvertible(plant.R))
         {
             double[] weights = InputWeights(plant);
@@ -23,6 +23,15 @@ internal static class DefiniteWeights
         if (!plant.HasDefiniteWeights && !Definiteness.IsDefinite(Vectors.IsZero(plant.N) ? plant.Q : plant.JointWeight()))
             plant = plant with { Q = Raised(plant.Q, NeutralStateWeight(plant)) };
         return Definiteness.IsDefinite(plant.X0) ? plant : plant with { X0 = Raised(plant.X0, 1) };
+    }
+
+    /// <summary>The plant with each step replaced by an impulse: the step as it lasts for the plant's own time.</summary>
+    public static Plant WithoutSteps(Plant plant)
+    {
+        if (plant.Steps is not { } steps)
+            return plant;
+        double rateSquared = RateSquared(plant.Sampled ? plant.A - Matrix<double>.Build.DenseIdentity(plant.States) : plant.A);
+        return plant with { Steps = null, X0 = plant.X0 + Gram(steps.B.Transpose()) / (rateSquared > 0 ? rateSquared : 1) };
     }
 
     /// <summary>The diagonal of R, with a light weight for each input that has none.</summary>

@@ -24,6 +24,9 @@ internal sealed record Plant(
     /// <summary>The covariance of v, which is independent of w; null where it is zero.</summary>
     public Matrix<double>? Noise { get; init; }
 
+    /// <summary>Null where no step adds to the cost.</summary>
+    public StepInputs? Steps { get; init; }
+
     /// <summary>The weight on Cx + Du that Q, R and N include. It only tells the parts of the cost apart.</summary>
     public Matrix<double>? OutputWeight { get; init; }
 
@@ -73,6 +76,9 @@ internal sealed record Plant(
 
 /// <summary>The low-order parts of the matrices of a plant.</summary>
 internal sealed record PlantResidue(Matrix<double> A, Matrix<double> B, Matrix<double> Q, Matrix<double> R, Matrix<double> N);
+
+/// <summary>Independent unit steps d, which add <c>Bd</c> to dx/dt and <c>Dd</c> to y. Each costs the energy of <c>z − z(∞)</c>.</summary>
+internal sealed record StepInputs(Matrix<double> B, Matrix<double> D);
 
 /// <summary>How w reaches y and z at once.</summary>
 /// <param name="B1">B₁.</param>

@@ -25,6 +25,7 @@ internal static class StateScaling
             Residue = plant.Residue is var (a, b, q, r, n)
                 ? new(Scaled(a, inverse, s), Scaled(b, inverse, null), Scaled(q, s, s), r, Scaled(n, s, null))
                 : null,
+            Steps = plant.Steps is { } steps ? steps with { B = Scaled(steps.B, inverse, null) } : null,
             Direct = plant.Direct is { } direct
                 ? direct with { B1 = Scaled(direct.B1, inverse, null), StateCross = Scaled(direct.StateCross, s, null) }
                 : null,
@@ -51,6 +52,7 @@ internal static class StateScaling
     /// <summary>The diagonal of S.</summary>
     public static double[] Scales(Plant plant)
     {
+        plant = DefiniteWeights.WithoutSteps(plant);
         int n = plant.States;
         double[] a = plant.A.ToRowMajorArray(), q = new double[n], g = new double[n], square = new double[n];
         double[] r = DefiniteWeights.InputWeights(plant);
