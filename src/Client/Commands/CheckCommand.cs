@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json;
 using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
@@ -37,7 +38,7 @@ internal sealed class CheckCommand
     private int Run(ParseResult parsed)
     {
         double? step = _input.DiscretizeStep(parsed);
-        var report = Check(_input.Read(parsed)[0], step, parsed.GetValue(_gain), _input.Map(parsed));
+        var (report, steps) = Check(_input.Read(parsed)[0], step, parsed.GetValue(_gain), _input.Map(parsed));
         bool valid = report.Result.Status != Status.Invalid;
         (string verdict, int code) =
             !valid ? ("invalid", ExitCode.Invalid)
@@ -48,20 +49,26 @@ internal sealed class CheckCommand
         if (parsed.GetValue(_json))
         {
             using var lines = new JsonLineWriter(StandardStreams.OpenOutput());
-            lines.Write(json => ResultJson.WriteCheck(json, report.Result, verdict, valid ? report.Stable : null, report.Violations));
+            void Verdict(Utf8JsonWriter json) => ResultJson.WriteCheck(json, report.Result, verdict, valid ? report.Stable : null, report.Violations);
+            lines.Write(json => StepJson.Write(json, Verdict, steps));
         }
         else if (valid)
         {
             string headline = !report.Stable ? "unstable" : code == ExitCode.Success ? "stable, and meets every constraint" : "stable, but breaks a constraint";
             using var screen = Screen.Open();
             Summary.Write(screen, report.Result, headline, code == ExitCode.Success ? Tone.Good : Tone.Bad, [.. report.Violations, .. report.Result.Notes]);
+            if (Array.Exists(steps, step => step.Figures is not null))
+            {
+                screen.Line();
+                screen.Table(StepTable.Of(report.Result, steps.Select(step => ("", step))));
+            }
         }
         if (!valid)
             StandardStreams.Notice(report.Result.Message!);
         return code;
     }
 
-    private static GainReport Check(ProblemReading reading, double? step, string? gainFile, Dictionary<string, string> map)
+    private static (GainReport, StepOutcome[]) Check(ProblemReading reading, double? step, string? gainFile, Dictionary<string, string> map)
     {
         var entry = reading.Entry;
         if (entry.Problem is not { } problem)
@@ -80,7 +87,7 @@ internal sealed class CheckCommand
             }
             var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
             StandardStreams.Notices(ProblemSummary.Of(reading, compiled));
-            return report with { Result = report.Result with { Name = entry.Name } };
+            return (report with { Result = report.Result with { Name = entry.Name } }, new StepTrial(compiled).Outcomes(gain));
         }
         catch (InvalidProblemException fault)
         {
@@ -88,5 +95,6 @@ internal sealed class CheckCommand
         }
     }
 
-    private static GainReport Refusal(JobEntry entry, string message) => new(new Result { Name = entry.Name, Status = Status.Invalid, Message = message }, false, []);
+    private static (GainReport, StepOutcome[]) Refusal(JobEntry entry, string message) =>
+        (new(new Result { Name = entry.Name, Status = Status.Invalid, Message = message }, false, []), []);
 }

@@ -50,7 +50,7 @@ internal sealed class FleetReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
         }
         if (!job.Shared || rows.FirstOrDefault(row => row.Result.K is not null)?.Result is not { } shared)
             return;
-        page.Table($"Shared gain K, for {Law(shared.Feedback)}", ResultTables.Gain(shared));
+        page.Table($"Shared gain K, for {GainTable.Law(shared)}", GainTable.Of(shared));
         if (advice.Select(unit => unit.Loss).OfType<double>().Where(double.IsFinite).ToList() is [_, ..] losses)
             page.Figure("Spread of losses", StudyCharts.Spread("Loss in J", losses, null), "What each unit pays under the shared gain, against a gain of its own.");
     }

@@ -13,11 +13,13 @@ using Complex = System.Numerics.Complex;
 namespace Gainsmith.Formats.Reports;
 
 /// <summary>The part of a report about one solved problem.</summary>
-internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
+internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Result result)
 {
     private const int MostProblems = 25;
     private const int MostModels = 12;
     private const int MostInputs = 64;
+
+    private readonly Problem _problem = compiled.Problem with { SampleTime = compiled.SampleTime };
 
     public static void WriteAll(HtmlPage page, Job job, IReadOnlyList<JobRow> rows)
     {
@@ -28,18 +30,18 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
             if (job.Entries.Count > 1)
                 page.Heading(row.Result.Name, $"problem{position}");
             WriteVerdict(page, row.Result);
-            if (row.Result.Status != Status.Invalid && Resolve(job, row) is var (problem, plants))
-                page.Cards(() => new SolveReport(page, problem, row.Result).Write(plants));
+            if (row.Result.Status != Status.Invalid && Resolve(job, row) is var (compiled, plants))
+                page.Cards(() => new SolveReport(page, compiled, row.Result).Write(plants));
         }
     }
 
     // A problem that was stopped before it was looked at may still be invalid.
-    private static (Problem, Plant[])? Resolve(Job job, JobRow row)
+    private static (CompiledProblem, Plant[])? Resolve(Job job, JobRow row)
     {
         try
         {
             Problem problem = job.Study().ProblemOf(row.Index);
-            return (problem with { SampleTime = job.DiscretizeStep ?? problem.SampleTime }, Compiler.Plants(problem, job.DiscretizeStep));
+            return (Compiler.Compile(problem, job.DiscretizeStep), Compiler.Plants(problem, job.DiscretizeStep));
         }
         catch (InvalidProblemException)
         {
@@ -50,7 +52,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
     private static void WriteOverview(HtmlPage page, IReadOnlyList<JobRow> rows)
     {
         TextTable table = new(
-            [new("Problem"), new("Status", Toned: true), new("J", Numeric: true), new("Full-state bound", Numeric: true), new("Slowest pole", Numeric: true), new("K"), new("Message")],
+            [new("Problem"), new("Status", Toned: true), new("J", Numeric: true), new("Lower bound", Numeric: true), new("Slowest pole", Numeric: true), new("K"), new("Message")],
             [.. rows.Take(HtmlReport.MostRows).Select(row => row.Result).Select(result => new TextRow(
                 [result.Name, Spelling.Of(result.Status), Number(result.J, 10), Number(result.LowerBound), SlowestPole(result), Gain(result.K), result.Message ?? ""],
                 ResultTables.ToneOf(result)))]);
@@ -63,7 +65,7 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
         page.Tiles(
             ("Status", Spelling.Of(result.Status), ResultTables.ToneOf(result)),
             ("Cost J", Number(result.J, 7), Tone.Plain),
-            ("Above the full-state bound", Percent((result.J / result.LowerBound) - 1), Tone.Plain),
+            (result.Controller is null ? "Above the full-state bound" : "Above the lower bound", Percent((result.J / result.LowerBound) - 1), Tone.Plain),
             ("Slowest pole", SlowestPole(result, result.SpectralRadius is null ? 3 : 4), Tone.Plain),
             ("Starts that agree", $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)}", Tone.Plain));
         if (result.Message is not null)
@@ -74,17 +76,19 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
     {
         // The costliest models come first, and the first stands for all where only one can be shown.
         Plant[] shown = [.. plants.Index().OrderByDescending(plant => result.Models.ElementAtOrDefault(plant.Index)?.J).Take(MostModels).Select(plant => plant.Item)];
-        Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, problem.SampleTime, GainSetBuilder.Sign(problem) * k)) : [];
+        Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, _problem.SampleTime, compiled.Law(k))) : [];
         string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
         var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, Math.Min(loop.Plant.Inputs, MostInputs)));
         string costliest = plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "";
 
         if (result.K is not null)
         {
-            bool wide = result.K.ColumnCount > 5;
-            page.Table($"Gain K, for {Law(result.Feedback)}", ResultTables.Gain(result), problem.SampleTime > 0 ? $"Sampled every {Number(problem.SampleTime)} s." : "", wide);
+            bool wide = result.Controller is null && result.K.ColumnCount > 5;
+            string sampled = _problem.SampleTime > 0 ? $"Sampled every {Number(_problem.SampleTime)} s." : "";
+            page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem.K0), sampled, wide);
             WriteMargins(shown, margins, models, wide);
-            WriteResponse(loops[0], Keys.ModelsOf(problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
+            new StepCards(page, compiled, result).Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
+            WriteResponse(loops[0], Keys.ModelsOf(_problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
         if (margins is [[_, ..] inputs, ..])
@@ -103,31 +107,31 @@ internal sealed class SolveReport(HtmlPage page, Problem problem, Result result)
 
     private void WritePoles(Complex[] open, Complex[] closed, string models)
     {
-        string limits = (problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
-            + (problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "");
-        page.Figure("Poles", LoopCharts.Poles(problem, open, closed), limits + models);
+        string limits = (_problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
+            + (_problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "");
+        page.Figure("Poles", LoopCharts.Poles(_problem, open, closed), limits + models);
 
         // In a stiff loop the fast poles squeeze the slow ones, which matter most, onto the axis.
         double reach = 20 * closed.Select(pole => -pole.Real).DefaultIfEmpty(0).Min();
         bool IsSlow(Complex pole) => pole.Real >= -reach;
-        if (problem.SampleTime == 0 && reach > 0 && open.Concat(closed).Any(pole => pole.Real < -5 * reach))
-            page.Figure("The slow poles", LoopCharts.Poles(problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
+        if (_problem.SampleTime == 0 && reach > 0 && open.Concat(closed).Any(pole => pole.Real < -5 * reach))
+            page.Figure("The slow poles", LoopCharts.Poles(_problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
     }
 
     private void WriteResponse(Loop loop, IReadOnlyList<string>? states, string model)
     {
-        // Where only noise excites the plant, there is no typical state to start from.
+        // Where only noise or a step excites the plant, there is no typical state to start from.
         if (loop.Plant.X0.Trace() == 0)
             return;
         var x0 = InitialResponse.TypicalState(loop.Plant.X0);
         var response = InitialResponse.UntilSettled(loop, x0);
         string from = x0.Count <= 8 ? $"From {(states is null ? "x0" : $"[{string.Join(", ", states)}]")} = {Gain(x0.ToRowMatrix())}: each" : "Each";
         double resolved = Math.PI / response.Step;
-        string coarse = response.Step != problem.SampleTime && loop.ContinuousPoles.Any(pole => pole.Imaginary > resolved)
+        string coarse = response.Step != _problem.SampleTime && loop.ContinuousPoles.Any(pole => pole.Imaginary > resolved)
             ? $" Oscillations faster than {Number(resolved, 3)} rad/s are not resolved." : "";
         string Caption(double[][] signals) =>
             $"{from} state starts at one standard deviation of X0.{model}{coarse}{(signals.Length > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {signals.Length} are shown." : "")}";
-        bool held = response.Step == problem.SampleTime && response.Inputs[0].Length <= 200;
+        bool held = response.Step == _problem.SampleTime && response.Inputs[0].Length <= 200;
         page.Figure("Response of the outputs", LoopCharts.Signals('y', result.Outputs, response.Outputs, response.Step, held), Caption(response.Outputs));
         page.Figure("Response of the inputs", LoopCharts.Signals('u', result.Inputs, response.Inputs, response.Step, held), Caption(response.Inputs));
     }

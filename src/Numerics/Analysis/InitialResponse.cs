@@ -3,7 +3,8 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Analysis;
 
-/// <summary>The outputs and inputs of a stable loop from one initial state, exact at each sample.</summary>
+/// <summary>The outputs and inputs of a stable loop from one initial state of its plant, exact at each sample.</summary>
+/// <remarks>The controller starts at rest.</remarks>
 /// <param name="Step">The seconds between samples.</param>
 /// <param name="Outputs">y, by output and then by sample.</param>
 /// <param name="Inputs">u, likewise.</param>
@@ -30,7 +31,7 @@ internal sealed record InitialResponse(double Step, double[][] Outputs, double[]
         double fastest = loop.ContinuousPoles.Select(pole => pole.Magnitude).DefaultIfEmpty(0).Max();
         // Past 1e9 of the fastest time constant, rounding in the exponential would swamp a pole on the edge of stability.
         double duration = TimeConstants / Math.Max(rate, Math.Max(1e-9 * fastest, 1e-100));
-        var response = Over(loop, x0, Math.Max(duration, loop.Plant.States * loop.SampleTime));
+        var response = Over(loop, x0, Math.Max(duration, loop.States * loop.SampleTime));
         for (int pass = 0; pass < 5 && response.SettlingTime() is var settling && settling < 0.6 * response.Duration; pass++)
             response = Over(loop, x0, 1.2 * settling);
         return response;
@@ -39,7 +40,7 @@ internal sealed record InitialResponse(double Step, double[][] Outputs, double[]
     public static InitialResponse Over(Loop loop, Vector<double> x0, double duration)
     {
         var plant = loop.Plant;
-        int mostSteps = Math.Clamp((int)(2e8 / plant.States / (plant.States + plant.Inputs + plant.Outputs)), FewestSteps, 20_000);
+        int mostSteps = Math.Clamp((int)(2e8 / loop.States / (loop.States + plant.Inputs + plant.Outputs)), FewestSteps, 20_000);
         if (loop.SampleTime > 0)
         {
             double samples = Math.Clamp(Math.Ceiling(duration / loop.SampleTime), FewestSamples, 1e9);
@@ -55,11 +56,10 @@ internal sealed record InitialResponse(double Step, double[][] Outputs, double[]
     private static InitialResponse Simulate(Loop loop, Vector<double> x0, Matrix<double> transition, double step, int steps)
     {
         var plant = loop.Plant;
-        int n = plant.States, q = plant.Outputs;
-        var toOutputs = plant.D is null ? plant.C : plant.C + (plant.D * loop.F);
+        int n = loop.States, q = plant.Outputs;
         // One product of the row xᵀ gives the next state, y and u.
-        double[] all = transition.Stack(toOutputs).Stack(loop.F).ToColumnMajorArray();
-        double[] x = x0.ToArray(), next = new double[n + q + plant.Inputs];
+        double[] all = transition.Stack(loop.Signals).ToColumnMajorArray();
+        double[] x = [.. x0, .. new double[loop.Law.States]], next = new double[n + q + plant.Inputs];
         double[][] signals = [.. Enumerable.Range(0, q + plant.Inputs).Select(_ => new double[steps + 1])];
         for (int k = 0; k <= steps; k++)
         {
