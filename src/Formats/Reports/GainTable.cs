@@ -1,7 +1,6 @@
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
-using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Formats.Results.Display;
 
 namespace Gainsmith.Formats.Reports;
@@ -22,16 +21,18 @@ internal static class GainTable
     public static string NameOf(Result result, int row, int column) =>
         SignalNames.OfEntry(new Model { Inputs = result.Inputs, Outputs = result.Outputs }, LayoutOf(result), row, column);
 
-    /// <summary>A static gain as a matrix, and any other as a list of its terms. Only a PID's compare with those in service.</summary>
-    public static TextTable Of(Result result, Matrix<double>? inService = null)
+    /// <summary>A static gain as a matrix, and any other as a list of the terms that the structure of its problem allows.</summary>
+    public static TextTable Of(Result result, Problem? problem = null)
     {
         if (result.Controller is null)
             return ResultTables.Gain(result);
         var (k, layout) = (result.K!, LayoutOf(result));
-        var before = layout.IsPid ? inService : null;
+        // The entries of a controller of fixed order depend on its coordinates, so only those of a PID compare with K0.
+        var before = layout.IsPid ? problem?.K0 : null;
         var rows = from block in layout.Blocks
                    from i in Enumerable.Range(block.Row, block.Rows)
                    from j in Enumerable.Range(block.Column, block.Columns)
+                   where problem?.Structure?[i, j] != 0 || (before?[i, j] ?? 0) != 0
                    select new TextRow([NameOf(result, i, j), Number(k[i, j], 7), before is null ? "" : Number(before[i, j], 7)]);
         TextColumn[] columns = [new("Gain"), new("Tuned", Numeric: true), new("In service", Numeric: true)];
         return new TextTable(columns, [.. rows]).WithoutBlankColumns();

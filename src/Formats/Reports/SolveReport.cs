@@ -85,7 +85,7 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         {
             bool wide = result.Controller is null && result.K.ColumnCount > 5;
             string sampled = _problem.SampleTime > 0 ? $"Sampled every {Number(_problem.SampleTime)} s." : "";
-            page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem.K0), sampled, wide);
+            page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem), sampled, wide);
             WriteMargins(shown, margins, models, wide);
             new StepCards(page, compiled, result).Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
             WriteResponse(loops[0], Keys.ModelsOf(_problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);

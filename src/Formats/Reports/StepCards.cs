@@ -36,7 +36,7 @@ internal sealed class StepCards(HtmlPage page, CompiledProblem problem, Result r
         string cut = Math.Max(problem.Layout.Inputs, problem.Layout.Integrated.Length) > ChartsPerKind
             ? $" Of each kind of step, at most {StepTrial.MostSteps} are listed and {ChartsPerKind} drawn." : "";
         page.Table("Step responses", StepTable.Of(result, rows),
-            $"Settling is to within {Display.Percent(StepFigures.Band)} of the step, or after a load of the largest distance from the final value."
+            $"Settling is to within {Display.Number(100 * StepFigures.Band)} % of the step, or after a load of the largest distance from the final value."
             + tableRemark + cut, wide: true);
         foreach (var (i, tuned) in charted.Tuned.Index().GroupBy(step => step.Item.Step.Kind).SelectMany(kind => kind.Take(ChartsPerKind)))
             WriteCharts(tuned, charted.InService.ElementAtOrDefault(i), chartRemark);

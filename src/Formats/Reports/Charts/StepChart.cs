@@ -9,7 +9,7 @@ internal static class StepChart
 {
     public const int MostSignals = Chart.MostCurves / 2;
 
-    private const int MostHeld = 200;
+    private const int MostHeld = 200, Slices = 350;
 
     public static PlotModel Of(char symbol, IReadOnlyList<string>? names, Trace[][] tuned, Trace[][]? inService, bool diverges, double duration)
     {
@@ -45,8 +45,13 @@ internal static class StepChart
                 points.Add(new(time, points[^1].Y));
             points.Add(new(time, value));
         }
-        return points;
+
+        // The times crowd at the start, so thinning goes by time. The lowest and the highest point of a slice keep every peak.
+        var slices = points[2..].GroupBy(point => Math.Floor(Slices * point.X / duration));
+        return held ? points : [.. points[..2], .. slices.SelectMany(slice => slice.Intersect([slice.MinBy(Height), slice.MaxBy(Height)]))];
     }
+
+    private static double Height(DataPoint point) => point.Y;
 
     private static List<DataPoint> Within(List<DataPoint> points, double reach) =>
         points.FindIndex(point => Math.Abs(point.Y) > reach) is >= 0 and var last
