@@ -9,6 +9,9 @@ internal sealed record Trace(double[] Times, double[] Values, double SampleTime)
     /// <summary>A crest between two times stands less than this factor above the higher of them.</summary>
     private const double Hidden = 1.02;
 
+    /// <summary>A crest that stands out from its neighbours by less than this share is not worth a search.</summary>
+    private const double Flat = 1e-9;
+
     /// <summary>The largest value of <c>sign·(signal − level)</c> from a time on, and when it occurs.</summary>
     public (double Height, double Time) Highest(double sign, double level, double from = 0)
     {
@@ -47,7 +50,7 @@ internal sealed record Trace(double[] Times, double[] Values, double SampleTime)
         int before = Math.Max(k - 1, 0), after = Math.Min(k + 1, Times.Length - 1);
         (double Height, double Time) best = (sign * (Values[k] - level), Times[k]);
         double rise = sign * (Values[k] - Values[before]), fall = sign * (Values[k] - Values[after]);
-        if (rise < 0 || fall < 0 || rise + fall == 0)
+        if (rise < 0 || fall < 0 || rise + fall <= Flat * Math.Abs(best.Height))
             return best;
 
         double low = Times[before], high = Times[after];
