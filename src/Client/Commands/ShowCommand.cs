@@ -74,7 +74,7 @@ internal sealed class ShowCommand
 
     private static void WriteText(ProblemReading reading, CompiledProblem compiled)
     {
-        var plants = compiled.Formulation.Plants;
+        var plants = ProblemSummary.Plants(compiled);
         using var screen = Screen.Open();
         foreach (string line in ProblemSummary.Of(reading, compiled))
             screen.Line(line);

@@ -28,11 +28,20 @@ internal static class Defaults
     /// <summary>Null where the model has the key, or no use for it.</summary>
     private static string? DefaultIn(Key key, Model model, CompiledProblem compiled)
     {
+        // The headline has the law, and the default of a choice may depend on it.
+        if (key is Key<Controller?>)
+            return null;
+        if (key is ChoiceKey choice)
+            return choice.Words[choice.Get(compiled.Problem)];
         bool IsGiven(Key other) => other.ValueOf(other.PerModel ? model : compiled.Problem) is not (null or 0.0 or 0);
         if (IsGiven(key) || Keys.All.Any(other => other.OtherForm.Contains(key.Name) && IsGiven(other)))
             return null;
         if (key is not MatrixKey matrix)
             return key.DefaultText.Length == 0 || key.DefaultText.StartsWith("required", StringComparison.Ordinal) ? null : key.DefaultText;
+
+        model = ControllerForm.WithImpliedSteps(model, compiled.Problem.Controller);
+        if (key.Name is "loadStep" or "setpointStep")
+            return key.IsGiven(model) ? "I" : compiled.Problem.Controller is { HasIntegral: true } ? "0" : null;
 
         // The states of a plant without an A are not the user's.
         bool Exists(Dimension dimension) => dimension is Dimension.Inputs or Dimension.Outputs || Sizes.Of(model)[dimension].Size > 0;

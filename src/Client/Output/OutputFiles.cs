@@ -1,8 +1,10 @@
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats;
+using Gainsmith.Formats.Export;
 using Gainsmith.Formats.Studies;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Output;
@@ -113,14 +115,30 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
         ".jsonl" or ".ndjson" => file => new JsonSink(file.Stream),
         ".json" => file => new JsonSink(file.Stream, asArray: !_view.ShowsEachRow || job.RowCount() > 1),
         ".csv" => file => new CsvSink(file.Stream, _view),
+        ".h" => HeaderSink(path),
         var extension when GainExport.Handles(extension) => file => new CollectingSink(_view, rows => Export(file, extension, rows)),
         _ => throw new CommandException($"--out {path}: the extension picks the format, and must be .json, .jsonl, .csv, .mat, .npz, .m or .h."),
     };
 
-    private static void Export(AtomicFile file, string extension, IReadOnlyList<JobRow> rows)
+    private Func<AtomicFile, IRowSink> HeaderSink(string path)
     {
+        var controllers = new HeaderControllers(job, settings.SampleTime);
+        try
+        {
+            controllers.Validate();
+        }
+        catch (InvalidProblemException fault)
+        {
+            throw new CommandException($"--out {path}: {fault.Message}", cause: fault);
+        }
+        return file => new CollectingSink(_view, rows => Export(file, ".h", rows, controllers.Of(rows, StandardStreams.Notice)));
+    }
+
+    private static void Export(AtomicFile file, string extension, IReadOnlyList<JobRow> rows, RunningLaw?[]? laws = null)
+    {
+        IReadOnlyList<AxisValue>[]? points = rows is [{ Point: not null }, ..] ? [.. rows.Select(row => row.Point!)] : null;
         var buffered = new BufferedStream(file.Stream);
-        GainExport.Write(buffered, extension, [.. rows.Select(row => row.Result)], rows is [{ Point: not null }, ..] ? [.. rows.Select(row => row.Point!)] : null);
+        GainExport.Write(buffered, extension, [.. rows.Select(row => row.Result)], points, laws);
         buffered.Flush();
     }
 

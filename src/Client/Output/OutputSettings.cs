@@ -7,6 +7,9 @@ internal sealed record OutputSettings
 
     public string? Out { get; init; }
 
+    /// <summary>The step at which a header runs a controller that was designed in continuous time.</summary>
+    public double? SampleTime { get; init; }
+
     public string? Report { get; init; }
 
     public string? Trace { get; init; }

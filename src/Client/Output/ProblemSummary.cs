@@ -4,6 +4,7 @@ using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Systems;
 
 namespace Gainsmith.Client.Output;
 
@@ -32,7 +33,7 @@ internal static class ProblemSummary
     public static IEnumerable<string> Of(ProblemReading reading, CompiledProblem compiled)
     {
         string[] defaults = [.. Defaults.Taken(compiled, reading.Sources.ContainsKey)];
-        string[] lines = [Headline(reading, compiled), .. Sources(reading)];
+        string[] lines = [Headline(reading, compiled), .. Law(compiled), .. Sources(reading)];
         return defaults.Length == 0 ? lines : [.. lines, $"  by default: {string.Join(", ", defaults)}"];
     }
 
@@ -45,6 +46,11 @@ internal static class ProblemSummary
             .OrderBy(group => group.First().Source.IsFlag)
             .Select(group => $"  from {UserText.Plain(group.Key, 4096)}: {string.Join(", ", group.Select(pair => Source(pair.Key, pair.Source)))}");
     }
+
+    /// <summary>The plants without the states of the controller.</summary>
+    public static Plant[] Plants(CompiledProblem compiled) => compiled.Layout.HasStates
+        ? Compiler.Plants(compiled.Problem, compiled.SampleTime == compiled.Problem.SampleTime ? null : compiled.SampleTime)
+        : compiled.Formulation.Plants;
 
     private static CompiledProblem? Compiled(Problem problem, double? holdStep)
     {
@@ -60,7 +66,7 @@ internal static class ProblemSummary
 
     private static string Headline(ProblemReading reading, CompiledProblem compiled)
     {
-        var (problem, plants) = (compiled.Problem, compiled.Formulation.Plants);
+        var (problem, plants) = (compiled.Problem, Plants(compiled));
         var (fewest, most) = (plants.Min(plant => plant.States), plants.Max(plant => plant.States));
         string models = problem.Models.Count > 0 ? $"{Display.Count(plants.Length, "model")} with " : "";
         string states = (fewest < most ? $"{Display.Count(fewest)} to " : "") + Display.Count(most, "state");
@@ -69,12 +75,26 @@ internal static class ProblemSummary
             : "continuous";
         return $"{UserText.Plain(reading.Entry.Origin ?? reading.Entry.Name, 4096)}: {models}{states}, "
             + $"{Display.Count(plants[0].Inputs, "input")}, {Display.Count(plants[0].Outputs, "output")}; {time}; "
-            + $"{Display.Law(problem.Feedback)} ({Spelling.Of(problem.Feedback)} feedback)";
+            + $"{Kind(problem)} ({Spelling.Of(problem.Feedback)} feedback)";
+    }
+
+    private static string Kind(Problem problem) => problem.Controller is { IsPid: true } or { Order: > 0 }
+        ? $"a {ControllerText.Name(problem.Controller)}"
+        : Display.Law(problem.Feedback);
+
+    private static IEnumerable<string> Law(CompiledProblem compiled)
+    {
+        if (compiled.Layout is not { HasStates: true } layout)
+            yield break;
+        string integrators = layout.Controller?.Integrate is null ? ""
+            : $"; integrates {UserText.List(layout.Integrated.Select(output => SignalNames.Of(compiled.FirstModel.Outputs, 'y', output)))}";
+        yield return $"  {ControllerText.Law(layout.Controller, compiled.Problem.Feedback, sampled: compiled.SampleTime > 0)}; "
+            + $"{ControllerText.Parts(layout)} is {layout.Rows}×{layout.Columns}{integrators}";
     }
 
     private static string Census(Problem[] problems)
     {
-        var kinds = problems.CountBy(problem => $"{(problem.SampleTime > 0 ? "sampled" : "continuous")} with {Display.Law(problem.Feedback)}");
+        var kinds = problems.CountBy(problem => $"{(problem.SampleTime > 0 ? "sampled" : "continuous")} with {Kind(problem)}");
         return $"and {Display.Count(problems.Length)} more: {string.Join(", ", kinds.Select(kind => $"{Display.Count(kind.Value)} {kind.Key}"))}";
     }
 

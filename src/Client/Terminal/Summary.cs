@@ -24,8 +24,7 @@ internal static class Summary
         if (result.K is not null)
         {
             screen.Line();
-            screen.Line($"K, for {Display.Law(result.Feedback)} ({Spelling.Of(result.Feedback)} feedback):");
-            screen.Table(ResultTables.Gain(result));
+            WriteGain(screen, result);
         }
         if (ResultTables.Facts(result) is { Rows.Count: > 0 } facts)
             Section(facts);
@@ -33,5 +32,24 @@ internal static class Summary
             Section(ResultTables.Models(result));
         if (result.Minima.Count > 1)
             Section(ResultTables.Minima(result.Minima.Take(MinimaListed)));
+    }
+
+    private static void WriteGain(Screen screen, Result result)
+    {
+        TunedController? controller = result.Controller;
+        string subject = controller is null ? "K" : $"The {ControllerText.Name(controller.Form)}";
+        string law = ControllerText.Law(controller?.Form, result.Feedback, sampled: controller?.SampleTime > 0);
+        screen.Line($"{subject}, for {law} ({Spelling.Of(result.Feedback)} feedback):");
+        foreach (var (index, table) in GainTables.Parts(result).Index())
+        {
+            if (index > 0)
+                screen.Line();
+            screen.Table(table);
+        }
+        if (controller is { Form.IsPid: false } && ControllerText.Fraction(controller) is { } fraction)
+        {
+            screen.Line();
+            screen.Line($"  {fraction}");
+        }
     }
 }

@@ -3,17 +3,30 @@ using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Export;
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats;
 
 /// <summary>Writes gains for MATLAB, Octave, NumPy and C.</summary>
 internal static class GainExport
 {
+    // A, B, num and den would be taken for those of a plant, and would replace them in a workspace.
+    private static readonly (string Name, Func<TunedController, Matrix<double>?> Get)[] ControllerParts =
+    [
+        ("controllerA", law => law.A), ("controllerB", law => law.B), ("controllerC", law => law.C), ("controllerD", law => law.D),
+        ("controllerNum", law => RowOf(law.Fraction()?.Num)), ("controllerDen", law => RowOf(law.Fraction()?.Den)),
+        ("Kp", law => law.Kp), ("Ki", law => law.Ki), ("Kd", law => law.Kd), ("Ti", law => law.Ti()), ("Td", law => law.Td()),
+        ("Tf", law => law.Kd is null ? null : RowOf([law.Form.Filter])),
+    ];
+
     public static bool Handles(string extension) => extension.ToLowerInvariant() is ".mat" or ".npz" or ".m" or ".h";
 
-    /// <summary>Writes the results and, for a sweep, the point of each.</summary>
-    public static void Write(Stream stream, string extension, IReadOnlyList<Result> results, IReadOnlyList<IReadOnlyList<AxisValue>>? points = null)
+    /// <summary>Writes the results and, for a sweep, the point of each. A header needs the laws that run their controllers.</summary>
+    public static void Write(
+        Stream stream, string extension, IReadOnlyList<Result> results,
+        IReadOnlyList<IReadOnlyList<AxisValue>>? points = null, IReadOnlyList<RunningLaw?>? laws = null)
     {
         var variables = Variables(results, points);
         switch (extension.ToLowerInvariant())
@@ -28,12 +41,17 @@ internal static class GainExport
                 WriteText(stream, writer => ScriptWriter.Write(writer, variables));
                 break;
             case ".h":
-                WriteText(stream, writer => CHeader.Write(writer, results));
+                WriteText(stream, writer => CHeader.Write(writer, results, laws ?? [], points));
                 break;
             default:
                 throw new ArgumentOutOfRangeException(nameof(extension), extension, "Not an export format.");
         }
     }
+
+    private static Matrix<double>? RowOf(double[]? entries) => entries is null ? null : Matrix<double>.Build.DenseOfRowArrays(entries);
+
+    private static Numbers ValueOf(Matrix<double>? matrix) =>
+        matrix is null ? new(0, 0, []) : new Numbers(matrix.RowCount, matrix.ColumnCount, matrix.ToColumnMajorArray()) { Rank = 2 };
 
     private static void WriteText(Stream stream, Action<TextWriter> write)
     {
@@ -48,7 +66,7 @@ internal static class GainExport
         Value Figure(Func<Result, double?> figure) => Numbers.List([.. results.Select(result => figure(result) ?? double.NaN)]) with { Rank = results.Count == 1 ? 0 : 1 };
         List<(string, Value)> variables =
         [
-            ("K", Each(result => result.K is { } k ? new Numbers(k.RowCount, k.ColumnCount, k.ToColumnMajorArray()) { Rank = 2 } : new Numbers(0, 0, []))),
+            ("K", Each(result => ValueOf(result.K))),
             ("feedback", Each(result => new Words(Spelling.Of(result.Feedback)))),
             ("J", Figure(result => result.J)),
             ("stateCost", Figure(result => result.StateCost)),
@@ -56,6 +74,13 @@ internal static class GainExport
             ("name", Each(result => new Words(result.Name))),
             ("status", Each(result => new Words(Spelling.Of(result.Status)))),
         ];
+        if (results.Any(result => result.Controller is not null))
+        {
+            variables.Add(("controller", Each(result => new Words(result.K is null ? "none" : Spelling.Of(result.Controller?.Form.Type ?? default)))));
+            variables.Add(("controllerTs", Figure(result => result.Controller?.SampleTime)));
+            foreach (var (name, part) in ControllerParts.Where(part => results.Any(result => result.Controller is { } law && part.Get(law) is not null)))
+                variables.Add((name, Each(result => ValueOf(result.Controller is { } law ? part(law) : null))));
+        }
         if (results is [{ Inputs: { } inputs }])
             variables.Add(("inputs", new Items([.. inputs.Select(name => new Words(name))])));
         if (results is [{ Outputs: { } outputs }])

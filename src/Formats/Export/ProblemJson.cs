@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Text.Json;
+using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
@@ -43,6 +44,17 @@ internal static class ProblemJson
                 break;
             case Model model:
                 WriteModel(json, model, Keys.All.Where(key => key.PerModel).Append(Keys.Weight));
+                break;
+            case int whole:
+                json.WriteNumberValue(whole);
+                break;
+            case Controller { Type: ControllerType.FixedOrder } controller:
+                WriteObject(json, ("order", controller.Order));
+                break;
+            case Controller controller:
+                WriteObject(
+                    json, ("type", Spelling.Of(controller.Type)), ("filter", controller.Filter > 0 ? controller.Filter : null),
+                    ("integrate", controller.Integrate));
                 break;
             case Equality equality:
                 WriteObject(json, ("terms", equality.Terms), ("equals", equality.Value));

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
@@ -13,12 +14,14 @@ internal static class AxisText
     /// <summary>Reads <c>R=log:0.01:100:25</c>.</summary>
     public static Axis Scale(string text) => Read("scale", text, "R=log:0.01:100:25", OfWeight);
 
-    /// <summary>Reads <c>Q[2,2]=1,10,100</c>.</summary>
-    public static Axis Set(string text) => Read("set", text, "Q[2,2]=1,10,100", OfEntry);
+    /// <summary>Reads <c>Q[2,2]=1,10,100</c>, or <c>Kp=1,2</c> for a gain of the problem's controller.</summary>
+    public static Axis Set(string text, Problem? problem = null) =>
+        Read("set", text, "Q[2,2]=1,10,100", (name, values) => OfEntry(name, values, problem));
 
-    /// <summary>Reads either of them. Only the name of an entry has an index.</summary>
-    public static Axis Either(string text) => Read("axes", text, "R=log:0.01:100:25 or Q[2,2]=1,10,100", (name, values) =>
-        name.AsSpan().ContainsAny('[', '(') ? OfEntry(name, values) : OfWeight(name, values));
+    /// <summary>Reads either of them. A weight has no index, and is no gain.</summary>
+    public static Axis Either(string text, Problem? problem = null) =>
+        Read("axes", text, "R=log:0.01:100:25 or Q[2,2]=1,10,100", (name, values) =>
+            name.AsSpan().ContainsAny('[', '(') || EntryNames.TermOf(name) is not null ? OfEntry(name, values, problem) : OfWeight(name, values));
 
     private static Axis OfWeight(string name, double[] values) =>
         KeyNames.Problem.Find(name) is { } weight && ProblemEdits.Scalable.Contains(weight)
@@ -28,10 +31,10 @@ internal static class AxisText
                 FlagAdvice = "Use --set for one entry of a matrix.",
             };
 
-    private static Axis OfEntry(string name, double[] values)
+    private static Axis OfEntry(string name, double[] values, Problem? problem)
     {
-        var cell = UnitsTable.ParseCell(name);
-        return new Axis(cell.ToString(), cell, values);
+        var (label, cell) = EntryNames.Parse(name, problem, "fixed");
+        return new Axis(label, cell, values);
     }
 
     private static Axis Read(string option, string text, string example, Func<string, double[], Axis> create)

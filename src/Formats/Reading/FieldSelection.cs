@@ -100,7 +100,8 @@ internal static partial class FieldSelection
         // One second file may serve many plants, which keep their own names.
         overlay.Remove("name");
         string[] signedKeys = ["K0", "fixed", "lower", "upper", "constraints"];
-        if (overlay.TryGetValue("feedback", out var feedback) && Sign(feedback) != Sign(fields.GetValueOrDefault("feedback"))
+        Field? After(string key) => overlay.GetValueOrDefault(key) ?? fields.GetValueOrDefault(key);
+        if ((overlay.GetValueOrDefault("feedback") ?? overlay.GetValueOrDefault("controller")) is { } feedback && Sign(After) != Sign(fields.GetValueOrDefault)
             && signedKeys.FirstOrDefault(key => fields.ContainsKey(key) && !overlay.ContainsKey(key)) is { } signed)
             throw feedback.Error($"would reverse the meaning of {signed} in the first file. Give both files the same feedback, or use --ignore {signed}.");
         foreach (string key in overlay.Keys.SelectMany(key => Keys.Named(key).OtherForm))
@@ -113,5 +114,9 @@ internal static partial class FieldSelection
             fields[key] = field;
     }
 
-    private static Numerics.Feedback Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? default : feedback.AsFeedback();
+    /// <summary>The sign that is stated, or else the default of the controller.</summary>
+    private static Numerics.Feedback Sign(Func<string, Field?> find) =>
+        find("feedback") is { } feedback && !feedback.IsEmpty() ? feedback.AsFeedback()
+        : find("controller") is { } controller && !controller.IsEmpty() && ControllerField.Read(controller, new Budget()).IsPid ? Numerics.Feedback.Negative
+        : Numerics.Feedback.Positive;
 }

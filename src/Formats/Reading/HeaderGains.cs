@@ -19,7 +19,10 @@ internal static partial class HeaderGains
             var rows = Initializer().Match(section[1]);
             string bytes = Escape().Replace(section[0], escape => $"{(char)Convert.ToInt32(escape.Groups[1].Value, 8)}");
             var gain = rows.Success && sign.Success ? new Field("K", file, new Words(rows.Groups[1].Value.Replace('{', '[').Replace('}', ']'))) : null;
-            yield return new(Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(bytes)), gain, sign.Groups[1].Value == "-" ? Feedback.Negative : Feedback.Positive, file);
+            yield return new(Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(bytes)), gain, sign.Groups[1].Value == "-" ? Feedback.Negative : Feedback.Positive, file)
+            {
+                Type = ControllerField.TypeOf(ControllerLine().Match(section[1]).Groups[1].Value),
+            };
         }
     }
 
@@ -28,6 +31,9 @@ internal static partial class HeaderGains
 
     [GeneratedRegex(@"^#define GAINSMITH\w*_SIGN \(([-+])1\)", RegexOptions.Multiline)]
     private static partial Regex SignLine();
+
+    [GeneratedRegex("""^#define GAINSMITH\w*_CONTROLLER "(\w+)""", RegexOptions.Multiline)]
+    private static partial Regex ControllerLine();
 
     [GeneratedRegex(@"\] = (\{[^;=]*\});")]
     private static partial Regex Initializer();

@@ -20,7 +20,7 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
 
     /// <summary>Whether the key settles a size that other keys have to match.</summary>
     public static bool SettlesSize(string? key) =>
-        key is "num" or "den" || (key is not null && Keys.Matrix(key) is { Shorthand: Shorthand.None });
+        key is "num" or "den" or "controller" || (key is not null && Keys.Matrix(key) is { Shorthand: Shorthand.None });
 
     /// <summary>
     /// A null or [] is how programs write a key that they leave out. A bare key is more likely a mask that went astray.
@@ -120,6 +120,9 @@ internal sealed class KeyFaults(Place file, IReadOnlyList<string> ignored, Budge
                 break;
             case ChoiceKey choice:
                 field.AsChoice(choice.Words);
+                break;
+            case Key<Controller?>:
+                ControllerField.Read(field, budget);
                 break;
             case Key<double>:
                 field.AsNumber(budget);

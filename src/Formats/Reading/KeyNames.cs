@@ -16,6 +16,8 @@ internal sealed partial class KeyNames
 
     public static readonly KeyNames Term = new("left", "right");
 
+    public static readonly KeyNames Controller = new("type", "order", "filter", "integrate");
+
     private readonly Dictionary<string, string> _bySpelling;
 
     private KeyNames(params string[] names) => _bySpelling = names.ToDictionary(name => name, StringComparer.OrdinalIgnoreCase);

@@ -22,12 +22,15 @@ internal sealed class MatrixField(Field source, Budget budget)
     public Matrix<double> As(MatrixKey key, Sizes sizes)
     {
         var (rows, columns) = (sizes[key.Rows].Size, sizes[key.Columns].Size);
+        if (key.HoldsForEachTerm && sizes.Layout.IsPid && Written.Rank > 0 && Written.Count == (long)sizes.Inputs * sizes.Outputs)
+            columns = sizes.Outputs;
         if (!key.HasGaps)
             Finite();
         return key.Shorthand switch
         {
             Shorthand.None when key.Rows == key.Columns => Wrap(Written),
             Shorthand.None when key.Rows == Dimension.States => Wrap(WithRows(rows)),
+            _ when key.Rows == Dimension.Integrators && rows == 0 => Wrap(Written),
             Shorthand.Diagonal => Weight(rows, sizes[key.Rows].Noun),
             Shorthand.Outer => Covariance(rows),
             Shorthand.PerInput when rows == 1 || columns == 1 => Wrap(rows == 1 ? WithRows(1) : WithColumns(1)),

@@ -11,24 +11,26 @@ namespace Gainsmith.Formats.Reading;
 /// <param name="budget">What pays for the matrices.</param>
 internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, Budget budget)
 {
-    private Controller? _controller;
-
     public Problem Bind(IReadOnlyDictionary<string, Field> given, string defaultName)
     {
         var fields = WithoutEmpty(given, "");
-        _controller = fields.TryGetValue("controller", out var controller) ? ControllerField.Read(controller, budget) : null;
+        Controller? controller = ControllerField.In(fields, budget);
         var basis = ModelBinder.Of(fields, budget);
-        var listed = fields.TryGetValue("models", out var models) ? models.AsMappings().Select(model => Listed(model.Name, model.Mapping, basis)).ToList() : [];
+        var listed = fields.TryGetValue("models", out var models)
+            ? models.AsMappings().Select(model => Listed(model.Name, model.Mapping, basis, controller)).ToList()
+            : [];
 
         // A base that is no whole plant takes its sizes from the first model.
-        var sizes = listed.Count == 0 || basis.Missing is null ? Measure(basis, "") : listed[0].Sizes;
+        var sizes = listed.Count == 0 || basis.Missing is null ? Measure(basis, controller, "") : listed[0].Sizes;
 
         // A number or a vector of the base expands differently in a model of another size.
         listed = [.. listed.Select(model => model.Sizes == sizes ? model : model with { Matrices = model.Matrices.Over(basis, written => written.IsVector) })];
         budget.Check(basis.Bytes(sizes) + listed.Sum(model => model.Matrices.Bytes(model.Sizes)), file, "the problem at its full size");
 
         Sizes first = listed.Count > 0 ? listed[0].Sizes : sizes;
-        Model problem = basis.Bind(new Problem { Name = defaultName, Controller = _controller }, sizes);
+        if (controller is not null)
+            ControllerField.RequireFit(fields["controller"], first);
+        Model problem = basis.Bind(new Problem { Name = defaultName, Controller = controller }, sizes);
         return (Problem)WithOtherKeys(problem, fields, first) with { Models = [.. listed.Select(model => model.Matrices.Bind(model.Labels, model.Sizes))] };
     }
 
@@ -62,18 +64,18 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
     private static Dictionary<string, Field> Members(KeyNames keys, string name, IEnumerable<Field> fields) =>
         WithoutEmpty(keys.Match(fields, $" in {UserText.Plain(name)}"), name + ".");
 
-    private ListedModel Listed(string name, Mapping mapping, ModelBinder basis)
+    private ListedModel Listed(string name, Mapping mapping, ModelBinder basis, Controller? controller)
     {
         budget.Spend(8 * Budget.NodeBytes, file, name);
         var fields = Members(KeyNames.Model, name, FieldSelection.Without(mapping.Fields, ignored));
         var own = ModelBinder.Of(fields, budget);
-        var sizes = Measure(own.Over(basis, _ => true), $" from {UserText.Plain(name)} and from the top level");
+        var sizes = Measure(own.Over(basis, _ => true), controller, $" from {UserText.Plain(name)} and from the top level");
         return new(WithOtherKeys(new Model(), fields, sizes), own, sizes);
     }
 
-    private Sizes Measure(ModelBinder plant, string where) => plant.Missing switch
+    private Sizes Measure(ModelBinder plant, Controller? controller, string where) => plant.Missing switch
     {
-        null => plant.Measure() with { Controller = _controller },
+        null => plant.Measure() with { Controller = controller },
         var key when plant.IsFraction => throw file.KeyError(key, $"is missing{where}. A transfer function needs both num and den, and stands instead of A and B."),
         var key => throw file.KeyError(
             key,
@@ -87,6 +89,11 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
     {
         if (!field.AsText().Trim().Equals("diagonal", StringComparison.OrdinalIgnoreCase))
             throw field.Error($"is {UserText.Quoted(field.AsText())}, but must be 'diagonal' or a matrix of 0 and 1.");
+        if (sizes.Layout is { Order: > 0 } layout)
+        {
+            throw field.Error("is 'diagonal', which does not say which loop each state of the controller belongs to. "
+                + $"Give a {layout.Rows}×{layout.Columns} mask for K = [Dc Cc; Bc Ac].");
+        }
         var (m, q) = (sizes.Inputs, sizes.Outputs);
         var mask = Matrix<double>.Build.Dense(m, q, budget.Allocate(m, q, field.Place, field.Name));
         for (int i = 0; i < Math.Min(m, q); i++)

@@ -1,4 +1,5 @@
 using Gainsmith.Formats.Documents;
+using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Tables;
 using Gainsmith.Formats.Text;
 using Gainsmith.Numerics;
@@ -10,15 +11,29 @@ namespace Gainsmith.Formats.Reading;
 /// <summary>A gain as a file holds it. A result without a gain has no K, and a bare matrix has no name and no sign.</summary>
 internal sealed record StoredGain(string? Name, Field? K, Feedback? Feedback, Place Place)
 {
+    /// <summary>The kind of PID that it was tuned as, where the file says. The K of a PI has the size of that of a PD.</summary>
+    public ControllerType? Type { get; init; }
+
     /// <summary>The gain at the size and in the sign convention of a problem.</summary>
     public Matrix<double> For(Problem problem)
     {
-        var (_, m, q, _, _) = Sizes.OfModels(problem).First();
+        GainLayout layout = Sizes.OfModels(problem).First().Layout;
+        var (rows, columns) = (layout.Rows, layout.Columns);
         var field = K ?? throw Place.Error("this result has no gain.");
-        var gain = new MatrixField(field, new Budget()).Finite().Sized(m, q);
-        if (gain.RowCount != m || gain.ColumnCount != q)
-            throw field.Error($"is {gain.RowCount}×{gain.ColumnCount}, but the plant needs {m}×{q}: one row per input and one column per output.");
-        return (Feedback ?? problem.Feedback) == problem.Feedback ? gain : gain.Map(entry => 0 - entry);
+        if (Type is { } type && type != problem.Controller?.Type)
+            throw field.Error($"is that of a {ControllerText.Name(new(type))}, but the problem has a {ControllerText.Name(problem.Controller)}.");
+        var gain = new MatrixField(field, new Budget()).Finite().Sized(rows, columns);
+        if (gain.RowCount != rows || gain.ColumnCount != columns)
+        {
+            throw field.Error($"is {gain.RowCount}×{gain.ColumnCount}, but " + (layout.HasStates
+                ? $"the {ControllerText.Name(problem.Controller)} needs {rows}×{columns}: {ControllerText.Parts(layout)}."
+                : $"the plant needs {rows}×{columns}: one row per input and one column per output."));
+        }
+
+        // The sign is that of u, so the rows of the controller's own states keep theirs.
+        return (Feedback ?? problem.Feedback) == problem.Feedback
+            ? gain
+            : gain.MapIndexed((row, _, entry) => row < layout.Inputs ? 0 - entry : entry);
     }
 }
 
@@ -44,8 +59,8 @@ internal static class StoredGains
             return gains;
         }
 
-        return NamedTable.Find(TextDecoding.ToLines(utf8), file) is { } table && table.Header.Cells.Any(heading => GainEntry(heading) is not null)
-            ? In(table)
+        return NamedTable.Find(TextDecoding.ToLines(utf8), file) is { } table && TableGains.AreIn(table)
+            ? TableGains.Read(table)
             : [.. In(reader.ParseText(utf8, file), file, options)];
     }
 
@@ -65,17 +80,32 @@ internal static class StoredGains
         var candidates = ((string[])(mapped is null ? ["K", "K0"] : [mapped])).Select(Find).OfType<Field>();
         var gain = candidates.OrderBy(field => char.IsLower(field.Name.FirstOrDefault())).FirstOrDefault() ?? throw place.Error(
             $"there is no {UserText.Plain(mapped ?? "K or K0")}, only {UserText.List(mapping.Fields.Select(field => field.Name))}. --map K=NAME takes the gain from another name.");
-        var (name, feedback) = (Find("name"), Find("feedback"));
+        var (name, feedback, controller) = (Find("name"), Find("feedback"), Find("controller"));
         if (name?.Peek() is Items { Values.Count: > 1 })
         {
             var (names, gains, signs) = (Column(name), Column(gain), Column(feedback));
-            return names.Select((entry, k) => new StoredGain(entry.AsText(), Unpadded(gains.ElementAtOrDefault(k)), Sign(signs.ElementAtOrDefault(k)), place));
+            var types = controller?.Peek() is Items ? Column(controller) : [];
+            Field? Gain(int k) => gains.ElementAtOrDefault(k)?.Value is Numbers padded && Unpadded(padded) is { } own ? new(gain.Name, gain.Place, own) : null;
+            return names.Select((entry, k) => new StoredGain(entry.AsText(), Gain(k), Sign(signs.ElementAtOrDefault(k)), place)
+            {
+                Type = PidType(types.ElementAtOrDefault(k)),
+            });
         }
 
         // A problem file that does not say has the default sign; a workspace that does not say tells nothing.
-        var sign = Sign(feedback) ?? (!mapping.IsWorkspace && Find("A") is not null ? Feedback.Positive : null);
-        return [new((name?.Peek() as Words)?.Text, gain.IsEmpty() ? null : gain, sign, place)];
+        ControllerType? type = PidType(controller);
+        bool isProblem = !mapping.IsWorkspace && (Find("A") is not null || (controller is not null && Find("num") is not null));
+        var sign = Sign(feedback) ?? (!isProblem ? null : type is null ? Feedback.Positive : Feedback.Negative);
+        return [new((name?.Peek() as Words)?.Text, gain.IsEmpty() ? null : gain, sign, place) { Type = type }];
     }
+
+    /// <summary>Whatever else has the name controller, as a variable of a workspace may, tells nothing.</summary>
+    private static ControllerType? PidType(Field? controller) => controller?.Peek() switch
+    {
+        Mapping members => PidType(FieldSelection.Find(members, "type")),
+        Words word when ControllerField.TypeOf(word.Text) is { } type and not ControllerType.Static => type,
+        _ => null,
+    };
 
     private static Feedback? Sign(Field? feedback) => feedback is null || feedback.IsEmpty() ? null : feedback.AsFeedback();
 
@@ -83,47 +113,12 @@ internal static class StoredGains
         list?.Value is Items items ? [.. items.Values.Select(value => new Field(list.Name, list.Place, value))] : [];
 
     /// <summary>Among several gains, one that is smaller than the largest is padded with NaN, and a missing one is all NaN.</summary>
-    private static Field? Unpadded(Field? gain)
+    public static Numbers? Unpadded(Numbers padded)
     {
-        if (gain?.Value is not Numbers { Count: > 0 } padded)
-            return null;
         var given = padded.Entries.Index().Where(entry => !double.IsNaN(entry.Item)).Select(entry => Math.DivRem(entry.Index, padded.Rows)).ToList();
         if (given.Count == 0)
             return null;
         var (rows, columns) = (given.Max(at => at.Remainder) + 1, given.Max(at => at.Quotient) + 1);
-        return new(gain.Name, gain.Place, new Numbers(rows, columns, [.. Enumerable.Range(0, rows * columns).Select(at => padded[at % rows, at / rows])]));
-    }
-
-    private static (int Row, int Column)? GainEntry(string heading) =>
-        NamedTable.ParseEntryName(heading) is ("K" or "k", > 0 and var row, > 0 and var column) ? (row - 1, column - 1) : null;
-
-    private static List<StoredGain> In(NamedTable table)
-    {
-        table.CheckLength();
-        var entries = table.Header.Cells.Index().Where(cell => GainEntry(cell.Item) is not null).Select(cell => (cell.Index, At: GainEntry(cell.Item)!.Value)).ToList();
-        var (rows, columns, budget) = (entries.Max(entry => entry.At.Row) + 1, entries.Max(entry => entry.At.Column) + 1, new Budget());
-        if ((long)rows * columns > (long)entries.Count * entries.Count || entries.DistinctBy(entry => entry.At).Count() < entries.Count)
-            throw table.Header.Place.Error("the columns of K do not make up a matrix: some are missing or stand twice.");
-        int signColumn = table.Column("feedback");
-        StoredGain Gain(TableRow row)
-        {
-            if (table.Misfit(row) is { } misfit)
-                throw row.Place.Error(misfit);
-            double[] gain = budget.Allocate(rows, columns, row.Place, "K");
-            Array.Fill(gain, double.NaN);
-            foreach (var (index, at) in entries.Where(entry => row[entry.Index].Length > 0))
-            {
-                if (table.Numbers.Read(row[index], out gain[at.Row + (at.Column * rows)]) is { } why)
-                    throw row.Place.Error($"{table.Header[index]} {why}");
-            }
-
-            var sign = signColumn < 0 || row[signColumn].Length == 0 ? null : Sign(new("feedback", row.Place, new Words(row[signColumn])));
-
-            // The writer puts an apostrophe before a name that a spreadsheet would take for a formula.
-            string name = row[table.NameColumn] is ['\'', .. var guarded] ? guarded : row[table.NameColumn];
-            return new(name, Unpadded(new("K", row.Place, new Numbers(rows, columns, gain))), sign, row.Place);
-        }
-
-        return [.. table.Rows.Select(Gain)];
+        return new(rows, columns, [.. Enumerable.Range(0, rows * columns).Select(at => padded[at % rows, at / rows])]);
     }
 }

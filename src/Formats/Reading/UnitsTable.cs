@@ -41,33 +41,23 @@ internal static partial class UnitsTable
         return units.Count > 0 ? units : throw table.Header.Place.Error("there are no units below this header.");
     }
 
-    /// <summary>Reads A[2,1] or a(2,1).</summary>
-    /// <exception cref="InvalidProblemException">The text names no entry.</exception>
-    public static Cell ParseCell(string text)
-    {
-        if (NamedTable.ParseEntryName(text) is not var (name, row, column))
-            throw new InvalidProblemException($"{UserText.Quoted(text)} does not name an entry of a matrix, as A[2,1] or K0[1,2] does.");
-        if (KeyNames.Problem.Find(name) is not { } key || Keys.Matrix(key) is null)
-            throw new InvalidProblemException($"{UserText.Quoted(text)} names none of the matrices that can vary: {string.Join(", ", Keys.Matrices.Select(matrix => matrix.Name))}.");
-        return row > 0 && column > 0 ? new(key, row - 1, column - 1) : throw new InvalidProblemException($"{UserText.Quoted(text)} has an index 0, but indices count from 1.");
-    }
-
+    /// <summary>Reads the heading of a column. A gain of the controller, such as Kp, is that in service.</summary>
     /// <exception cref="InvalidProblemException">The text names no entry, or one that the base problem does not have.</exception>
-    public static Cell ParseCell(string text, Problem? baseProblem)
+    public static (string Label, Cell Cell) ParseColumn(string text, Problem? baseProblem)
     {
-        var cell = ParseCell(text);
+        var (label, cell) = EntryNames.Parse(text, baseProblem, "K0");
         var key = Keys.Matrix(cell.Key)!;
         int Largest(Dimension dimension) => baseProblem is null ? 0 : Sizes.OfModels(baseProblem).Max(sizes => sizes[dimension].Size);
         var (rows, columns) = (Largest(key.Rows), Largest(key.Columns));
         return rows * columns > 0 && (cell.Row >= rows || cell.Column >= columns)
             ? throw new InvalidProblemException($"{UserText.Quoted(text)} lies outside {cell.Key}, which is {rows}×{columns}.")
-            : cell;
+            : (label, cell);
     }
 
     /// <summary>The entry of each column; null for the names, for notes and remarks, and under an empty heading.</summary>
-    private static Cell?[] Columns(NamedTable table, Problem baseProblem, TableAsides asides, Action<string>? notice)
+    private static (string Label, Cell Cell)?[] Columns(NamedTable table, Problem baseProblem, TableAsides asides, Action<string>? notice)
     {
-        var (cells, seen) = (new Cell?[table.Header.Cells.Length], new HashSet<Cell>());
+        var (cells, seen) = (new (string, Cell)?[table.Header.Cells.Length], new HashSet<Cell>());
         List<string> remarks = [];
         List<InvalidProblemException> faults = [];
         foreach (var (j, heading) in table.Header.Cells.Index())
@@ -76,15 +66,15 @@ internal static partial class UnitsTable
                 continue;
 
             // Words under the name of a key, such as feedback, are meant to count.
-            if (KeyNames.Problem.Find(heading) is null && asides.HoldsRemarks(j))
+            if (KeyNames.Problem.Find(heading) is null && EntryNames.TermOf(heading) is null && asides.HoldsRemarks(j))
             {
                 remarks.Add(heading);
                 continue;
             }
             try
             {
-                var cell = ParseCell(heading, baseProblem);
-                cells[j] = seen.Add(cell) ? cell : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
+                var column = ParseColumn(heading, baseProblem);
+                cells[j] = seen.Add(column.Cell) ? column : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
             }
             catch (InvalidProblemException error)
             {
@@ -99,7 +89,7 @@ internal static partial class UnitsTable
         return cells;
     }
 
-    private static Unit UnitOf(NamedTable table, Cell?[] columns, TableRow row)
+    private static Unit UnitOf(NamedTable table, (string Label, Cell Cell)?[] columns, TableRow row)
     {
         string name = row[table.NameColumn];
         Unit Bad(string message) => new(name.Length > 0 ? name : $"line {row.Place.Line}", [], row.Place.Say(message));
@@ -112,10 +102,10 @@ internal static partial class UnitsTable
         var changes = new List<CellValue>();
         foreach (var (j, text) in row.Cells.Index().Where(cell => cell.Item.Length > 0))
         {
-            if (columns[j] is { } cell)
+            if (columns[j] is var (label, cell))
             {
                 if ((table.Numbers.Read(text, out double value) ?? (double.IsFinite(value) ? null : $"is {UserText.Quoted(text)}, which is not a finite number.")) is { } why)
-                    return Bad($"{cell} {why}");
+                    return Bad($"{label} {why}");
                 changes.Add(new(cell, value));
             }
             else if (table.Header[j].Length == 0 && !(j == 0 && text.All(char.IsAsciiDigit)))

@@ -15,7 +15,10 @@ internal sealed class ResultCsv : IDisposable
     public ResultCsv(Stream stream, Job job, IEnumerable<CsvColumn> studyColumns)
     {
         _csv = new CsvRows(stream);
-        _columns = [.. Head(), .. studyColumns, .. Figures(), .. GainColumns(job), new("message", row => CsvRows.Text(row.Result.Message))];
+        CsvColumn[] columns = [.. Head(), .. studyColumns, .. Figures(), .. GainColumns(job), new("message", row => CsvRows.Text(row.Result.Message))];
+
+        // A gain that a sweep fixes has its column as an axis.
+        _columns = [.. columns.DistinctBy(column => column.Name)];
         _csv.Write(_columns.Select(column => column.Name));
     }
 
@@ -52,19 +55,9 @@ internal sealed class ResultCsv : IDisposable
     ];
 
     // The header comes before any result, so it makes room for the largest gain that a problem of the job can have.
-    private static IEnumerable<CsvColumn> GainColumns(Job job)
-    {
-        var sizes = job.Entries.Select(entry => entry.Problem).OfType<Problem>().Select(GainSize).Append((Rows: 0, Columns: 0)).ToList();
-        return from i in Enumerable.Range(0, sizes.Max(size => size.Rows))
-               from j in Enumerable.Range(0, sizes.Where(size => size.Rows > i).Max(size => size.Columns))
-               select Number(new Cell("K", i, j).ToString(), row => row.Result.K is { } k && i < k.RowCount && j < k.ColumnCount ? k[i, j] : null);
-    }
-
-    private static (int Rows, int Columns) GainSize(Problem problem)
-    {
-        var sizes = Sizes.OfModels(problem).First();
-        return (sizes.Inputs, sizes.Outputs);
-    }
+    private static IEnumerable<CsvColumn> GainColumns(Job job) =>
+        GainEntry.Of(job.Entries.Select(entry => entry.Problem).OfType<Problem>().Select(problem => Sizes.OfModels(problem).First().Layout))
+            .Select(entry => Number(entry.Name, row => entry.In(row.Result)));
 }
 
 internal sealed record CsvColumn(string Name, Func<JobRow, string> Value)

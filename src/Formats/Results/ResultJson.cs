@@ -18,6 +18,9 @@ internal static class ResultJson
     private static readonly Shape<Matrix<double>> Matrix =
         new(() => Schema.ListOf(Schema.ListOf(Number.Describe())), WriteMatrix);
 
+    private static readonly Shape<Matrix<double>> MatrixWithGaps =
+        new(() => Schema.ListOf(Schema.ListOf(NumberOrNull.Describe())), WriteMatrix);
+
     private static readonly Shape<Complex> Pole = new(() => Schema.ListOf(Number.Describe()), WritePole);
 
     private static readonly FieldTable<ModelCost> ModelFields = new()
@@ -43,6 +46,28 @@ internal static class ResultJson
         { "sources", "The count by source.", MapOf(Count), SourcesOf },
     };
 
+    private static readonly FieldTable<TunedController> ControllerFields = new()
+    {
+        { "type", "Its kind.", Word<ControllerType>(Spelling.Of), law => law.Form.Type },
+        { "sampleTime", "Its step in seconds; 0 in continuous time.", Number, law => law.SampleTime },
+        { "A", "The state matrix of its model from y to u, which has the sign applied.", Matrix, law => law.A },
+        { "B", "How y enters its states.", Matrix, law => law.B },
+        { "C", "How its states enter u.", Matrix, law => law.C },
+        { "D", "How y enters u at once.", Matrix, law => law.D },
+        { "num", "For one loop, the numerator of that model, highest power first.", ListOf(Number), law => law.Fraction()!.Value.Num, IsOneLoop },
+        { "den", "Its denominator.", ListOf(Number), law => law.Fraction()!.Value.Den, IsOneLoop },
+        { "Kp", "The proportional gain of a PID. Like K, it follows feedback.", Matrix, law => law.Kp!, law => law.Kp is not null },
+        { "Ki", "The integral gain, with a column for each integrator.", Matrix, law => law.Ki!, law => law.Ki is not null },
+        { "Kd", "The derivative gain.", Matrix, law => law.Kd!, law => law.Kd is not null },
+        { "Ti", "Kp/Ki for each entry of Ki; null where either is 0.", MatrixWithGaps, law => law.Ti()!, law => law.Ki is not null },
+        { "Td", "Kd/Kp; null where Kp is 0.", MatrixWithGaps, law => law.Td()!, law => law.Kd is not null },
+        { "filter", "The time constant of the derivative's filter.", Number, law => law.Form.Filter, law => law.Kd is not null },
+        {
+            "integrate", "The output of each integrator, counted from 1.", ListOf(Count),
+            law => law.Layout().Integrated.Select(output => output + 1), law => law.Ki is not null
+        },
+    };
+
     private static readonly FieldTable<JobRow> Head = new()
     {
         { "format", "The version of this layout.", Count, _ => Format },
@@ -54,9 +79,13 @@ internal static class ResultJson
         { "J", "The cost of K.", NumberOrNull, row => row.Result.J },
         { "K", "The gain, as a list of rows.", OrNull(Matrix), row => row.Result.K },
         { "feedback", "The sign convention of every gain here.", Word<Feedback>(Spelling.Of), row => row.Result.Feedback },
-        { "inputs", "The names of the rows of K.", Texts, row => row.Result.Inputs!, row => row.Result.Inputs is not null },
+        { "inputs", "The names of the plant's inputs.", Texts, row => row.Result.Inputs!, row => row.Result.Inputs is not null },
         {
-            "outputs", "The names of its columns.", Texts, row => row.Result.Outputs!, row => row.Result.Outputs is not null
+            "outputs", "The names of its outputs.", Texts, row => row.Result.Outputs!, row => row.Result.Outputs is not null
+        },
+        {
+            "controller", "The controller that K stands for, if it has states.", Object(ControllerFields),
+            row => row.Result.Controller!, row => row.Result.Controller is not null
         },
     };
 
@@ -84,7 +113,7 @@ internal static class ResultJson
     {
         { "stateCost", "The part of J from Q and Qy.", NumberOrNull, row => row.Result.StateCost },
         { "controlCost", "The part of J from R.", NumberOrNull, row => row.Result.ControlCost },
-        { "lowerBound", "The cost of the best full-state feedback.", NumberOrNull, row => row.Result.LowerBound },
+        { "lowerBound", "A cost that no K can beat, where one is known.", NumberOrNull, row => row.Result.LowerBound },
         {
             "spectralAbscissa", "The largest real part of a pole, in continuous time.", NumberOrNull,
             row => row.Result.SpectralAbscissa, row => row.Result.SpectralRadius is null
@@ -145,6 +174,8 @@ internal static class ResultJson
         };
         Object(fields).Write(json, new(0, result));
     }
+
+    private static bool IsOneLoop(TunedController law) => law.D is { RowCount: 1, ColumnCount: 1 };
 
     private static bool IsPoint(JobRow row) => row.Point is not null;
 

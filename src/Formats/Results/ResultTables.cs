@@ -1,5 +1,4 @@
 using Gainsmith.Numerics;
-using Gainsmith.Numerics.Problems;
 using static Gainsmith.Formats.Results.Display;
 
 namespace Gainsmith.Formats.Results;
@@ -12,23 +11,7 @@ internal static class ResultTables
     public static Tone ToneOf(Result result) => result.K is null ? Tone.Bad : result.Status == Status.Converged ? Tone.Good : Tone.Warning;
 
     /// <summary>The K of a result that has one, under the names of its inputs and outputs.</summary>
-    public static TextTable Gain(Result result)
-    {
-        var k = result.K!;
-        var columns = new TextColumn[k.ColumnCount + 1];
-        columns[0] = new("");
-        for (int j = 1; j < columns.Length; j++)
-            columns[j] = new(SignalNames.Of(result.Outputs, 'y', j - 1), Numeric: true);
-        var rows = new TextRow[k.RowCount];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            rows[i] = new(new string[columns.Length]);
-            rows[i].Cells[0] = SignalNames.Of(result.Inputs, 'u', i);
-            for (int j = 0; j < k.ColumnCount; j++)
-                rows[i].Cells[j + 1] = Number(k[i, j], 7);
-        }
-        return new(columns, rows);
-    }
+    public static TextTable Gain(Result result) => GainTables.Whole(result);
 
     /// <summary>Labels and values: the cost against its bound, the poles, and the evidence that K is the best minimum.</summary>
     public static TextTable Facts(Result result)
@@ -44,7 +27,7 @@ internal static class ResultTables
             Add("Parts of J", $"{Number(result.StateCost)} from Q, {Number(result.ControlCost)} from R{others}");
         }
         if (result.LowerBound is { } bound)
-            Add("Full-state bound", Number(bound, 10) + (result.J is { } j && bound > 0 ? $" (J is {Percent((j / bound) - 1)} above)" : ""));
+            Add(result.Controller is null ? "Full-state bound" : "Lower bound", Number(bound, 10) + (result.J is { } j && bound > 0 ? $" (J is {Percent((j / bound) - 1)} above)" : ""));
         if (result.Poles.Count > 0)
             Add("Closed-loop poles", Poles(result));
         if (result.SpectralRadius is not null)

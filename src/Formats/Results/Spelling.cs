@@ -19,6 +19,16 @@ internal static class Spelling
 
     public static string Of(Feedback feedback) => feedback == Feedback.Negative ? "negative" : "positive";
 
+    public static string Of(ControllerType type) => type switch
+    {
+        ControllerType.Static => "static",
+        ControllerType.FixedOrder => "fixedOrder",
+        ControllerType.Pi => "pi",
+        ControllerType.Pd => "pd",
+        ControllerType.Pid => "pid",
+        _ => throw new ArgumentOutOfRangeException(nameof(type)),
+    };
+
     public static string Of(StartSource source) => source switch
     {
         StartSource.Given => "given",

@@ -8,25 +8,29 @@ namespace Gainsmith.Formats.Results;
 /// <summary>What the terminal and the report both say about a sweep or a fleet.</summary>
 internal static class StudyTables
 {
+    private const int MostGainColumns = 12;
+
     public static readonly IReadOnlyList<UnitAction> ByUrgency = [UnitAction.Urgent, UnitAction.Failed, UnitAction.Retune, UnitAction.Keep];
 
     public static TextTable Sweep(Job job, IEnumerable<JobRow> rows, IReadOnlyList<BasinJump> jumps)
     {
+        List<JobRow> all = [.. rows];
+        var gains = GainColumns(all);
         var landings = jumps.Select(jump => jump.To.Index).ToHashSet();
         TextColumn[] columns =
         [
             .. job.Axes.Select(axis => new TextColumn(axis.Label, Numeric: true)),
             new("J", Numeric: true), new("State cost", Numeric: true), new("Control cost", Numeric: true), new("Slowest pole", Numeric: true),
-            new("Pareto"), new("K"), new("Remark", Toned: true),
+            new("Pareto"), .. gains.Select(gain => gain.Column), new("Remark", Toned: true),
         ];
         TextRow Row(JobRow row) => new(
         [
             .. job.Axes.Select((_, i) => Number(row.Point?[i].Value)),
             Number(row.Result.J, 7), Number(row.Result.StateCost), Number(row.Result.ControlCost), SlowestPole(row.Result),
-            row.Pareto == true ? "yes" : "no", Gain(row.Result.K),
+            row.Pareto == true ? "yes" : "no", .. gains.Select(gain => gain.Cell(row.Result)),
             row.Result.Status == Status.Converged && landings.Contains(row.Index) ? "jumps to another minimum" : Remark(row.Result),
         ], row.Result.K is null ? Tone.Bad : Tone.Warning);
-        return new TextTable(columns, [.. rows.Select(Row)]).WithoutBlankColumns();
+        return new TextTable(columns, [.. all.Select(Row)]).WithoutBlankColumns();
     }
 
     /// <summary>The units in the order in which to look at them: urgent, failed, then by what there is to gain.</summary>
@@ -35,19 +39,22 @@ internal static class StudyTables
 
     public static TextTable Fleet(Job job, IEnumerable<JobRow> rows)
     {
+        List<JobRow> all = [.. rows];
+        var gains = job.Shared ? [] : GainColumns(all);
         TextColumn[] columns =
         [
             new("Unit"), new("Action", Toned: true), new("Current J", Numeric: true), new("Best J", Numeric: true), new("Improvement", Numeric: true),
-            new("Shared J", Numeric: true), new("Shared vs current", Numeric: true), new("Loss", Numeric: true), new("K"), new("Remark"),
+            new("Shared J", Numeric: true), new("Shared vs current", Numeric: true), new("Loss", Numeric: true),
+            .. gains.Select(gain => gain.Column), new("Remark"),
         ];
         TextRow Row(JobRow row) => new(
         [
             row.Result.Name, Spelling.Of(ActionOf(row)), ActionOf(row) == UnitAction.Urgent ? "unstable" : Number(row.Advice?.CurrentJ, 7),
             Number(row.Advice?.BestJ, 7), Percent(row.Advice?.Improvement),
             job.Shared ? Number(row.Result.J, 7) : "", job.Shared ? ChangeFromCurrent(row) : "", job.Shared ? Percent(row.Advice?.Loss) : "",
-            job.Shared ? "" : Gain(row.Result.K), Remark(row.Result),
+            .. gains.Select(gain => gain.Cell(row.Result)), Remark(row.Result),
         ], ToneOf(ActionOf(row)));
-        return new TextTable(columns, [.. rows.Select(Row)]).WithoutBlankColumns();
+        return new TextTable(columns, [.. all.Select(Row)]).WithoutBlankColumns();
     }
 
     public static UnitAction ActionOf(JobRow row) => row.Advice?.Action ?? UnitAction.Failed;
@@ -61,10 +68,11 @@ internal static class StudyTables
 
     /// <summary>The sign convention of the gains in the rows.</summary>
     public static string Law(IEnumerable<JobRow> rows) =>
-        rows.Where(row => row.Result.K is not null).Select(row => row.Result.Feedback).Distinct().ToList() switch
+        rows.Where(row => row.Result.K is not null).Select(row => LawOf(row.Result)).Distinct().ToList() switch
         {
             [] => "",
-            [var feedback] => $"K is for {Display.Law(feedback)}.",
+            [var law] => $"K is for {law}.",
+            _ when rows.Any(row => row.Result.Controller is not null) => "Each K follows the law and the sign of its own problem, and they differ.",
             _ => "Each K follows the sign convention of its own problem, and they differ.",
         };
 
@@ -74,6 +82,21 @@ internal static class StudyTables
         from text in row.Result.Notes.Where(note => !SearchResults.IsRoutine(note)).Prepend(row.Result.Message).OfType<string>()
         group row.Point is null ? row.Result.Name : Point(row) by text into places
         select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
+
+    private static string LawOf(Result result) =>
+        ControllerText.Law(result.Controller?.Form, result.Feedback, sampled: result.Controller?.SampleTime > 0);
+
+    /// <summary>A column for each gain of a controller that is not 0 throughout. A static gain, or too many, make one column.</summary>
+    private static List<(TextColumn Column, Func<Result, string> Cell)> GainColumns(List<JobRow> rows)
+    {
+        List<Result> solved = [.. rows.Select(row => row.Result).Where(result => result.K is not null)];
+        var layouts = solved.TrueForAll(result => result.Controller is not null) ? solved.Select(result => result.Controller!.Layout()) : [];
+        var entries = GainEntry.Of(layouts).Where(entry => solved.Exists(result => entry.In(result) is not (null or 0)))
+            .Take(MostGainColumns + 1).ToList();
+        return entries.Count is 0 or > MostGainColumns
+            ? [(new("K"), result => Gain(result.K))]
+            : entries.ConvertAll<(TextColumn, Func<Result, string>)>(entry => (new(entry.Name, Numeric: true), result => Number(entry.In(result), 4)));
+    }
 
     /// <summary>What the shared gain does to the cost of a unit, against its gain in service.</summary>
     private static string ChangeFromCurrent(JobRow row) => ((row.Result.J / row.Advice?.CurrentJ) - 1) switch

@@ -27,11 +27,11 @@ internal static class JobRequest
             (job, value) => job with { Entries = [.. value.List().Select((json, i) => Listed(json, i, value.Meter))] }),
         new("options", "How to search.", Schema.Named("Options"),
             (job, value) => Applied(job, value.Fields(RequestOptions.Fields))),
-        Axes("scale", "Axes of a sweep that multiply a weight, such as R=log:0.01:100:25.", AxisText.Scale),
-        Axes("set", "Axes of a sweep that set an entry, such as Q[2,2]=1,10.", AxisText.Set),
+        Axes("scale", "Axes of a sweep that multiply a weight, such as R=log:0.01:100:25.", (text, _) => AxisText.Scale(text)),
+        Axes("set", "Axes of a sweep that set an entry, such as Q[2,2]=1,10, or fix a gain, such as Kp=1,2.", AxisText.Set),
         Axes("axes", "Axes of either sort, in an order of your choice. The last varies fastest.", AxisText.Either),
         Only(JobKind.Fleet, new(
-            "units", "The units of a fleet, each with the entries, such as A[2,1], in which it differs from the problem.",
+            "units", "The units of a fleet, each with the entries, such as A[2,1] or Kp, in which it differs from the problem.",
             Schema.ListOf(
                 Schema.Fields(new SchemaField("name", "The name of the unit.", Schema.Of("string"), Required: true))
                 .With("additionalProperties", Schema.Of("number").OrNull())),
@@ -81,9 +81,12 @@ internal static class JobRequest
             : throw new InvalidProblemException($"{field.Name} needs \"kind\": \"{Label.Of(kind)}\"."),
     };
 
-    private static RequestField Axes(string name, string meaning, Func<string, Axis> read) => Only(JobKind.Sweep, new(
+    private static RequestField Axes(string name, string meaning, Func<string, Problem?, Axis> read) => Only(JobKind.Sweep, new(
         name, meaning, Schema.ListOf(Schema.Of("string")),
-        (job, value) => job with { Axes = [.. job.Axes, .. value.Texts().Select(read).Select(value.Meter.Add)] }));
+        (job, value) => job with
+        {
+            Axes = [.. job.Axes, .. value.Texts().Select(text => value.Meter.Add(read(text, job.Entries.ElementAtOrDefault(0)?.Problem)))],
+        }));
 
     /// <summary>A bad problem of a list keeps its place, with its error.</summary>
     private static JobEntry Listed(JsonSlice json, int index, JobMeter meter)
@@ -129,13 +132,13 @@ internal static class JobRequest
                 name = value.Kind == JsonTokenType.Number ? value.ToString() : value.Text;
                 continue;
             }
-            var cell = UnitsTable.ParseCell(column, baseProblem);
+            var (label, cell) = UnitsTable.ParseColumn(column, baseProblem);
             if (changed.Contains(cell))
-                throw new InvalidProblemException($"{place} gives {cell} twice.");
+                throw new InvalidProblemException($"{place} gives {label} twice.");
             if (value.Number is { } number && changed.Add(cell))
                 changes.Add(meter.Add(new CellValue(cell, number)));
             else if (value.Kind != JsonTokenType.Null)
-                error ??= $"{place}: {cell} must be a finite number.";
+                error ??= $"{place}: {label} must be a finite number.";
         }
         if (string.IsNullOrEmpty(name))
             throw new InvalidProblemException($"{place} needs a name.");
