@@ -1,5 +1,4 @@
 using Gainsmith.Formats.Documents;
-using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Results;
