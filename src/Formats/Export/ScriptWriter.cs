@@ -6,9 +6,11 @@ namespace Gainsmith.Formats.Export;
 /// <summary>Writes a .m script of plain assignments. A list becomes a cell.</summary>
 internal static class ScriptWriter
 {
-    public static void Write(TextWriter writer, IEnumerable<(string Name, Value Value)> variables)
+    public static void Write(TextWriter writer, IReadOnlyList<(string Name, Value Value)> variables)
     {
         writer.WriteLine("% Written by Gainsmith. Where feedback is 'positive', u = K*y; where it is 'negative', u = -K*y.");
+        if (variables.Any(variable => variable.Name == "controller"))
+            writer.WriteLine("% For a controller with states, K is [Kp Ki Kd] or [Dc Cc; Bc Ac]. controllerA to controllerD lead from y to u, sign included.");
         foreach (var (name, value) in variables)
             writer.WriteLine($"{name} = {Literal(value, $"\n{new string(' ', name.Length + 4)}")};");
     }

@@ -48,9 +48,13 @@ internal sealed partial class KeyNames
         string nearest = Nearest(name);
         if (Distance(name, nearest) <= (name.Length > 7 ? 2 : name.Length > 2 ? 1 : 0.5))
             return nearest;
+
+        // A setpoint or a load is a signal, and not the covariance of its step.
+        bool Completes(string spelling) =>
+            name.Length > 3 && spelling.StartsWith(name, StringComparison.OrdinalIgnoreCase) && !spelling.EndsWith("Step", StringComparison.Ordinal);
         return Symbol().Match(name) is { Success: true, Groups: var groups } && Find(groups["key"].Value) is { } key
             ? key
-            : Spellings.FirstOrDefault(spelling => name.Length > 3 && spelling.StartsWith(name, StringComparison.OrdinalIgnoreCase));
+            : Spellings.FirstOrDefault(Completes);
     }
 
     /// <summary>Sorts fields by key. Notes are dropped; unknown and repeated keys are refused, all in one message.</summary>

@@ -15,7 +15,7 @@ internal static class StudyTables
     public static TextTable Sweep(Job job, IEnumerable<JobRow> rows, IReadOnlyList<BasinJump> jumps)
     {
         List<JobRow> all = [.. rows];
-        var gains = GainColumns(all);
+        var gains = GainColumns(all).FindAll(gain => !job.Axes.Any(axis => gain.Column.Title == axis.Label || gain.Column.Title == $"{axis.Label}[1,1]"));
         var landings = jumps.Select(jump => jump.To.Index).ToHashSet();
         TextColumn[] columns =
         [

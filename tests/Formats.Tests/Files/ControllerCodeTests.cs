@@ -70,7 +70,7 @@ public sealed class ControllerCodeTests : Inputs
     [InlineData($$"""{{OneLoop}}, "controller": "pi", "K0": [2, 1]""")]
     public void Under_saturation_it_does_not_wind_up(string problem)
     {
-        double[][] trace = Run(problem, "load = k < 800 ? 3 : 0; s.u_min[0] = s.u_min[GAINSMITH_C_INPUTS - 1] = -1;");
+        double[][] trace = Run(problem, "load = k < 800 ? 3 : 0; for (int i = 0; i < GAINSMITH_C_INPUTS; i++) s.u_min[i] = -1;");
 
         Assert.All(trace, row => Assert.True(Math.Min(row[2], row[3]) >= -1));
         Assert.Equal(-1, trace[799][2]);

@@ -30,7 +30,7 @@ public sealed class AxisTextTests
 
     [Theory]
     [InlineData("R", "name and its values")]
-    [InlineData("A=1", "only Q, R, Qy and noise")]
+    [InlineData("A=1", "only Q, R, Qy, noise, loadStep and setpointStep")]
     [InlineData("R=1,,2", "missing")]
     [InlineData("R=NaN", "not a finite number")]
     [InlineData("R=1:2:3", "not a range")]
