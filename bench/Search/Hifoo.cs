@@ -65,7 +65,9 @@ internal static class Hifoo
             throw new InvalidOperationException($"{problem.Name} needs A, B and C in continuous time, no Q, X0 or noise, and no PID.");
         var (build, n, m, q) = (Matrix<double>.Build, a.RowCount, b.ColumnCount, c.RowCount);
         Matrix<double> b1 = problem.B1 ?? build.DenseIdentity(n), c1 = problem.C1 ?? build.DenseIdentity(n + m, n);
-        Matrix<double>? d12 = problem.C1 is null ? build.Dense(n, m).Stack(problem.R?.Cholesky().Factor.Transpose() ?? build.DenseIdentity(m)) : problem.D1;
+        Matrix<double>? d12 = problem.C1 is null
+            ? build.Dense(n, m).Stack(problem.R?.Cholesky().Factor.Transpose() ?? build.DenseIdentity(m))
+            : problem.D1;
         (int w, int z) = (b1.ColumnCount, c1.RowCount);
         return new
         {

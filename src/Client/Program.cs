@@ -43,7 +43,7 @@ internal static class Program
 
     private static RootCommand CreateRoot()
     {
-        var root = new RootCommand("Finds the best structured static output-feedback gain K for u = K y.")
+        var root = new RootCommand("Finds the best structured gain K for u = K y, or the best PID or fixed-order controller.")
         {
             SolveCommand.Create(),
             ShowCommand.Create(),

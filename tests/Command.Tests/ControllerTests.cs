@@ -7,7 +7,8 @@ public sealed class ControllerTests : Workspace
     {
         string text = Run("show -", """{"A": -1, "B": 1, "R": 1, "controller": "pi"}""").Exits(0).Output;
 
-        string[] facts = ["1 state, 1 input, 1 output", "K = [Kp Ki] is 1×2", "loadStep = I, setpointStep = I", "X0 = 0", "feedback = negative"];
+        string[] facts = ["1 state, 1 input, 1 output", "K = [Kp Ki] is 1×2", "loadStep = I, setpointStep = I",
+            "X0 = 0", "feedback = negative"];
         Assert.All(facts, fact => Assert.Contains(fact, text));
     }
 
@@ -25,7 +26,8 @@ public sealed class ControllerTests : Workspace
     {
         Write("loop.h", "the controller in service");
 
-        var outcome = Run("solve fixed-order.json --starts 2 --in-process --json --out loop.h --sample-time 2 --trace steps.csv").Exits(1);
+        var outcome = Run("solve fixed-order.json --starts 2 --in-process --json --out loop.h --sample-time 2 --trace steps.csv")
+            .Exits(1);
 
         Assert.Contains("unstable", outcome.Error);
         Assert.Equal("the controller in service", Read("loop.h"));

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
 using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
@@ -49,8 +48,8 @@ internal sealed class CheckCommand
         if (parsed.GetValue(_json))
         {
             using var lines = new JsonLineWriter(StandardStreams.OpenOutput());
-            void Verdict(Utf8JsonWriter json) => ResultJson.WriteCheck(json, report.Result, verdict, valid ? report.Stable : null, report.Violations);
-            lines.Write(json => StepJson.Write(json, Verdict, steps));
+            bool? stable = valid ? report.Stable : null;
+            lines.Write(json => ResultJson.WriteCheck(json, report.Result, verdict, stable, report.Violations, steps));
         }
         else if (valid)
         {
@@ -68,7 +67,8 @@ internal sealed class CheckCommand
         return code;
     }
 
-    private static (GainReport, StepOutcome[]) Check(ProblemReading reading, double? step, string? gainFile, Dictionary<string, string> map)
+    private static (GainReport, StepOutcome[]) Check(
+        ProblemReading reading, double? step, string? gainFile, Dictionary<string, string> map)
     {
         var entry = reading.Entry;
         if (entry.Problem is not { } problem)

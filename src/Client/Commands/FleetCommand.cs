@@ -8,7 +8,8 @@ namespace Gainsmith.Client.Commands;
 
 internal sealed class FleetCommand
 {
-    private readonly Option<string> _units = Flag.Value("--units", "TABLE.csv", "A row per unit: its name, and the entries such as A[2,1] or Kp in which it differs from the problem.");
+    private readonly Option<string> _units = Flag.Value("--units", "TABLE.csv",
+        "A row per unit: its name, and the entries such as A[2,1] or Kp in which it differs from the problem.");
     private readonly Option<string> _previous = Flag.Value("--previous", "RESULTS", "Take the gains in service from the results of an earlier run, by name.");
     private readonly Option<string> _minImprovement = Flag.Value("--min-improvement", "FRACTION", "Keep a gain unless J would fall by this much; 0.01 by default.");
     private readonly Option<bool> _shared = Flag.Switch("--shared", "Find one gain for all units, and what each loses by it.");

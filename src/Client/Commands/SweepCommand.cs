@@ -11,8 +11,11 @@ namespace Gainsmith.Client.Commands;
 
 internal sealed class SweepCommand
 {
-    private readonly Option<string[]> _scale = Flag.Repeated("--scale", "KEY=VALUES", "An axis that multiplies Q, R, Qy, noise or a step. Values are a list, lin:FROM:TO:COUNT or log:FROM:TO:COUNT.");
-    private readonly Option<string[]> _set = Flag.Repeated("--set", "M[i,j]=VALUES", "An axis that sets one entry, counted from 1, or fixes a gain such as Kp. Several axes form a grid, the last varying fastest.");
+    private readonly Option<string[]> _scale = Flag.Repeated("--scale", "KEY=VALUES",
+        "An axis that multiplies Q, R, Qy, noise or a step. Values are a list, lin:FROM:TO:COUNT or log:FROM:TO:COUNT.");
+    private readonly Option<string[]> _set = Flag.Repeated(
+        "--set", "M[i,j]=VALUES",
+            "An axis that sets one entry, counted from 1, or fixes a gain such as Kp. Several axes form a grid, the last varying fastest.");
     private readonly JobFlags _flags;
 
     private SweepCommand(Command command)

@@ -9,7 +9,8 @@ internal sealed class OutputFlags
 {
     private readonly Option<bool> _json = Flag.Switch("--json", "Print one line of JSON per result, in order.");
     private readonly Option<string> _out = Flag.Value("--out", "FILE", "Write the results, by extension: .json .jsonl .csv .mat .npz .m .h");
-    private readonly Option<string> _sampleTime = Flag.Value("--sample-time", "SECONDS", "With --out FILE.h: the step at which the code runs a continuous controller.");
+    private readonly Option<string> _sampleTime = Flag.Value(
+        "--sample-time", "SECONDS", "With --out FILE.h: the step at which the code runs a continuous controller.");
     private readonly Option<string> _report = Flag.Value("--report", "FILE.html", "Write a page of charts that works offline.");
     private readonly Option<string> _trace = Flag.Value("--trace", "FILE.csv", "Write each step of the winning start.");
 
@@ -34,7 +35,8 @@ internal sealed class OutputFlags
     private double? SampleTime(ParseResult parsed) => parsed.Positive(_sampleTime) switch
     {
         not null when parsed.GetValue(_out)?.EndsWith(".h", StringComparison.OrdinalIgnoreCase) != true =>
-            throw new CommandException("--sample-time is the step of the code that --out FILE.h writes. To design for a sample time, give --discretize."),
+            throw new CommandException(
+                "--sample-time is the step of the code that --out FILE.h writes. To design for a sample time, give --discretize."),
         var step => step,
     };
 }

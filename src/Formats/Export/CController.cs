@@ -44,7 +44,8 @@ internal static class CController
             /* With z = [x; y; y - r]: v = output z + offset, u is v within its limits, and x += change z + unwind (u - v). */
             """);
         void Table(string name, Matrix<double> matrix) =>
-            CHeader.WriteMatrix(writer, $"{prefix}_real {prefix}_{name}[{matrix.RowCount}][{matrix.ColumnCount}]", matrix, Constant);
+            CHeader.WriteMatrix(
+                writer, $"{prefix}_real {prefix}_{name}[{matrix.RowCount}][{matrix.ColumnCount}]", matrix, Constant);
         Table("output", law.Output);
         Table("change", law.Change);
         Table("unwind", law.Unwind);

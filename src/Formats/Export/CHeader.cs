@@ -18,13 +18,16 @@ internal static partial class CHeader
     /// <param name="laws">For each result that has a controller with states, the law that runs it.</param>
     /// <param name="points">For a sweep, the point of each result.</param>
     public static void Write(
-        TextWriter writer, IReadOnlyList<Result> results, IReadOnlyList<RunningLaw?> laws, IReadOnlyList<IReadOnlyList<AxisValue>>? points)
+        TextWriter writer, IReadOnlyList<Result> results, IReadOnlyList<RunningLaw?> laws,
+            IReadOnlyList<IReadOnlyList<AxisValue>>? points)
     {
         var taken = new HashSet<string>();
         string[] prefixes = [.. results.Select((result, k) => Prefix(result.Name, k, taken))];
         string guard = $"{prefixes.FirstOrDefault("gainsmith").ToUpperInvariant()}_H";
         bool runs = results.Any(result => result.Controller is not null);
-        string usage = runs ? "For a controller, call its _reset once, and then its _step at every sample." : "u[i] = SIGN * (the sum over j of K[i][j] * y[j])";
+        string usage = runs
+            ? "For a controller, call its _reset once, and then its _step at every sample."
+            : "u[i] = SIGN * (the sum over j of K[i][j] * y[j])";
         writer.WriteLine($"/* Written by Gainsmith. {usage} */\n#ifndef {guard}\n#define {guard}");
         if (runs)
             writer.WriteLine(CController.Preamble);
@@ -42,11 +45,13 @@ internal static partial class CHeader
     public static void WriteMatrix(TextWriter writer, string declaration, Matrix<double> matrix, Func<double, string> spell)
     {
         writer.WriteLine($"static const {declaration} = {{");
-        writer.WriteLine(string.Join(",\n", matrix.EnumerateRows().Select(row => $"    {{{string.Join(", ", row.Select(spell))}}}")));
+        writer.WriteLine(
+            string.Join(",\n", matrix.EnumerateRows().Select(row => $"    {{{string.Join(", ", row.Select(spell))}}}")));
         writer.WriteLine("};");
     }
 
-    public static string Number(double value) => NumberText.Write(value) is var text && text.AsSpan().ContainsAny('.', 'E') ? text : text + ".0";
+    public static string Number(double value) =>
+        NumberText.Write(value) is var text && text.AsSpan().ContainsAny('.', 'E') ? text : text + ".0";
 
     private static void WriteResult(TextWriter writer, Result result, string prefix)
     {
@@ -64,8 +69,11 @@ internal static partial class CHeader
         GainLayout layout = result.Controller?.Layout() ?? new(null, k.RowCount, k.ColumnCount);
         writer.WriteLine($"#define {macro}_INPUTS {layout.Inputs}\n#define {macro}_OUTPUTS {layout.Outputs}");
         bool isNegative = result.Feedback == Feedback.Negative;
-        string law = layout.HasStates ? $"{ControllerText.Parts(layout)} is the design, which the code below runs" : Display.Law(result.Feedback);
-        writer.WriteLine($"#define {macro}_SIGN ({(isNegative ? '-' : '+')}1) /* {Spelling.Of(result.Feedback)} feedback: {law} */");
+        string law = layout.HasStates
+            ? $"{ControllerText.Parts(layout)} is the design, which the code below runs"
+            : Display.Law(result.Feedback);
+        writer.WriteLine(
+            $"#define {macro}_SIGN ({(isNegative ? '-' : '+')}1) /* {Spelling.Of(result.Feedback)} feedback: {law} */");
         string size = layout.HasStates ? $"[{k.RowCount}][{k.ColumnCount}]" : $"[{macro}_INPUTS][{macro}_OUTPUTS]";
         WriteMatrix(writer, $"double {prefix}_K{size}", k, Number);
         WriteNames(writer, $"{macro}_INPUT_NAMES", result.Inputs);

@@ -23,7 +23,9 @@ internal static class GainExport
 
     public static bool Handles(string extension) => extension.ToLowerInvariant() is ".mat" or ".npz" or ".m" or ".h";
 
-    /// <summary>Writes the results and, for a sweep, the point of each. A header needs the laws that run their controllers.</summary>
+    /// <summary>
+    /// Writes the results and, for a sweep, the point of each. A header needs the laws that run their controllers.
+    /// </summary>
     public static void Write(
         Stream stream, string extension, IReadOnlyList<Result> results,
         IReadOnlyList<IReadOnlyList<AxisValue>>? points = null, IReadOnlyList<RunningLaw?>? laws = null)
@@ -48,7 +50,8 @@ internal static class GainExport
         }
     }
 
-    private static Matrix<double>? RowOf(double[]? entries) => entries is null ? null : Matrix<double>.Build.DenseOfRowArrays(entries);
+    private static Matrix<double>? RowOf(double[]? entries) =>
+        entries is null ? null : Matrix<double>.Build.DenseOfRowArrays(entries);
 
     private static Numbers ValueOf(Matrix<double>? matrix) =>
         matrix is null ? new(0, 0, []) : new Numbers(matrix.RowCount, matrix.ColumnCount, matrix.ToColumnMajorArray()) { Rank = 2 };
@@ -76,7 +79,8 @@ internal static class GainExport
         ];
         if (results.Any(result => result.Controller is not null))
         {
-            variables.Add(("controller", Each(result => new Words(result.K is null ? "none" : Spelling.Of(result.Controller?.Form.Type ?? default)))));
+            variables.Add(("controller",
+                Each(result => new Words(result.K is null ? "none" : Spelling.Of(result.Controller?.Form.Type ?? default)))));
             variables.Add(("controllerTs", Figure(result => result.Controller?.SampleTime)));
             foreach (var (name, part) in ControllerParts.Where(part => results.Any(result => result.Controller is { } law && part.Get(law) is not null)))
                 variables.Add((name, Each(result => ValueOf(result.Controller is { } law ? part(law) : null))));

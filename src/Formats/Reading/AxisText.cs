@@ -21,7 +21,9 @@ internal static class AxisText
     /// <summary>Reads either of them. A weight has no index, and is no gain.</summary>
     public static Axis Either(string text, Problem? problem = null) =>
         Read("axes", text, "R=log:0.01:100:25 or Q[2,2]=1,10,100", (name, values) =>
-            name.AsSpan().ContainsAny('[', '(') || EntryNames.TermOf(name) is not null ? OfEntry(name, values, problem) : OfWeight(name, values));
+            name.AsSpan().ContainsAny('[', '(') || EntryNames.TermOf(name) is not null
+                ? OfEntry(name, values, problem)
+                : OfWeight(name, values));
 
     private static Axis OfWeight(string name, double[] values) =>
         KeyNames.Problem.Find(name) is { } weight && ProblemEdits.Scalable.Contains(weight)

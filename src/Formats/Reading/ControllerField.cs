@@ -10,7 +10,8 @@ internal static class ControllerField
 {
     private const string Forms = """Give static, pi, pd or pid, or an object such as {"type": "pid", "filter": 0.1} or {"order": 2}.""";
 
-    private static readonly ControllerType[] Types = [ControllerType.Static, ControllerType.Pi, ControllerType.Pd, ControllerType.Pid];
+    private static readonly ControllerType[] Types =
+        [ControllerType.Static, ControllerType.Pi, ControllerType.Pd, ControllerType.Pid];
 
     /// <summary>The controller among the fields of a problem; null where it is left out.</summary>
     public static Controller? In(IReadOnlyDictionary<string, Field> fields, Budget budget) =>
@@ -56,7 +57,8 @@ internal static class ControllerField
 
     private static ControllerType Type(Field field) => field.Value is Numbers or Mapping
         ? throw field.Error($"must name a type. {Forms}")
-        : TypeOf(field.AsText()) ?? throw field.Error($"is {UserText.Quoted(field.AsText())}, which is no type of controller. {Forms}");
+        : TypeOf(field.AsText())
+            ?? throw field.Error($"is {UserText.Quoted(field.AsText())}, which is no type of controller. {Forms}");
 
     private static int[] Outputs(Field field, Budget budget) => new MatrixField(field, budget).Finite().Written is { IsVector: true } list
         ? Array.ConvertAll(list.Entries, output => Whole(field, output))
@@ -64,7 +66,8 @@ internal static class ControllerField
 
     private static int Whole(Field field, double value) => double.IsInteger(value) && Math.Abs(value) <= int.MaxValue
         ? (int)value
-        : throw field.Error($"has {Wording.Exact(value)}, where a {(double.IsInteger(value) ? "smaller" : "whole")} number belongs.");
+        : throw field.Error(
+            $"has {Wording.Exact(value)}, where a {(double.IsInteger(value) ? "smaller" : "whole")} number belongs.");
 
     /// <summary>Gives the fault of a check the line of the member that it names.</summary>
     private static void Placed(Field field, Action check)

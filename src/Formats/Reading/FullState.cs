@@ -62,7 +62,8 @@ internal sealed class FullState(Place file, ReadOptions options, Budget budget)
         {
             MatrixKey { ZeroIsAbsent: true } when Holds(field, IsZero) => false,
             MatrixKey { Shorthand: Shorthand.Fill } when Holds(field, numbers => numbers.Rank == 0) => false,
-            MatrixKey matrix => matrix.Rows == Dimension.Outputs || matrix.Columns is Dimension.Outputs or Dimension.GainColumns or Dimension.Integrators,
+            MatrixKey matrix => matrix.Rows == Dimension.Outputs
+                || matrix.Columns is Dimension.Outputs or Dimension.GainColumns or Dimension.Integrators,
             Key<Controller?> => ControllerField.Read(field, budget).Integrate is not null,
             var other => other is Key<IReadOnlyList<Equality>>,
         };

@@ -19,7 +19,8 @@ internal static partial class HeaderGains
             var rows = Initializer().Match(section[1]);
             string bytes = Escape().Replace(section[0], escape => $"{(char)Convert.ToInt32(escape.Groups[1].Value, 8)}");
             var gain = rows.Success && sign.Success ? new Field("K", file, new Words(rows.Groups[1].Value.Replace('{', '[').Replace('}', ']'))) : null;
-            yield return new(Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(bytes)), gain, sign.Groups[1].Value == "-" ? Feedback.Negative : Feedback.Positive, file)
+            yield return new(Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(bytes)), gain,
+                sign.Groups[1].Value == "-" ? Feedback.Negative : Feedback.Positive, file)
             {
                 Type = ControllerField.TypeOf(ControllerLine().Match(section[1]).Groups[1].Value),
             };

@@ -51,7 +51,8 @@ internal sealed partial class KeyNames
 
         // A setpoint or a load is a signal, and not the covariance of its step.
         bool Completes(string spelling) =>
-            name.Length > 3 && spelling.StartsWith(name, StringComparison.OrdinalIgnoreCase) && !spelling.EndsWith("Step", StringComparison.Ordinal);
+            name.Length > 3 && spelling.StartsWith(name, StringComparison.OrdinalIgnoreCase)
+                && !spelling.EndsWith("Step", StringComparison.Ordinal);
         return Symbol().Match(name) is { Success: true, Groups: var groups } && Find(groups["key"].Value) is { } key
             ? key
             : Spellings.FirstOrDefault(Completes);

@@ -48,7 +48,8 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
                 Key<double> number => number.Set(model, field.AsNumber(budget)),
                 Key<string?> text when field.AsText().Trim() is { Length: > 0 } label => text.Set(model, label),
                 Key<IReadOnlyList<Equality>> list =>
-                    list.Set(model, [.. field.AsMappings().Select(item => Constraint(field, item.Name, item.Mapping, sizes.Layout.Rows, sizes.Layout.Columns))]),
+                    list.Set(model, [.. field.AsMappings()
+                        .Select(item => Constraint(field, item.Name, item.Mapping, sizes.Layout.Rows, sizes.Layout.Columns))]),
                 _ => model,
             };
         }

@@ -85,7 +85,9 @@ internal static class StoredGains
         {
             var (names, gains, signs) = (Column(name), Column(gain), Column(feedback));
             var types = controller?.Peek() is Items ? Column(controller) : [];
-            Field? Gain(int k) => gains.ElementAtOrDefault(k)?.Value is Numbers padded && Unpadded(padded) is { } own ? new(gain.Name, gain.Place, own) : null;
+            Field? Gain(int k) => gains.ElementAtOrDefault(k)?.Value is Numbers padded && Unpadded(padded) is { } own
+                ? new(gain.Name, gain.Place, own)
+                : null;
             return names.Select((entry, k) => new StoredGain(entry.AsText(), Gain(k), Sign(signs.ElementAtOrDefault(k)), place)
             {
                 Type = PidType(types.ElementAtOrDefault(k)),

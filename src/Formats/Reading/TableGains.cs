@@ -55,7 +55,9 @@ internal sealed class TableGains
         string name = row[_table.NameColumn] is ['\'', .. var guarded] ? guarded : row[_table.NameColumn];
         var terms = _terms.Select(term => (term.Key, Value: Term(row, term))).Where(term => term.Value is not null)
             .ToDictionary(term => term.Key, term => term.Value!);
-        return new(name, terms.Count == 0 ? null : new Field("K", row.Place, terms.GetValueOrDefault("K") ?? Joined(terms, row.Place)), sign, row.Place)
+        return new(name, terms.Count == 0
+            ? null
+            : new Field("K", row.Place, terms.GetValueOrDefault("K") ?? Joined(terms, row.Place)), sign, row.Place)
         {
             Type = (terms.ContainsKey("Ki"), terms.ContainsKey("Kd")) switch
             {
@@ -88,7 +90,8 @@ internal sealed class TableGains
         {
             Numbers[] parts = [.. names.Select(terms.GetValueOrDefault).OfType<Numbers>()];
             return parts.Length == 0 ? null
-                : parts.All(part => part.Rows == parts[0].Rows) ? new(parts[0].Rows, parts.Sum(part => part.Columns), [.. parts.SelectMany(part => part.Entries)])
+                : parts.All(part => part.Rows == parts[0].Rows) ? new(
+                    parts[0].Rows, parts.Sum(part => part.Columns), [.. parts.SelectMany(part => part.Entries)])
                 : throw place.Error($"{string.Join(", ", terms.Keys)} do not make up a gain: entries are missing.");
         }
 
@@ -96,7 +99,8 @@ internal sealed class TableGains
         {
             ({ } pid, null, null) => pid,
             (null, { } top, { } bottom) when top.Columns == bottom.Columns => new(top.Rows + bottom.Rows, top.Columns,
-                [.. top.Entries.Chunk(top.Rows).Zip(bottom.Entries.Chunk(bottom.Rows)).SelectMany(column => column.First.Concat(column.Second))]),
+                [.. top.Entries.Chunk(top.Rows).Zip(bottom.Entries.Chunk(bottom.Rows))
+                    .SelectMany(column => column.First.Concat(column.Second))]),
             _ => throw place.Error($"{string.Join(", ", terms.Keys)} do not make up the gain of one controller."),
         };
     }

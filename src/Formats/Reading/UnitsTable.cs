@@ -55,7 +55,8 @@ internal static partial class UnitsTable
     }
 
     /// <summary>The entry of each column; null for the names, for notes and remarks, and under an empty heading.</summary>
-    private static (string Label, Cell Cell)?[] Columns(NamedTable table, Problem baseProblem, TableAsides asides, Action<string>? notice)
+    private static (string Label, Cell Cell)?[] Columns(
+        NamedTable table, Problem baseProblem, TableAsides asides, Action<string>? notice)
     {
         var (cells, seen) = (new (string, Cell)?[table.Header.Cells.Length], new HashSet<Cell>());
         List<string> remarks = [];
@@ -74,7 +75,9 @@ internal static partial class UnitsTable
             try
             {
                 var column = ParseColumn(heading, baseProblem);
-                cells[j] = seen.Add(column.Cell) ? column : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
+                cells[j] = seen.Add(column.Cell)
+                    ? column
+                    : throw new InvalidProblemException($"{UserText.Quoted(heading)} stands twice.");
             }
             catch (InvalidProblemException error)
             {

@@ -14,7 +14,8 @@ internal static class GainTable
             return Display.Law(result.Feedback);
         string sum = !form.IsPid ? "Cc xc + Dc y"
             : (form.HasIntegral ? "Kp e + Ki ∫e" : "Kp y") + (form.HasDerivative ? " + Kd dy/dt" : "");
-        return (result.Feedback == Feedback.Negative ? $"u = -({sum})" : $"u = {sum}") + (form.HasIntegral ? " with e = y - r" : "");
+        return (result.Feedback == Feedback.Negative ? $"u = -({sum})" : $"u = {sum}")
+            + (form.HasIntegral ? " with e = y - r" : "");
     }
 
     /// <summary>An entry of K with its signals: Ki[1,2] (valve from level).</summary>

@@ -52,7 +52,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
     private static void WriteOverview(HtmlPage page, IReadOnlyList<JobRow> rows)
     {
         TextTable table = new(
-            [new("Problem"), new("Status", Toned: true), new("J", Numeric: true), new("Lower bound", Numeric: true), new("Slowest pole", Numeric: true), new("K"), new("Message")],
+            [new("Problem"), new("Status", Toned: true), new("J", Numeric: true), new("Lower bound", Numeric: true),
+                new("Slowest pole", Numeric: true), new("K"), new("Message")],
             [.. rows.Take(HtmlReport.MostRows).Select(row => row.Result).Select(result => new TextRow(
                 [result.Name, Spelling.Of(result.Status), Number(result.J, 10), Number(result.LowerBound), SlowestPole(result), Gain(result.K), result.Message ?? ""],
                 ResultTables.ToneOf(result)))]);
@@ -65,7 +66,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         page.Tiles(
             ("Status", Spelling.Of(result.Status), ResultTables.ToneOf(result)),
             ("Cost J", Number(result.J, 7), Tone.Plain),
-            (result.Controller is null ? "Above the full-state bound" : "Above the lower bound", Percent((result.J / result.LowerBound) - 1), Tone.Plain),
+            (result.Controller is null ? "Above the full-state bound" : "Above the lower bound",
+                Percent((result.J / result.LowerBound) - 1), Tone.Plain),
             ("Slowest pole", SlowestPole(result, result.SpectralRadius is null ? 3 : 4), Tone.Plain),
             ("Starts that agree", $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)}", Tone.Plain));
         if (result.Message is not null)
@@ -76,7 +78,9 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
     {
         // The costliest models come first, and the first stands for all where only one can be shown.
         Plant[] shown = [.. plants.Index().OrderByDescending(plant => result.Models.ElementAtOrDefault(plant.Index)?.J).Take(MostModels).Select(plant => plant.Item)];
-        Loop[] loops = result.K is { } k ? Array.ConvertAll(shown, plant => new Loop(plant, _problem.SampleTime, compiled.Law(k))) : [];
+        Loop[] loops = result.K is { } k
+            ? Array.ConvertAll(shown, plant => new Loop(plant, _problem.SampleTime, compiled.Law(k)))
+            : [];
         string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
         var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, Math.Min(loop.Plant.Inputs, MostInputs)));
         string costliest = plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "";
@@ -87,7 +91,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             string sampled = _problem.SampleTime > 0 ? $"Sampled every {Number(_problem.SampleTime)} s." : "";
             page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem), sampled, wide);
             WriteMargins(shown, margins, models, wide);
-            new StepCards(page, compiled, result).Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
+            new StepCards(page, compiled, result)
+                .Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
             WriteResponse(loops[0], Keys.ModelsOf(_problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
@@ -107,7 +112,9 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
 
     private void WritePoles(Complex[] open, Complex[] closed, string models)
     {
-        string limits = (_problem.SampleTime > 0 ? "Stable poles lie inside the unit circle." : "Stable poles lie left of the grey line.")
+        string limits = (_problem.SampleTime > 0
+            ? "Stable poles lie inside the unit circle."
+            : "Stable poles lie left of the grey line.")
             + (_problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "");
         page.Figure("Poles", LoopCharts.Poles(_problem, open, closed), limits + models);
 

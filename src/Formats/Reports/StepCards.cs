@@ -50,7 +50,9 @@ internal sealed class StepCards(HtmlPage page, CompiledProblem problem, Result r
             : tuned.Outputs[0][^1].Times[^1] / 4;
         duration = Math.Max(duration, 10 * problem.SampleTime);
         bool diverges = inService is { Figures: null };
-        string dashed = inService is null ? "" : $" Dashed is the controller in service{(diverges ? ", whose loop is not stable" : "")}.";
+        string dashed = inService is null
+            ? ""
+            : $" Dashed is the controller in service{(diverges ? ", whose loop is not stable" : "")}.";
         void Figure(string what, char symbol, IReadOnlyList<string>? names, Func<StepResponse, Trace[][]> signals)
         {
             int count = signals(tuned).Length;

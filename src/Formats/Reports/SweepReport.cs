@@ -64,13 +64,16 @@ internal sealed class SweepReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
                       select new Cell("K", i, j);
         List<Cell> cells = [.. entries];
         var gains = cells.Take(Chart.MostCurves).OrderBy(cell => (cell.Row, cell.Column))
-            .Select(cell => ((string?)GainTable.NameOf(centre.Result, cell.Row, cell.Column), (Func<JobRow, double?>)(row => row.Result.K?[cell.Row, cell.Column])));
+            .Select(cell => ((string?)GainTable.NameOf(centre.Result, cell.Row, cell.Column),
+                (Func<JobRow, double?>)(row => row.Result.K?[cell.Row, cell.Column])));
         string held = Held(centre, position);
         void Figure(string title, OxyPlot.Axes.Axis vertical, IEnumerable<(string?, Func<JobRow, double?>)> figures, string caption) =>
             page.Figure($"{title} against {axis.Label}", StudyCharts.Along(axis, position, line, _jumps, vertical, figures), caption + held);
 
         Figure("Gains", Chart.Linear("Gain"), gains,
-            $"For {GainTable.Law(centre.Result)}." + (cells.Count > Chart.MostCurves ? $" The {Chart.MostCurves} largest of {Count(cells.Count)} entries are shown." : ""));
+            $"For {GainTable.Law(centre.Result)}." + (cells.Count > Chart.MostCurves
+                ? $" The {Chart.MostCurves} largest of {Count(cells.Count)} entries are shown."
+                : ""));
         if (withCost)
             Figure("Cost", Chart.Fitting("J", results.Select(result => result.J ?? 0)), [(null, row => row.Result.J)], "Under the weights of each point.");
         bool sampled = centre.Result.SpectralRadius is not null;

@@ -15,7 +15,8 @@ internal static class ControllerTerms
     public static Matrix<double>? Ti(this TunedController controller)
     {
         int[] outputs = controller.Layout().Integrated;
-        return controller.Ki?.MapIndexed((i, j, ki) => Ratio(controller.Kp![i, outputs[j]], ki) is not 0 and var ti ? ti : double.NaN, Zeros.Include);
+        return controller.Ki?.MapIndexed(
+            (i, j, ki) => Ratio(controller.Kp![i, outputs[j]], ki) is not 0 and var ti ? ti : double.NaN, Zeros.Include);
     }
 
     /// <summary>Kd/Kp. It is NaN where Kp is 0.</summary>
@@ -24,7 +25,9 @@ internal static class ControllerTerms
 
     /// <summary>For one loop, the transfer function from y to u with the sign applied.</summary>
     public static (double[] Num, double[] Den)? Fraction(this TunedController controller) =>
-        controller.D is { RowCount: 1, ColumnCount: 1 } ? Coefficients.Of(new(controller.A, controller.B, controller.C, controller.D)) : null;
+        controller.D is { RowCount: 1, ColumnCount: 1 }
+            ? Coefficients.Of(new(controller.A, controller.B, controller.C, controller.D))
+            : null;
 
     private static double Ratio(double above, double below) => double.IsFinite(above / below) ? (above / below) + 0.0 : double.NaN;
 }

@@ -36,7 +36,9 @@ internal static class ControllerText
     public static string? Fraction(TunedController controller)
     {
         char variable = controller.SampleTime > 0 ? 'z' : 's';
-        return controller.Fraction() is var (num, den) ? $"u/y = ({Polynomial(num, variable)}) / ({Polynomial(den, variable)})" : null;
+        return controller.Fraction() is var (num, den)
+            ? $"u/y = ({Polynomial(num, variable)}) / ({Polynomial(den, variable)})"
+            : null;
     }
 
     private static string Polynomial(double[] coefficients, char variable)

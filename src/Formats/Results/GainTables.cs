@@ -47,12 +47,15 @@ internal static class GainTables
         GainLayout layout = pid.Layout();
         int[] all = [.. Enumerable.Range(0, layout.Outputs)], integrated = layout.Integrated;
         (string Name, Matrix<double>? Values, int[] Outputs)[] terms =
-            [("Kp", pid.Kp, all), ("Ki", pid.Ki, integrated), ("Kd", pid.Kd, all), ("Ti", pid.Ti(), integrated), ("Td", pid.Td(), all)];
+            [("Kp", pid.Kp, all), ("Ki", pid.Ki, integrated), ("Kd", pid.Kd, all), ("Ti", pid.Ti(), integrated),
+                ("Td", pid.Td(), all)];
         IEnumerable<TextRow> rows =
             from term in terms
             from i in Enumerable.Range(0, term.Values?.RowCount ?? 0)
-            let cells = all.Select(output => Array.IndexOf(term.Outputs, output) is >= 0 and var j ? Number(term.Values![i, j], Digits) : Absent)
+            let cells = all.Select(
+                output => Array.IndexOf(term.Outputs, output) is >= 0 and var j ? Number(term.Values![i, j], Digits) : Absent)
             select new TextRow([i == 0 ? term.Name : "", SignalNames.Of(result.Inputs, 'u', i), .. cells]);
-        return new([new(""), new(""), .. all.Select(j => new TextColumn(SignalNames.Of(result.Outputs, 'y', j), Numeric: true))], [.. rows]);
+        return new([new(""), new(""), .. all.Select(j => new TextColumn(SignalNames.Of(result.Outputs, 'y', j), Numeric: true))],
+            [.. rows]);
     }
 }

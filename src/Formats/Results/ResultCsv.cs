@@ -15,7 +15,8 @@ internal sealed class ResultCsv : IDisposable
     public ResultCsv(Stream stream, Job job, IEnumerable<CsvColumn> studyColumns)
     {
         _csv = new CsvRows(stream);
-        CsvColumn[] columns = [.. Head(), .. studyColumns, .. Figures(), .. GainColumns(job), new("message", row => CsvRows.Text(row.Result.Message))];
+        CsvColumn[] columns = [.. Head(), .. studyColumns, .. Figures(), .. GainColumns(job),
+            new("message", row => CsvRows.Text(row.Result.Message))];
 
         // A gain that a sweep fixes has its column as an axis.
         _columns = [.. columns.DistinctBy(column => column.Name)];
@@ -56,7 +57,8 @@ internal sealed class ResultCsv : IDisposable
 
     // The header comes before any result, so it makes room for the largest gain that a problem of the job can have.
     private static IEnumerable<CsvColumn> GainColumns(Job job) =>
-        GainEntry.Of(job.Entries.Select(entry => entry.Problem).OfType<Problem>().Select(problem => Sizes.OfModels(problem).First().Layout))
+        GainEntry.Of(
+            job.Entries.Select(entry => entry.Problem).OfType<Problem>().Select(problem => Sizes.OfModels(problem).First().Layout))
             .Select(entry => Number(entry.Name, row => entry.In(row.Result)));
 }
 

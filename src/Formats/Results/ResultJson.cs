@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Gainsmith.Formats.Schemas;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Formats.Schemas.Shape;
@@ -161,7 +162,8 @@ internal static class ResultJson
 
     /// <summary>Writes the verdict on a given gain, which has the fields of a result but for those of the search.</summary>
     public static void WriteCheck(
-        Utf8JsonWriter json, Result result, string verdict, bool? stable, IReadOnlyList<string> violations)
+        Utf8JsonWriter json, Result result, string verdict, bool? stable, IReadOnlyList<string> violations,
+        IReadOnlyList<StepOutcome> steps)
     {
         var fields = new FieldTable<JobRow>
         {
@@ -171,6 +173,7 @@ internal static class ResultJson
             { "stable", "Whether the gain stabilizes the plant.", Flag, _ => stable },
             { "violations", "The constraints that it breaks.", Texts, _ => violations },
             Loop, Message,
+            { "steps", "The figures of the step responses.", StepJson.List, _ => steps, _ => steps.Count > 0 },
         };
         Object(fields).Write(json, new(0, result));
     }

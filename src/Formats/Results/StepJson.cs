@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Text.Json;
 using Gainsmith.Formats.Schemas;
 using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Results;
@@ -25,25 +23,7 @@ internal static class StepJson
         { "peakInputs", "That of each output of the controller.", OrNull(ListOf(Number)), step => step.Figures?.PeakInputs },
     };
 
-    /// <summary>Writes the object that <paramref name="head"/> writes, and in it a field <c>steps</c> if there are any.</summary>
-    public static void Write(Utf8JsonWriter json, Action<Utf8JsonWriter> head, IReadOnlyList<StepOutcome> steps)
-    {
-        if (steps.Count == 0)
-        {
-            head(json);
-            return;
-        }
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var writer = new Utf8JsonWriter(buffer))
-            head(writer);
-        using var document = JsonDocument.Parse(buffer.WrittenMemory);
-        json.WriteStartObject();
-        foreach (JsonProperty field in document.RootElement.EnumerateObject())
-            field.WriteTo(json);
-        json.WritePropertyName("steps");
-        ListOf(Object(Fields)).Write(json, steps);
-        json.WriteEndObject();
-    }
+    public static Shape<IEnumerable<StepOutcome>> List => ListOf(Object(Fields));
 
     private static bool IsLoad(StepOutcome step) => step.Step.Kind == StepKind.Load;
 }

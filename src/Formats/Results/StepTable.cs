@@ -34,7 +34,9 @@ internal static class StepTable
 
         bool load = outcome.Step.Kind == StepKind.Load;
         double peak = figures.PeakInputs.Max();
-        string input = figures.PeakInputs.Length > 1 ? $" ({SignalNames.Of(names.Inputs, 'u', Array.IndexOf(figures.PeakInputs, peak))})" : "";
+        string input = figures.PeakInputs.Length > 1
+            ? $" ({SignalNames.Of(names.Inputs, 'u', Array.IndexOf(figures.PeakInputs, peak))})"
+            : "";
         return new(
         [
             .. head, SignalNames.Of(names.Outputs, 'y', figures.Output), Percent(Math.Round(figures.Overshoot, Digits)),

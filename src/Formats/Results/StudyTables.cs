@@ -15,7 +15,8 @@ internal static class StudyTables
     public static TextTable Sweep(Job job, IEnumerable<JobRow> rows, IReadOnlyList<BasinJump> jumps)
     {
         List<JobRow> all = [.. rows];
-        var gains = GainColumns(all).FindAll(gain => !job.Axes.Any(axis => gain.Column.Title == axis.Label || gain.Column.Title == $"{axis.Label}[1,1]"));
+        var gains = GainColumns(all)
+            .FindAll(gain => !job.Axes.Any(axis => gain.Column.Title == axis.Label || gain.Column.Title == $"{axis.Label}[1,1]"));
         var landings = jumps.Select(jump => jump.To.Index).ToHashSet();
         TextColumn[] columns =
         [
@@ -72,7 +73,8 @@ internal static class StudyTables
         {
             [] => "",
             [var law] => $"K is for {law}.",
-            _ when rows.Any(row => row.Result.Controller is not null) => "Each K follows the law and the sign of its own problem, and they differ.",
+            _ when rows.Any(row => row.Result.Controller is not null) =>
+                "Each K follows the law and the sign of its own problem, and they differ.",
             _ => "Each K follows the sign convention of its own problem, and they differ.",
         };
 
@@ -86,16 +88,21 @@ internal static class StudyTables
     private static string LawOf(Result result) =>
         ControllerText.Law(result.Controller?.Form, result.Feedback, sampled: result.Controller?.SampleTime > 0);
 
-    /// <summary>A column for each gain of a controller that is not 0 throughout. A static gain, or too many, make one column.</summary>
+    /// <summary>
+    /// A column for each gain of a controller that is not 0 throughout. A static gain, or too many, make one column.
+    /// </summary>
     private static List<(TextColumn Column, Func<Result, string> Cell)> GainColumns(List<JobRow> rows)
     {
         List<Result> solved = [.. rows.Select(row => row.Result).Where(result => result.K is not null)];
-        var layouts = solved.TrueForAll(result => result.Controller is not null) ? solved.Select(result => result.Controller!.Layout()) : [];
+        var layouts = solved.TrueForAll(result => result.Controller is not null)
+            ? solved.Select(result => result.Controller!.Layout())
+            : [];
         var entries = GainEntry.Of(layouts).Where(entry => solved.Exists(result => entry.In(result) is not (null or 0)))
             .Take(MostGainColumns + 1).ToList();
         return entries.Count is 0 or > MostGainColumns
             ? [(new("K"), result => Gain(result.K))]
-            : entries.ConvertAll<(TextColumn, Func<Result, string>)>(entry => (new(entry.Name, Numeric: true), result => Number(entry.In(result), 4)));
+            : entries.ConvertAll<(TextColumn, Func<Result, string>)>(
+                entry => (new(entry.Name, Numeric: true), result => Number(entry.In(result), 4)));
     }
 
     /// <summary>What the shared gain does to the cost of a unit, against its gain in service.</summary>

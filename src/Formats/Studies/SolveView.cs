@@ -9,7 +9,9 @@ internal sealed class SolveView(Job job) : StudyView(job)
 {
     public override bool ShowsEachRow => true;
 
-    protected override string Subtitle => "Gainsmith static output-feedback design";
+    protected override string Subtitle => Job.Entries.Any(entry => entry.Problem?.Controller is { IsPid: true } or { Order: > 0 })
+        ? "Gainsmith controller design"
+        : "Gainsmith static output-feedback design";
 
     public override void WriteSummary(ITextOutput output, IReadOnlyList<JobRow> rows)
     {

@@ -23,7 +23,8 @@ internal sealed class InputResponse
 
     /// <summary>Null where A has no Schur form, as when it is not finite.</summary>
     public static InputResponse? Of(Loop loop) => Spectrum.Schur(loop.A) is var (t, v, w)
-        ? new(loop, t.ToRowArrays(), Products.Multiply(loop.F, v).ToRowArrays(), Products.Multiply(w, loop.B * loop.M).ToColumnArrays())
+        ? new(loop, t.ToRowArrays(), Products.Multiply(loop.F, v).ToRowArrays(),
+            Products.Multiply(w, loop.B * loop.M).ToColumnArrays())
         : null;
 
     /// <summary><c>Sᵢᵢ − 1</c> at a frequency in rad/s, which may be infinite.</summary>

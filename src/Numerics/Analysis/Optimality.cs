@@ -35,7 +35,8 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
         Directions free = gains.IsMask ? gains.Free : Orthonormal(gains);
         IObjective Across(IObjective f) => gains.Freedom is { } freedom ? new AcrossFreedom(gains, freedom).Of(f) : f;
         var (g, h) = Derivatives(Across(smoothing.Objective), free, k);
-        double plainCurvature = Vectors.Norm(smoothing.Objective == costs.Mean ? h : Derivatives(Across(costs.Mean), free, k).Hessian);
+        double plainCurvature = Vectors.Norm(
+            smoothing.Objective == costs.Mean ? h : Derivatives(Across(costs.Mean), free, k).Hessian);
         double held = Stiffness * (plainCurvature + Vectors.Dot(g, g) / (j + double.Epsilon)) + double.Epsilon;
         if (gains.Bounds.Length > 0)
         {

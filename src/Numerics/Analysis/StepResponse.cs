@@ -40,7 +40,8 @@ internal sealed record StepResponse(UnitStep Step, Trace[][] Outputs, Trace[][] 
             return [];
         int[] columns = Array.ConvertAll(
             steps, step => step.Kind == StepKind.Load ? step.Signal : loop.Plant.Inputs + Array.IndexOf(setpoints, step.Signal));
-        Matrix<double> chosen = Matrix<double>.Build.Dense(loop.Plant.Inputs + setpoints.Length, steps.Length, (i, j) => i == columns[j] ? 1 : 0);
+        Matrix<double> chosen = Matrix<double>.Build.Dense(
+            loop.Plant.Inputs + setpoints.Length, steps.Length, (i, j) => i == columns[j] ? 1 : 0);
         StateSpace Chosen(StateSpace all) => all with { B = StateSpace.Times(all.B, chosen), D = StateSpace.Times(all.D, chosen) };
 
         Complex[] poles = [.. loop.ContinuousPoles];
@@ -72,9 +73,12 @@ internal sealed record StepResponse(UnitStep Step, Trace[][] Outputs, Trace[][] 
         int[] regulated = setpoints.Length > 0 ? setpoints : [.. Enumerable.Range(0, q)];
         StepResponse ResponseTo(UnitStep step, int j)
         {
-            Trace[][] signals = [.. Enumerable.Range(0, system.D.RowCount).Select(i => stretches.ConvertAll(part => part[j][i]).ToArray())];
+            Trace[][] signals =
+                [.. Enumerable.Range(0, system.D.RowCount).Select(i => stretches.ConvertAll(part => part[j][i]).ToArray())];
             var response = new StepResponse(step, signals[..q], signals[q..]);
-            return start is null ? response : response with { Figures = StepFigures.Of(response, system.D.Column(j).ToArray(), regulated) };
+            return start is null
+                ? response
+                : response with { Figures = StepFigures.Of(response, system.D.Column(j).ToArray(), regulated) };
         }
         return [.. steps.Select(ResponseTo)];
     }

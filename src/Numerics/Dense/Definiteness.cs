@@ -15,7 +15,9 @@ internal static class Definiteness
     /// <summary>Whether it is definite by enough to solve with.</summary>
     public static bool IsInvertible(Matrix<double> symmetric) => IsAbove(symmetric, 1e-14);
 
-    /// <summary>An L with <c>LLᵀ = W</c> and as many columns as the semidefinite W has rank: Cholesky's factor, with pivoting.</summary>
+    /// <summary>
+    /// An L with <c>LLᵀ = W</c> and as many columns as the semidefinite W has rank: Cholesky's factor, with pivoting.
+    /// </summary>
     public static Matrix<double> Root(Matrix<double> semidefinite)
     {
         int n = semidefinite.RowCount;

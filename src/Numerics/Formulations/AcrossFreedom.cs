@@ -3,7 +3,10 @@ using Gainsmith.Numerics.Goals;
 
 namespace Gainsmith.Numerics.Formulations;
 
-/// <summary>An objective whose derivatives leave out the directions that change no loop, so that Newton's method steps across them.</summary>
+/// <summary>
+/// An objective whose derivatives leave out the directions that change no loop, so that Newton's method steps across
+/// them.
+/// </summary>
 /// <remarks>
 /// The columns of N span those directions, and are orthonormal in a diagonal metric W of the Hessian's size. With <c>Π = I − NNᵀW</c>,
 /// the gradient is <c>Πᵀg</c> and the Hessian <c>ΠᵀHΠ + WNNᵀW</c>, which is definite at a strict minimum.
@@ -11,9 +14,12 @@ namespace Gainsmith.Numerics.Formulations;
 internal sealed class AcrossFreedom(GainSet gains, StateFreedom freedom) : IObjective
 {
     private readonly int _entries = gains.Offset.Length;
-    private readonly double[] _k = new double[gains.Offset.Length], _metric = new double[gains.Offset.Length], _projected = new double[gains.Offset.Length];
-    private readonly double[] _n = new double[freedom.Count * gains.Offset.Length], _wn = new double[freedom.Count * gains.Offset.Length];
-    private readonly double[] _direction = new double[gains.Count], _weighted = new double[gains.Count], _product = new double[gains.Count];
+    private readonly double[] _k = new double[gains.Offset.Length], _metric = new double[gains.Offset.Length],
+        _projected = new double[gains.Offset.Length];
+    private readonly double[] _n = new double[freedom.Count * gains.Offset.Length],
+        _wn = new double[freedom.Count * gains.Offset.Length];
+    private readonly double[] _direction = new double[gains.Count], _weighted = new double[gains.Count],
+        _product = new double[gains.Count];
     private IObjective _inner = null!;
     private double _value;
     private int _rank;

@@ -24,7 +24,10 @@ internal sealed record ControllerStates(Plant[] Cores, int Order, double Sign)
         return OutputFilter.Apply(core, states);
     }
 
-    /// <summary>The augmented plant with definite weights, under which a state of the controller is like an average one of the plant.</summary>
+    /// <summary>
+    /// The augmented plant with definite weights, under which a state of the controller is like an average one of the
+    /// plant.
+    /// </summary>
     public Plant Definite(int model)
     {
         Plant core = DefiniteWeights.Of(Cores[model]), whole = Augmented(core, Order, Sign);
@@ -56,7 +59,8 @@ internal sealed record ControllerStates(Plant[] Cores, int Order, double Sign)
     private static (double Unit, double Rate) Scales(Plant core)
     {
         core = DefiniteWeights.Of(core);
-        static double Middle(IEnumerable<double> sizes) => Math.Exp(sizes.Where(double.IsNormal).Select(size => Math.Log(size)).DefaultIfEmpty().Average());
+        static double Middle(IEnumerable<double> sizes) =>
+            Math.Exp(sizes.Where(double.IsNormal).Select(size => Math.Log(size)).DefaultIfEmpty().Average());
         double weight = core.Q.Trace() / core.States;
         double[] inputs = [.. core.R.Diagonal().Select(r => Math.Sqrt(weight / r))];
         double moved = core.B.ColumnNorms(2).Zip(inputs, (reach, input) => Math.Pow(reach * input, 2)).Sum() / core.States;

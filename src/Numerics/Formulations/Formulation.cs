@@ -10,7 +10,8 @@ internal sealed class Formulation
     public Formulation(Plant[] plants, GainSet gains, Goal[] costs, ControllerStates? controller = null)
     {
         (Plants, Gains, Costs, Controller) = (plants, gains, costs, controller);
-        DefinitePlants = [.. plants.Select((plant, model) => controller is { Order: > 0 } ? controller.Definite(model) : DefiniteWeights.Of(plant))];
+        DefinitePlants = [.. plants.Select(
+            (plant, model) => controller is { Order: > 0 } ? controller.Definite(model) : DefiniteWeights.Of(plant))];
         HasNaturalBarrier = plants.Zip(DefinitePlants, IsDefinite).All(definite => definite);
     }
 
@@ -48,7 +49,8 @@ internal sealed class Formulation
 
     /// <summary>Whether the best K is the full-state regulator: one plant, all of whose states are measured, and nothing else to meet.</summary>
     public bool IsFullState =>
-        Plants is [{ D: null, IsNoisy: false, Steps: null } plant] && Controller is null && plant.Outputs == plant.States && Costs is [{ Measure: EnergyMeasure }]
+        Plants is [{ D: null, IsNoisy: false, Steps: null } plant] && Controller is null
+            && plant.Outputs == plant.States && Costs is [{ Measure: EnergyMeasure }]
         && !Gains.IsRestricted && !Poles.IsLimit;
 
     /// <summary>The error of a regulator's cost that calls for more digits. One that is the result always gets them, if it is small.</summary>

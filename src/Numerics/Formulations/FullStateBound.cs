@@ -4,7 +4,10 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Formulations;
 
-/// <summary>The best full-state feedback of each plant under its true weights, or for a controller with states its <see cref="Lqg"/> one.</summary>
+/// <summary>
+/// The best full-state feedback of each plant under its true weights, or for a controller with states its
+/// <see cref="Lqg"/> one.
+/// </summary>
 internal sealed class FullStateBound
 {
     /// <summary>The estimate of a rounding error may be this many times too small.</summary>
@@ -13,7 +16,8 @@ internal sealed class FullStateBound
     public FullStateBound(Formulation problem, TypicalSizes sizes, CancellationToken stop)
     {
         Plant[] plants = problem.Controller?.Cores ?? problem.Plants;
-        Lqg?[] best = Array.ConvertAll(plants, plant => problem.Controller is not null && plant.IsNoisy ? Lqg.Of(plant, 1e-11, stop) : null);
+        Lqg?[] best = Array.ConvertAll(
+            plants, plant => problem.Controller is not null && plant.IsNoisy ? Lqg.Of(plant, 1e-11, stop) : null);
         FullStateRegulator? RegulatorOf(Plant plant, int model)
         {
             Plant definite = problem.Controller is null ? problem.DefinitePlants[model] : DefiniteWeights.Of(plant);

@@ -5,7 +5,9 @@ using static Gainsmith.Numerics.Dense.Products;
 
 namespace Gainsmith.Numerics.Formulations;
 
-/// <summary>The best controller of any order: a regulator <c>u = Fx̂</c> behind a Kalman filter. Steps and D are left out.</summary>
+/// <summary>
+/// The best controller of any order: a regulator <c>u = Fx̂</c> behind a Kalman filter. Steps and D are left out.
+/// </summary>
 /// <remarks>
 /// With the regulator's P and <c>R̃ = R</c>, and the filter's Σ and gain L: <c>J = tr(P X0) + tr(R̃FΣFᵀ)</c>.
 /// Sampled, <c>R̃ = R + BᵀPB</c>, and u also takes the share L₀ of the present innovation (Chen and Francis, 1995).
@@ -22,13 +24,18 @@ internal sealed record Lqg(StateSpace Law, double Cost, double Error)
         if (!plant.Sampled && (noise.DirectCost > 0 || !Definiteness.IsInvertible(noise.V)))
             return null;
         FullStateRegulator? Solved(Plant equation) =>
-            FullStateRegulator.Of(equation with { X0 = DefiniteWeights.Of(equation).X0, Direct = null, Noise = null, Steps = null, D = null }, tolerance, stop);
-        var dual = new Plant(plant.A.Transpose(), plant.C.Transpose(), plant.B.Transpose(), plant.X0, noise.V, noise.S, plant.Q, plant.Sampled);
+            FullStateRegulator.Of(
+                equation with { X0 = DefiniteWeights.Of(equation).X0, Direct = null, Noise = null, Steps = null, D = null },
+                    tolerance, stop);
+        var dual = new Plant(
+            plant.A.Transpose(), plant.C.Transpose(), plant.B.Transpose(), plant.X0, noise.V, noise.S, plant.Q, plant.Sampled);
         if (Solved(plant) is not { F: var f, P: var p } regulator || Solved(dual) is not { P: var sigma } filter)
             return null;
 
-        Matrix<double> l = -filter.F.Transpose(), bp = MultiplyTransposed(plant.B, p), unseen = Multiply(f, Multiply(sigma, f.Transpose()));
-        Matrix<double> weight = plant.Sampled ? plant.R + Multiply(bp, plant.B) : plant.R, l0 = Matrix<double>.Build.Dense(plant.Inputs, plant.Outputs);
+        Matrix<double> l = -filter.F.Transpose(), bp = MultiplyTransposed(plant.B, p),
+            unseen = Multiply(f, Multiply(sigma, f.Transpose()));
+        Matrix<double> weight = plant.Sampled ? plant.R + Multiply(bp, plant.B) : plant.R,
+            l0 = Matrix<double>.Build.Dense(plant.Inputs, plant.Outputs);
         if (plant.Sampled)
         {
             Matrix<double> sigmaC = Multiply(sigma, plant.C.Transpose());

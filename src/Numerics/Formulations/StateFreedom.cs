@@ -2,8 +2,13 @@ using Gainsmith.Numerics.Dense;
 
 namespace Gainsmith.Numerics.Formulations;
 
-/// <summary>The changes of a controller's coordinates, <c>xc = Tx̂c</c>, that keep its gain allowed. None of them changes the loop.</summary>
-/// <remarks>The controller's states are the last rows and columns of the gain. A change is made of shears, <c>T = I + tE_ab</c>.</remarks>
+/// <summary>
+/// The changes of a controller's coordinates, <c>xc = Tx̂c</c>, that keep its gain allowed. None of them changes the
+/// loop.
+/// </summary>
+/// <remarks>
+/// The controller's states are the last rows and columns of the gain. A change is made of shears, <c>T = I + tE_ab</c>.
+/// </remarks>
 internal sealed class StateFreedom
 {
     private const int MaxSweeps = 60;
@@ -18,7 +23,8 @@ internal sealed class StateFreedom
     private StateFreedom(GainSet gains, int order)
     {
         (_rows, _columns, _order, _units) = (gains.Inputs, gains.Outputs, order, gains.Units);
-        double[] generic = gains.ToGain(Vectors.Generate(gains.Count, i => gains.Units[gains.EntryOf(i)] * (1.5 + Math.Sin(i * i + 1))));
+        double[] generic = gains.ToGain(
+            Vectors.Generate(gains.Count, i => gains.Units[gains.EntryOf(i)] * (1.5 + Math.Sin(i * i + 1))));
         int[] states = [.. Enumerable.Range(0, order)];
         _shears = [.. states.SelectMany(a => states.Select(b => (a, b))).Where(shear => IsAllowed(gains, generic, shear))];
         bool Mix(int a, int b) => _shears.Contains((a, b)) && _shears.Contains((b, a));
@@ -28,12 +34,16 @@ internal sealed class StateFreedom
     public int Count => _shears.Length;
 
     /// <summary>Null where the constraints leave no freedom.</summary>
-    public static StateFreedom? Of(GainSet gains, int order) => order > 0 && new StateFreedom(gains, order) is { Count: > 0 } freedom ? freedom : null;
+    public static StateFreedom? Of(GainSet gains, int order) =>
+        order > 0 && new StateFreedom(gains, order) is { Count: > 0 } freedom ? freedom : null;
 
     /// <summary>The direction in which one of the shears moves a gain.</summary>
     public void Direction(int shear, ReadOnlySpan<double> k, Span<double> direction) => Direction(_shears[shear], k, direction);
 
-    /// <summary>The same controller with the least norm in typical units (Helmke and Moore, 1994), and its states in a fixed order and sign.</summary>
+    /// <summary>
+    /// The same controller with the least norm in typical units (Helmke and Moore, 1994), and its states in a fixed order
+    /// and sign.
+    /// </summary>
     public double[] Balanced(double[] gain)
     {
         double[] k = [.. gain.Select((value, entry) => value / _units[entry])];
@@ -53,7 +63,8 @@ internal sealed class StateFreedom
         }
 
         // What no change touches keeps its bits.
-        bool Moves(int entry) => _groups.Any(group => group.Any(state => entry / _columns == Row(state) || entry % _columns == Column(state)));
+        bool Moves(int entry) =>
+            _groups.Any(group => group.Any(state => entry / _columns == Row(state) || entry % _columns == Column(state)));
         return [.. k.Select((value, entry) => Moves(entry) ? value * _units[entry] : gain[entry])];
     }
 

@@ -166,7 +166,8 @@ internal sealed class PreciseEnergy(ClosedLoop loop, Plant channel, bool withHes
     }
 
     private sealed record Solution(
-        PreciseMatrix K, PreciseMatrix F, PreciseMatrix Closed, PreciseMatrix X0, PreciseLyapunov Lyapunov, RefinedSolution P, double J)
+        PreciseMatrix K, PreciseMatrix F, PreciseMatrix Closed, PreciseMatrix X0, PreciseLyapunov Lyapunov,
+            RefinedSolution P, double J)
     {
         public Transients? Steps { get; init; }
     }

@@ -96,7 +96,10 @@ internal sealed unsafe class StepTerms<TV> where TV : unmanaged, ILanes<TV>
 
     private static void Add(in Block y, in Block x) => Rows<TV>.Add(y.Data, 1, x.Data, x.Rows * x.Stride);
 
-    /// <summary>Sets a matrix and its transpose to Ā⁻¹ times the transpose of the first. T is all but triangular, so this is cheap.</summary>
+    /// <summary>
+    /// Sets a matrix and its transpose to Ā⁻¹ times the transpose of the first. T is all but triangular, so this is
+    /// cheap.
+    /// </summary>
     private void Solve(in Block rightT, in Block solution, in Block solutionT)
     {
         Rows<TV>.Transpose(solution, rightT);

@@ -28,7 +28,8 @@ internal static class Compiler
         Plant[] plants = Array.ConvertAll(models, model => form.Augmented(model.Plant, model.Model));
         ControllerStates? controller = layout.HasStates ? StatesOf(problem, holdStep, models) : null;
 
-        DirectTerm[] terms = [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant)).OfType<DirectTerm>()];
+        DirectTerm[] terms = [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant))
+            .OfType<DirectTerm>()];
         Plant typical = layout.Order > 0 ? controller!.Definite(0) : plants[0];
         GainSet asked = GainSetBuilder.Build(problem, typical);
         GainSet? finite = terms.Length == 0 ? asked : FiniteCost.Gains(problem, typical, terms);
@@ -48,7 +49,9 @@ internal static class Compiler
             DelayNote = delays.Note,
             SampledWarning = problem.SampleTime > 0 ? null : models.Select(model => SampledLook.Warning(model.Model)).FirstOrDefault(text => text is not null),
             Infeasibility = finite is null ? FiniteCost.WhyInfinite(terms) : null,
-            HeldEntries = finite?.Count < asked.Count ? FiniteCost.HeldEntries(models[0].Model, layout, terms[0], asked, finite) : null,
+            HeldEntries = finite?.Count < asked.Count
+                ? FiniteCost.HeldEntries(models[0].Model, layout, terms[0], asked, finite)
+                : null,
         };
     }
 
@@ -117,7 +120,8 @@ internal static class Compiler
         {
             try
             {
-                return problem.Controller!.Order > 0 && Compile(ControllerForm.OneOrderLower(problem), holdStep) is { Infeasibility: null } lower ? lower.Formulation : null;
+                return problem.Controller!.Order > 0 && Compile(
+                    ControllerForm.OneOrderLower(problem), holdStep) is { Infeasibility: null } lower ? lower.Formulation : null;
             }
             catch (InvalidProblemException)
             {

@@ -40,6 +40,7 @@ public sealed record Controller(ControllerType Type)
 
     /// <summary>Whether one K is the same law under both.</summary>
     internal static bool AreSame(Controller? a, Controller? b) =>
-        (a?.HasIntegral ?? false, a?.HasDerivative ?? false, a?.Order ?? 0, a?.Filter ?? 0) == (b?.HasIntegral ?? false, b?.HasDerivative ?? false, b?.Order ?? 0, b?.Filter ?? 0)
+        (a?.HasIntegral ?? false, a?.HasDerivative ?? false, a?.Order ?? 0, a?.Filter ?? 0) == (b?.HasIntegral ?? false,
+            b?.HasDerivative ?? false, b?.Order ?? 0, b?.Filter ?? 0)
         && (a?.Integrate is null || b?.Integrate is null || a.Integrate.SequenceEqual(b.Integrate));
 }

@@ -10,7 +10,8 @@ namespace Gainsmith.Numerics.Problems;
 internal static class ControllerCheck
 {
     /// <summary>The keys that only describe the plant and the allowed gains, and so leave the goal to the default.</summary>
-    private static readonly string[] Neutral = ["name", "A", "B", "C", "D", "E", "num", "den", "delay", "states", "inputs", "outputs"];
+    private static readonly string[] Neutral =
+        ["name", "A", "B", "C", "D", "E", "num", "den", "delay", "states", "inputs", "outputs"];
 
     /// <exception cref="InvalidProblemException">The controller contradicts itself.</exception>
     public static void Validate(Controller? controller)
@@ -50,7 +51,8 @@ internal static class ControllerCheck
 
         // A tenth of the geometric mean of the plant's time constants, to one digit.
         double[] rates = [.. Spectrum.Of(plant.A).Select(pole => pole.Magnitude)];
-        double time = 0.1 / Math.Exp(rates.Where(rate => rate > 1e-9 * rates.Max()).Select(rate => Math.Log(rate)).DefaultIfEmpty().Average());
+        double time = 0.1 / Math.Exp(
+            rates.Where(rate => rate > 1e-9 * rates.Max()).Select(rate => Math.Log(rate)).DefaultIfEmpty().Average());
         string type = controller.HasIntegral ? "pid" : "pd", filter = Number(Math.Pow(10, Math.Floor(Math.Log10(time) + 0.3)));
         throw OfKey("controller", "has a derivative, which in continuous time needs a filter above 0. "
             + $$"""For this plant, try {"type": "{{type}}", "filter": {{filter}}}, or use a sample time.""");

@@ -40,8 +40,10 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
         // An equality without a left or a right side has a row or a column for that state.
         static Equality Lower(Equality equality)
         {
-            (int rows, int columns) = (equality.Terms.Any(term => term.Left is null) ? 1 : 0, equality.Terms.Any(term => term.Right is null) ? 1 : 0);
-            return new([.. equality.Terms.Select(term => new EqualityTerm(Cut(term.Left, rows, 1), Cut(term.Right, 1, columns)))], Cut(equality.Value, rows, columns)!);
+            (int rows, int columns) = (equality.Terms.Any(term => term.Left is null) ? 1 : 0,
+                equality.Terms.Any(term => term.Right is null) ? 1 : 0);
+            return new([.. equality.Terms.Select(term => new EqualityTerm(Cut(term.Left, rows, 1), Cut(term.Right, 1, columns)))],
+                Cut(equality.Value, rows, columns)!);
         }
 
         Problem lower = problem with
@@ -49,7 +51,8 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
             Controller = problem.Controller! with { Order = problem.Controller.Order - 1 },
             Constraints = [.. problem.Constraints.Select(Lower)],
         };
-        return Keys.Matrices.Where(key => !key.PerModel).Aggregate(lower, (cut, key) => (Problem)key.Set(cut, Cut(key.Get(cut), 1, 1)));
+        return Keys.Matrices.Where(key => !key.PerModel)
+            .Aggregate(lower, (cut, key) => (Problem)key.Set(cut, Cut(key.Get(cut), 1, 1)));
     }
 
     /// <summary>The plant in scaled states whose static gain is K, with the steps of its model.</summary>
@@ -71,7 +74,8 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
         if (layout.Order > 0)
             return new(layout.Block("Ac")!.Of(k), layout.Block("Bc")!.Of(k), sign * layout.Block("Cc")!.Of(k), sign * layout.Block("Dc")!.Of(k));
         var (terms, (toStates, toTerms)) = (Terms(), Setpoints(0));
-        StateSpace law = Zeros(terms.States, layout.Outputs + toTerms.ColumnCount, layout.Inputs) with { A = terms.A, C = Times(sign * k, terms.C) };
+        StateSpace law = Zeros(
+            terms.States, layout.Outputs + toTerms.ColumnCount, layout.Inputs) with { A = terms.A, C = Times(sign * k, terms.C) };
         AddAt(law.B, 0, 0, terms.B);
         AddAt(law.B, 0, layout.Outputs, toStates);
         AddAt(law.D, 0, 0, Times(sign * k, terms.D));
@@ -79,7 +83,9 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
         return law;
     }
 
-    /// <summary>From y to what Kp, Ki and Kd multiply. Sampled, the integral is forward Euler and the derivative backward Euler.</summary>
+    /// <summary>
+    /// From y to what Kp, Ki and Kd multiply. Sampled, the integral is forward Euler and the derivative backward Euler.
+    /// </summary>
     private StateSpace Terms()
     {
         (int q, int[] integrated, bool sampled) = (layout.Outputs, layout.Integrated, sampleTime > 0);
@@ -91,19 +97,24 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
         for (int output = 0, state = integrated.Length; output < filters; output++, state++)
         {
             double rate = 1 / (layout.Controller!.Filter + sampleTime);
-            (terms.A[state, state], terms.B[state, output]) = sampled ? (layout.Controller.Filter * rate, sampleTime * rate) : (-rate, rate);
+            (terms.A[state, state], terms.B[state, output]) = sampled
+                ? (layout.Controller.Filter * rate, sampleTime * rate)
+                : (-rate, rate);
             (terms.C[q + state, state], terms.D[q + state, output]) = (-rate, rate);
         }
         return terms;
     }
 
-    /// <summary>How the setpoints enter the states, which begin with those of the plant, and the error that Kp multiplies.</summary>
+    /// <summary>
+    /// How the setpoints enter the states, which begin with those of the plant, and the error that Kp multiplies.
+    /// </summary>
     private (Matrix<double> ToStates, Matrix<double> ToTerms) Setpoints(int plantStates)
     {
         int[] integrated = layout.Integrated;
         double step = sampleTime > 0 ? sampleTime : 1;
         return (
-            Build.Dense(plantStates + layout.Columns - layout.Outputs, integrated.Length, (i, j) => i == plantStates + j ? -step : 0),
+            Build.Dense(
+                plantStates + layout.Columns - layout.Outputs, integrated.Length, (i, j) => i == plantStates + j ? -step : 0),
             Build.Dense(layout.Columns, integrated.Length, (i, j) => i == integrated[j] ? -1 : 0));
     }
 

@@ -37,7 +37,8 @@ internal static class FiniteCost
     {
         string Named(int[] entries) => Listed(
         [
-            .. entries.Take(EntriesNamed).Select(entry => SignalNames.OfEntry(names, layout, entry / asked.Outputs, entry % asked.Outputs)),
+            .. entries.Take(EntriesNamed)
+                .Select(entry => SignalNames.OfEntry(names, layout, entry / asked.Outputs, entry % asked.Outputs)),
             .. entries.Length > EntriesNamed ? [$"{entries.Length - EntriesNamed} more"] : Array.Empty<string>(),
         ]);
         static IEnumerable<int> Tied(Directions free) => Enumerable.Range(0, free.Count)

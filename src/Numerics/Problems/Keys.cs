@@ -196,7 +196,8 @@ internal static class Keys
             Format = 2,
         },
         new MatrixKey(
-            "setpointStep", "The covariance of a step in the setpoints, one for each integrator. The energy of its transient adds to J.",
+            "setpointStep",
+                "The covariance of a step in the setpoints, one for each integrator. The energy of its transient adds to J.",
             Integrators, Integrators, Shorthand.Diagonal, m => m.SetpointStep, (m, v) => m with { SetpointStep = v })
         {
             Default = Zero,
@@ -229,7 +230,8 @@ internal static class Keys
             Format = 2,
         },
         new Key<Controller?>(
-            "controller", "The law whose parameters are K: static, pi, pd, pid, one of these with a filter or the outputs to integrate, or an order.",
+            "controller",
+                "The law whose parameters are K: static, pi, pd, pid, one of these with a filter or the outputs to integrate, or an order.",
             m => ((Problem)m).Controller, (m, v) => (Problem)m with { Controller = v })
         {
             PerModel = false,

@@ -49,7 +49,8 @@ internal sealed record Sizes(int States, int Inputs, int Outputs, int Performanc
         _ => new(Disturbances, "B1", "disturbance"),
     };
 
-    private string GainName => Layout.IsPid ? $"K = [{string.Join(' ', Layout.Blocks.Select(block => block.Name))}]" : "K = [Dc Cc; Bc Ac]";
+    private string GainName =>
+        Layout.IsPid ? $"K = [{string.Join(' ', Layout.Blocks.Select(block => block.Name))}]" : "K = [Dc Cc; Bc Ac]";
 
     /// <summary>The sizes of a model that takes what it leaves out from a base.</summary>
     public static Sizes Of(Model model, Model? basis = null)

@@ -48,7 +48,8 @@ internal static class Infeasibility
         {
             ModeCause.Uncontrollable => $"the plant has a zero at {(sampled ? "z = 1" : "the origin")}, so no constant input keeps every integrated output "
                 + "away from 0. Integrate other outputs, or use pd",
-            ModeCause.Structure => "under every gain that meets the constraints, an integrator has no lasting effect. Free more entries of Ki, or integrate fewer outputs",
+            ModeCause.Structure =>
+                "under every gain that meets the constraints, an integrator has no lasting effect. Free more entries of Ki, or integrate fewer outputs",
             _ => null,
         };
     }

@@ -39,7 +39,10 @@ public sealed record Result
     /// <summary>The part of J from R.</summary>
     public double? ControlCost { get; init; }
 
-    /// <summary>A cost that no K can beat: that of the best full-state feedback, or of the LQG controller. Null where none is known.</summary>
+    /// <summary>
+    /// A cost that no K can beat: that of the best full-state feedback, or of the LQG controller. Null where none is
+    /// known.
+    /// </summary>
     public double? LowerBound { get; init; }
 
     /// <summary>The largest real part of a closed-loop pole, in continuous time.</summary>

@@ -15,7 +15,8 @@ namespace Gainsmith.Numerics.Results;
 /// </code>
 /// The errors e = y − r, and the change of x in place of its next value, keep their digits in single precision.
 /// </remarks>
-internal sealed record RunningLaw(SampledLoop Loop, Matrix<double> Output, Matrix<double> Change, Matrix<double> Unwind, Matrix<double> Initial)
+internal sealed record RunningLaw(
+    SampledLoop Loop, Matrix<double> Output, Matrix<double> Change, Matrix<double> Unwind, Matrix<double> Initial)
 {
     private static MatrixBuilder<double> Build => Matrix<double>.Build;
 
@@ -47,12 +48,15 @@ internal sealed record RunningLaw(SampledLoop Loop, Matrix<double> Output, Matri
         {
             Matrix<double> ki = Part(law.C, 0, m, 0, p), kp = Part(law.D, 0, m, outputs, p);
             AddAt(toStates, 0, 0, Inverse(ki));
-            shares = [.. ki.RowNorms(2).Zip(kp.RowNorms(2), (integral, direct) => step * integral < direct ? step * integral / direct : 1)];
+            shares = [.. ki.RowNorms(2)
+                .Zip(kp.RowNorms(2), (integral, direct) => step * integral < direct ? step * integral / direct : 1)];
         }
         return (Scaled(toStates, null, shares), (rest - Multiply(toStates, Multiply(law.C, rest) + law.D)).Append(toStates));
     }
 
-    /// <summary>The observer form (Åström and Wittenmark): under a limit, the states follow the stable A − LC, driven by y and u.</summary>
+    /// <summary>
+    /// The observer form (Åström and Wittenmark): under a limit, the states follow the stable A − LC, driven by y and u.
+    /// </summary>
     /// <remarks>
     /// Only a mode that is slower than the loop winds up. A Riccati equation with next to no state weight mirrors those
     /// into the circle of half the loop's decay rate, and leaves the others. The start is the rest point of that observer.
@@ -62,7 +66,8 @@ internal sealed record RunningLaw(SampledLoop Loop, Matrix<double> Output, Matri
         (int n, int m) = (law.States, law.C.RowCount);
         double circle = Math.Max(0.5, Math.Sqrt(loopRadius));
         Matrix<double> identity = Build.DenseIdentity(n), gain = Build.Dense(n, m);
-        InvalidProblemException Failure() => new("no anti-windup gain was found, since u hardly shows a slow state of the controller. Try a lower order.");
+        InvalidProblemException Failure() =>
+            new("no anti-windup gain was found, since u hardly shows a slow state of the controller. Try a lower order.");
         if (Spectrum.Of(law.A).Any(pole => pole.Magnitude > circle))
         {
             double[] units = Reciprocals(law.C.RowNorms(2));

@@ -84,11 +84,14 @@ internal sealed record SampledLoop(StateSpace Law, GainLayout Layout, double Sam
         throw new InvalidProblemException($"the dead time of {Exact(odd)} s is {Number(odd / step)} samples of {Number(step)} s, "
             + "and the sampled loop can only be checked for a whole number.")
         {
-            FlagAdvice = divisor > 0 ? FormattableString.Invariant($"Give --sample-time {divisor:G9}, or {rounding}") : $"To keep this step, {rounding}",
+            FlagAdvice = divisor > 0
+                ? FormattableString.Invariant($"Give --sample-time {divisor:G9}, or {rounding}")
+                : $"To keep this step, {rounding}",
         };
     }
 
-    private static bool Divides(double step, double delay) => Math.Abs(delay / step - Math.Round(delay / step)) <= 1e-6 * Math.Round(delay / step);
+    private static bool Divides(double step, double delay) =>
+        Math.Abs(delay / step - Math.Round(delay / step)) <= 1e-6 * Math.Round(delay / step);
 
     private static Matrix<double>? Sampled(Matrix<double> k, GainLayout layout, double step)
     {
@@ -102,7 +105,8 @@ internal sealed record SampledLoop(StateSpace Law, GainLayout Layout, double Sam
     private static double RadiusWithLateFeedthrough(Plant plant, StateSpace law)
     {
         (int n, int m, int q) = (plant.States, plant.Inputs, plant.Outputs);
-        StateSpace late = Zeros(n + m, m, q) with { B = plant.B.Stack(Matrix<double>.Build.DenseIdentity(m)), C = plant.C.Append(plant.D!) };
+        StateSpace late = Zeros(
+            n + m, m, q) with { B = plant.B.Stack(Matrix<double>.Build.DenseIdentity(m)), C = plant.C.Append(plant.D!) };
         AddAt(late.A, 0, 0, plant.A);
         StateSpace open = (law with { B = law.B.Resize(law.States, q), D = law.D.Resize(m, q) }).After(late);
         return Spectrum.Of(open.A + Times(open.B, open.C)).Max(pole => pole.Magnitude);

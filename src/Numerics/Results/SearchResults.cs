@@ -33,7 +33,8 @@ internal static class SearchResults
         };
         IEnumerable<Basin> minima = tally.Basins.Where(basin => ReferenceEquals(basin, best) || basin.Best.End == StartEnd.Converged);
         bool isSolved = !options.AsksForSearch && tally.Run == 1 && interruption is null;
-        string? solution = problem.Formulation.IsFullState ? Riccati : problem.Formulation.Order > 0 && best?.FirstSource == StartSource.Riccati ? Optimal : null;
+        string? solution = problem.Formulation.IsFullState ? Riccati : problem.Formulation.Order > 0
+            && best?.FirstSource == StartSource.Riccati ? Optimal : null;
         Result blank = GainResults.Blank(problem);
         return blank with
         {

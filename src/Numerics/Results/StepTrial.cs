@@ -17,7 +17,9 @@ internal sealed class StepTrial
     /// <summary>The most steps of each kind.</summary>
     public const int MostSteps = 12;
 
-    /// <summary>A response has corners that a cost has not, so dead times get finer approximants, up to about so many states.</summary>
+    /// <summary>
+    /// A response has corners that a cost has not, so dead times get finer approximants, up to about so many states.
+    /// </summary>
     private const int FineStates = 160, Finest = 8;
 
     private readonly CompiledProblem _problem;
@@ -41,13 +43,16 @@ internal sealed class StepTrial
     /// <summary>None for a static gain without a loadStep.</summary>
     public UnitStep[] Steps { get; }
 
-    /// <summary>The responses of one model under the user's K, in the order of the steps; none where the loop has no solution.</summary>
+    /// <summary>
+    /// The responses of one model under the user's K, in the order of the steps; none where the loop has no solution.
+    /// </summary>
     public StepResponse[] Responses(Matrix<double> k, int model)
     {
         if (Steps.Length == 0)
             return [];
         double deadTime = _problem.SampleTime > 0 ? 0 : _models[model].Delay?.Enumerate().Min() ?? 0;
-        return StepResponse.Of(new Loop(_plants[model], _problem.SampleTime, _problem.Law(k)), Steps, _problem.Layout.Integrated, deadTime);
+        return StepResponse.Of(
+            new Loop(_plants[model], _problem.SampleTime, _problem.Law(k)), Steps, _problem.Layout.Integrated, deadTime);
     }
 
     /// <summary>The figures of each step, from the <see cref="Responses"/> of a model.</summary>
@@ -58,5 +63,6 @@ internal sealed class StepTrial
     public StepOutcome[] Outcomes(Matrix<double> k) =>
         [.. Enumerable.Range(0, _plants.Length).SelectMany(model => Outcomes(Responses(k, model), model))];
 
-    private static Plant[] PlantsOf(CompiledProblem problem) => [.. problem.Formulation.Controller?.Cores ?? problem.Formulation.Plants];
+    private static Plant[] PlantsOf(CompiledProblem problem) =>
+        [.. problem.Formulation.Controller?.Cores ?? problem.Formulation.Plants];
 }

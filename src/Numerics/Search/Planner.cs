@@ -16,11 +16,13 @@ internal static class Planner
         int place = given ? index - 1 : index;
         bool random = Uses(StartSource.Random), riccati = Uses(StartSource.Riccati);
 
-        // For a fixed order, every other start adds a state to a controller of the order below, and every fourth cuts down an LQG one.
+        // For a fixed order, every other start adds a state to a controller of the order below, and every fourth cuts
+        // down an LQG one.
         bool grows = place >= 0 && place % 2 == 0 && outline.LowerOrder.Length > 0 && (place == 0 || random);
         var (source, ordinal) = place < 0 ? (StartSource.Given, 0)
             : grows ? (StartSource.Random, place / 2)
-            : outline.Order > 0 && random ? (riccati && place % 4 == 1 ? (StartSource.Riccati, place / 4) : (StartSource.Random, place))
+            : outline.Order > 0
+                && random ? (riccati && place % 4 == 1 ? (StartSource.Riccati, place / 4) : (StartSource.Random, place))
             : Choose(place, Uses(StartSource.Lmi) && outline.LmiFits, riccati, random, outline.States);
         var plan = new StartPlan(index, source, ordinal)
         {

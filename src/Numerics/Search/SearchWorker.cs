@@ -10,10 +10,15 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     /// <summary>How many of the best basins may be finished in extended precision.</summary>
     private const int Rivals = 4;
 
-    /// <summary>The search of a lower order runs on one thread, so a larger count of starts is only for the order that was asked.</summary>
+    /// <summary>
+    /// The search of a lower order runs on one thread, so a larger count of starts is only for the order that was asked.
+    /// </summary>
     private const int MostLowerStarts = 256;
 
-    /// <summary>A static gain that creeps toward its infimum in start after start is a good enough beginning long before that ends.</summary>
+    /// <summary>
+    /// A static gain that creeps toward its infimum in start after start is a good enough beginning long before that
+    /// ends.
+    /// </summary>
     private const int MostStaticEvaluations = 30_000;
 
     private readonly Stack<StartRunner> _idle = [];
@@ -26,7 +31,10 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return ProblemOutline.Of(problem, sizes, bound) with { IsSolved = solution is not null };
     }
 
-    /// <summary>The best gains that this search finds for a controller with a state less. Starting from them, it can only do better.</summary>
+    /// <summary>
+    /// The best gains that this search finds for a controller with a state less. Starting from them, it can only do
+    /// better.
+    /// </summary>
     public KnownMinimum[] LowerOrder(CancellationToken stop)
     {
         if (options.UsesOnlyGiven || (options.Starts == 1 && problem.Guess is not null) || problem.Controller?.OneOrderLower() is not { } lower)
@@ -64,7 +72,9 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         }
     }
 
-    /// <summary>Gives the best starts the care that would be wasted on the others. No moderation raises J past the ceiling.</summary>
+    /// <summary>
+    /// Gives the best starts the care that would be wasted on the others. No moderation raises J past the ceiling.
+    /// </summary>
     public Tally Settle(Tally tally, double? ceiling, IIterationObserver? observer, CancellationToken stop)
     {
         try
@@ -79,11 +89,16 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return WithRunner(runner => Settle(tally, ceiling, runner, observer, stop), stop);
     }
 
-    /// <summary>For a search that was stopped before any start had a gain: the order below, the guess, or the gain nearest to zero.</summary>
+    /// <summary>
+    /// For a search that was stopped before any start had a gain: the order below, the guess, or the gain nearest to
+    /// zero.
+    /// </summary>
     public Tally WithUntunedGain(Tally tally, KnownMinimum? lowerOrder)
     {
         GainSet gains = problem.Gains;
-        double[]? grown = lowerOrder is null ? null : ControllerStart.WithState(problem, Prepared(default).Sizes, lowerOrder.K, 0, new(0, 0));
+        double[]? grown = lowerOrder is null
+            ? null
+            : ControllerStart.WithState(problem, Prepared(default).Sizes, lowerOrder.K, 0, new(0, 0));
         double[] k = gains.ToGain(gains.Nearest(grown ?? problem.Guess ?? new double[gains.Offset.Length]));
         double j = new Evaluator(problem, problem.Poles).Cost(k);
         if (!double.IsFinite(j))
@@ -167,7 +182,9 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         // J can be so sharp that the nearest doubles to the best gain miss its cost.
         bool isOptimal = isPlain || (!Accuracy.IsDoubtful(j, error) && j - least <= 5 * Accuracy.Cost * j);
         bool missesLqg = problem.Order > 0 && j > least * (1 + 1e-8);
-        return !double.IsFinite(j) || missesLqg ? null : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
+        return !double.IsFinite(j) || missesLqg
+            ? null
+            : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
         {
             K = k,
             J = j,

@@ -49,7 +49,8 @@ internal static class StartBudget
     /// <summary>Whether the starts agree so well that few more are needed.</summary>
     private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
-    private static int LeastStarts(ProblemOutline outline) => outline.States switch { <= FewStates when outline.Order == 0 => 16, <= 128 => 8, _ => 4 };
+    private static int LeastStarts(ProblemOutline outline) =>
+        outline.States switch { <= FewStates when outline.Order == 0 => 16, <= 128 => 8, _ => 4 };
 
     private static int Wanted(ProblemOutline outline, SolveOptions options, Tally tally)
     {
@@ -91,7 +92,10 @@ internal static class StartBudget
         return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
     }
 
-    /// <summary>These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by their J.</summary>
+    /// <summary>
+    /// These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by
+    /// their J.
+    /// </summary>
     private static int NeededForOrder(Tally tally)
     {
         double best = tally.Basins[0].J();

@@ -5,7 +5,10 @@ namespace Gainsmith.Numerics.Starts;
 /// <summary>A local minimum of J that an earlier start converged to, with its m×q gain by rows.</summary>
 internal sealed record KnownMinimum(double[] K, double J)
 {
-    /// <summary>Whether a descent from well above has all but reached this cost. One controller has many gains, so those say little.</summary>
+    /// <summary>
+    /// Whether a descent from well above has all but reached this cost. One controller has many gains, so those say
+    /// little.
+    /// </summary>
     public bool Levels(double firstCost, double cost) => firstCost > (1 + 1e-3) * J && cost >= J && cost < (1 + 1e-4) * J;
 
     /// <summary>

@@ -100,7 +100,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             int blocked = 0;
             double[] first = [.. z];
             double firstJ = _known is not null && problem.Order > 0 ? Cost(z) : 0;
-            bool Interrupt(Step step) => (Joined = Joins(z) || _known?.Levels(firstJ, newton.Value) == true) || IsTooLarge(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
+            bool Interrupt(Step step) => (Joined = Joins(z) || _known?.Levels(firstJ, newton.Value) == true)
+                || IsTooLarge(z) || (HasWall && (blocked = step.Blocked ? blocked + 1 : 0) >= 6);
             DescentEnd end = minimizer.Run(evaluator.Mean, z, new Stopping(tolerance ?? (minimizer == newton ? NewtonTolerance : 1e-9), stepsLeft(), Interrupt));
             if (Joined)
                 return StartEnd.Converged;

@@ -45,7 +45,9 @@ internal sealed class StartRunner
 
     private int MaxSteps => _options.MaxIterations ?? (_options.Method == Method.Gradient ? 10_000 : 1_000);
 
-    /// <summary>A controller's state that is of no use leaves a flat valley, along which a descent would creep for nothing.</summary>
+    /// <summary>
+    /// A controller's state that is of no use leaves a flat valley, along which a descent would creep for nothing.
+    /// </summary>
     private int FirstSteps => _problem.Order > 0 && _options.IsDefaultDescent ? 100 : MaxSteps;
 
     /// <summary>Runs a start. When stopped, it returns the best stable gain that it has.</summary>
@@ -60,7 +62,10 @@ internal sealed class StartRunner
         return after.J <= before.J ? Continued(before, after) : before;
     }
 
-    /// <summary>A start that reached no minimum, brought back from a gain that is needlessly extreme, as far as a ceiling on J allows.</summary>
+    /// <summary>
+    /// A start that reached no minimum, brought back from a gain that is needlessly extreme, as far as a ceiling on J
+    /// allows.
+    /// </summary>
     public StartOutcome Moderate(StartOutcome extreme, double? ceiling, IIterationObserver? observer, CancellationToken stop)
     {
         Attach(observer, null, stop);
@@ -250,7 +255,9 @@ internal sealed class StartRunner
             case StartSource.Lmi when regulator is not null && LmiStart.Fits(_problem):
                 return LmiStart.Find(_problem, regulator, plan.Ordinal, draws, stop) is { } gain ? gains.Nearest(gain) : null;
             case StartSource.Riccati when _problem.Order > 0:
-                return ControllerStart.Reduced(_problem, _sizes, plan.Ordinal, draws, stop) is { } reduced ? gains.Nearest(reduced) : null;
+                return ControllerStart.Reduced(_problem, _sizes, plan.Ordinal, draws, stop) is { } reduced
+                    ? gains.Nearest(reduced)
+                    : null;
             case StartSource.Random when plan.LowerOrder is { } lower:
                 return gains.Nearest(ControllerStart.WithState(_problem, _sizes, lower, plan.Ordinal, draws));
             case StartSource.Riccati when regulator is not null:

@@ -92,7 +92,9 @@ internal sealed class JobWorker(Job job)
     private JobRow Conclude(
         int item, CompiledProblem problem, SearchWorker worker, FinishedSearch search, IIterationObserver? observer, CancellationToken stop)
     {
-        Tally tally = search.Interruption is null ? worker.Settle(search.Tally, search.LowerOrder?.J, observer, stop) : search.Tally;
+        Tally tally = search.Interruption is null
+            ? worker.Settle(search.Tally, search.LowerOrder?.J, observer, stop)
+            : search.Tally;
         bool settlingWasStopped = tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested;
         string? interruption = search.Interruption ?? (settlingWasStopped ? "A stop" : null);
         string? infeasibility = search.Infeasibility ?? problem.Infeasibility;

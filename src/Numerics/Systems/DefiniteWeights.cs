@@ -10,7 +10,10 @@ internal static class DefiniteWeights
     /// <summary>The share of a natural size that makes a singular weight definite.</summary>
     private const double Share = 1e-2;
 
-    /// <summary>The plant without noise or steps, with Q, R and X0 made definite. A matrix that is so already stays the same object.</summary>
+    /// <summary>
+    /// The plant without noise or steps, with Q, R and X0 made definite. A matrix that is so already stays the same
+    /// object.
+    /// </summary>
     public static Plant Of(Plant plant)
     {
         plant = WithoutSteps(plant.IsNoisy ? plant with { Direct = null, Noise = null } : plant);

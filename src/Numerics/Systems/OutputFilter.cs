@@ -4,7 +4,10 @@ using static Gainsmith.Numerics.Systems.StateSpace;
 
 namespace Gainsmith.Numerics.Systems;
 
-/// <summary>Puts a system that starts at rest, and costs nothing, behind the outputs of a plant. The plant's states stay the first.</summary>
+/// <summary>
+/// Puts a system that starts at rest, and costs nothing, behind the outputs of a plant. The plant's states stay the
+/// first.
+/// </summary>
 internal static class OutputFilter
 {
     /// <param name="plant">The plant.</param>
@@ -14,7 +17,8 @@ internal static class OutputFilter
         (int n, int m, int q, int outputs) = (plant.States, plant.Inputs, plant.Outputs, filter.D.RowCount);
         (int states, int inputs) = (n + filter.States, m + filter.D.ColumnCount - q);
         Matrix<double> intoStates = Part(filter.B, 0, filter.States, 0, q), through = Part(filter.D, 0, outputs, 0, q);
-        Matrix<double> d = plant.D ?? Matrix<double>.Build.Dense(q, m), a = plant.A.Resize(states, states), b = plant.B.Resize(states, inputs);
+        Matrix<double> d = plant.D ?? Matrix<double>.Build.Dense(q, m), a = plant.A.Resize(states, states),
+            b = plant.B.Resize(states, inputs);
         AddAt(a, n, 0, Times(intoStates, plant.C));
         AddAt(a, n, n, filter.A);
         AddAt(b, n, 0, Times(intoStates, d));
@@ -31,7 +35,8 @@ internal static class OutputFilter
             X0 = plant.X0.Resize(states, states),
             OutputWeight = plant.OutputWeight?.Resize(outputs, outputs),
             Residue = plant.Residue is var (lowA, lowB, lowQ, lowR, lowN)
-                ? new(lowA.Resize(states, states), lowB.Resize(states, inputs), lowQ.Resize(states, states), lowR.Resize(inputs, inputs), lowN.Resize(states, inputs))
+                ? new(lowA.Resize(states, states), lowB.Resize(states, inputs), lowQ.Resize(states, states),
+                    lowR.Resize(inputs, inputs), lowN.Resize(states, inputs))
                 : null,
             HasDefiniteWeights = false,
         };
@@ -54,7 +59,8 @@ internal static class OutputFilter
         {
             X0 = whole.X0 + added,
             Noise = null,
-            Direct = new(b1, Times(through, d21), Wide(plant.Direct?.StateCross, whole.States), Wide(plant.Direct?.InputCross, whole.Inputs), Wide(plant.Direct?.Weight, w)),
+            Direct = new(b1, Times(through, d21), Wide(plant.Direct?.StateCross, whole.States),
+                Wide(plant.Direct?.InputCross, whole.Inputs), Wide(plant.Direct?.Weight, w)),
         };
     }
 }

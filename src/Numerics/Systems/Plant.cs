@@ -77,7 +77,9 @@ internal sealed record Plant(
 /// <summary>The low-order parts of the matrices of a plant.</summary>
 internal sealed record PlantResidue(Matrix<double> A, Matrix<double> B, Matrix<double> Q, Matrix<double> R, Matrix<double> N);
 
-/// <summary>Independent unit steps d, which add <c>Bd</c> to dx/dt and <c>Dd</c> to y. Each costs the energy of <c>z − z(∞)</c>.</summary>
+/// <summary>
+/// Independent unit steps d, which add <c>Bd</c> to dx/dt and <c>Dd</c> to y. Each costs the energy of <c>z − z(∞)</c>.
+/// </summary>
 internal sealed record StepInputs(Matrix<double> B, Matrix<double> D);
 
 /// <summary>How w reaches y and z at once.</summary>

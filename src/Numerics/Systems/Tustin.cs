@@ -4,7 +4,9 @@ using static Gainsmith.Numerics.Dense.Products;
 
 namespace Gainsmith.Numerics.Systems;
 
-/// <summary>Samples a system by <c>s = (2/h)(z − 1)/(z + 1)</c>, which keeps its stability and its steady gain, and adds no lag.</summary>
+/// <summary>
+/// Samples a system by <c>s = (2/h)(z − 1)/(z + 1)</c>, which keeps its stability and its steady gain, and adds no lag.
+/// </summary>
 internal static class Tustin
 {
     /// <summary>Null where 2/h is a pole.</summary>

@@ -85,7 +85,8 @@ internal static class JobRequest
         name, meaning, Schema.ListOf(Schema.Of("string")),
         (job, value) => job with
         {
-            Axes = [.. job.Axes, .. value.Texts().Select(text => value.Meter.Add(read(text, job.Entries.ElementAtOrDefault(0)?.Problem)))],
+            Axes = [.. job.Axes,
+                .. value.Texts().Select(text => value.Meter.Add(read(text, job.Entries.ElementAtOrDefault(0)?.Problem)))],
         }));
 
     /// <summary>A bad problem of a list keeps its place, with its error.</summary>

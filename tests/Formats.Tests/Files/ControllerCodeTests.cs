@@ -63,7 +63,9 @@ public sealed class ControllerCodeTests : Inputs
         }
     }
 
-    /// <summary>A load that the limits cannot reject lasts 40 s. A wound-up integrator would hold the limit for longer than that.</summary>
+    /// <summary>
+    /// A load that the limits cannot reject lasts 40 s. A wound-up integrator would hold the limit for longer than that.
+    /// </summary>
     [Theory]
     [InlineData(Pid)]
     [InlineData(Integrator)]
@@ -117,7 +119,8 @@ public sealed class ControllerCodeTests : Inputs
     public void A_loop_that_cannot_run_is_refused(string key, double? step, string expected)
     {
         var problem = FromJson($$"""{ {{OneLoop}}, "controller": "pi", "K0": [2, 1], {{key}} }""");
-        Assert.Contains(expected, Assert.Throws<InvalidProblemException>(() => SampledLoop.Of(problem, null, problem.K0!, step)).Message);
+        Assert.Contains(
+            expected, Assert.Throws<InvalidProblemException>(() => SampledLoop.Of(problem, null, problem.K0!, step)).Message);
     }
 
     private static double Held(double x, double u) => (Math.Exp(-Step) * x) + ((1 - Math.Exp(-Step)) * u);
@@ -156,7 +159,8 @@ public sealed class ControllerCodeTests : Inputs
                 return 0;
             }
             """);
-        Programs.Run("gcc", Folder, "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", $"-DGAINSMITH_REAL={real}", "main.c", "-o", "loop", "-lm");
+        Programs.Run("gcc", Folder, "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror",
+            $"-DGAINSMITH_REAL={real}", "main.c", "-o", "loop", "-lm");
         return [.. Programs.Run(Path.Combine(Folder, "loop"), Folder).Split('\n')
             .Select(line => Array.ConvertAll(line.Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture)))];
     }

@@ -26,7 +26,8 @@ public sealed class ControllerFileTests : Inputs
     public void Every_format_gives_the_same_controller(string name, string text)
     {
         var problem = Read(Save(name, text));
-        Assert.Equal((ControllerType.Pid, 0.5, Feedback.Negative), (problem.Controller!.Type, problem.Controller.Filter, problem.Feedback));
+        Assert.Equal(
+            (ControllerType.Pid, 0.5, Feedback.Negative), (problem.Controller!.Type, problem.Controller.Filter, problem.Feedback));
         Assert.Equal([1], problem.Controller.Integrate!);
     }
 
@@ -36,7 +37,8 @@ public sealed class ControllerFileTests : Inputs
         string path = Save("p.m", "A = -1; B = 1; controller = 'pi';");
         Assert.Null(Read(path).Controller);
         Assert.Contains("--map controller=controller", Assert.Single(Notices));
-        Assert.True(Read(path, new() { Map = new Dictionary<string, string> { ["controller"] = "controller" } }).Controller!.HasIntegral);
+        Assert.True(
+            Read(path, new() { Map = new Dictionary<string, string> { ["controller"] = "controller" } }).Controller!.HasIntegral);
     }
 
     [Theory]
@@ -92,7 +94,8 @@ public sealed class ControllerFileTests : Inputs
         var axis = AxisText.Set("kd(1,2)=1,2", problem);
         Assert.Equal(("Kd[1,2]", new Cell("fixed", 0, 4)), (axis.Label, axis.Cell));
         Assert.Contains("needs an index", Assert.Throws<InvalidProblemException>(() => AxisText.Either("Kp=1", problem)).Message);
-        Assert.Contains("outside Ki, which is 2×1", Assert.Throws<InvalidProblemException>(() => AxisText.Set("Ki[1,2]=1", problem)).Message);
+        Assert.Contains(
+            "outside Ki, which is 2×1", Assert.Throws<InvalidProblemException>(() => AxisText.Set("Ki[1,2]=1", problem)).Message);
 
         var units = UnitsTable.Read(Save("u.csv", "name,Ki,Kp\na,2,3\n"), FromJson($$"""{ {{OneLoop}}, "controller": "pi" }"""));
         Assert.Equal([new(new("K0", 0, 1), 2), new(new("K0", 0, 0), 3)], Assert.Single(units).Changes);
@@ -124,13 +127,16 @@ public sealed class ControllerFileTests : Inputs
         Assert.Equal("-1 -2; 3 -4", Show(GainFiles.Read(path, lag, new())));
         Assert.Equal("1 2; 3 -4", Show(GainFiles.Read(path, lag with { Feedback = Feedback.Negative }, new())));
         var pd = pi with { Controller = new(ControllerType.Pd) };
-        Assert.Contains("is that of a PI controller", Assert.Throws<InvalidProblemException>(() => GainFiles.Read(path, pd, new())).Message);
+        Assert.Contains(
+            "is that of a PI controller", Assert.Throws<InvalidProblemException>(() => GainFiles.Read(path, pd, new())).Message);
         Assert.Equal("2 0 1 0; 0 3 0 1", Show(GainFiles.Read(Write(extension, pi), pi, new())));
     }
 
-    private static Result Checked(Problem problem) => GainCheck.Run(Compiler.Compile(problem), problem.K0!, CancellationToken.None).Result;
+    private static Result Checked(Problem problem) =>
+        GainCheck.Run(Compiler.Compile(problem), problem.K0!, CancellationToken.None).Result;
 
-    private static JsonNode ControllerJson(string problem) => JsonNode.Parse(ExportTests.Written(".jsonl", [Checked(FromJson(problem))]))!["controller"]!;
+    private static JsonNode ControllerJson(string problem) =>
+        JsonNode.Parse(ExportTests.Written(".jsonl", [Checked(FromJson(problem))]))!["controller"]!;
 
     private string Write(string extension, params Problem[] problems)
     {

@@ -38,10 +38,12 @@ public sealed class ControllerReportTests
     {
         Unit[] units = [.. Enumerable.Range(1, 2).Select(a => new Unit($"{a}", [new(new Cell("A", 0, 0), -a)]))];
 
-        Assert.Contains(Ki, Page(JobOf(JobKind.Fleet, Tank + ", K0: [1, 1]") with { Units = units, Shared = true }), StringComparison.Ordinal);
+        Assert.Contains(
+            Ki, Page(JobOf(JobKind.Fleet, Tank + ", K0: [1, 1]") with { Units = units, Shared = true }), StringComparison.Ordinal);
     }
 
-    private static Job JobOf(JobKind kind, string keys) => new(kind, [new JobEntry("plant", null, Sketch.Problem(keys))], new() { Threads = 1 });
+    private static Job JobOf(JobKind kind, string keys) =>
+        new(kind, [new JobEntry("plant", null, Sketch.Problem(keys))], new() { Threads = 1 });
 
     /// <summary>The page as it reads, once it has proved sound.</summary>
     private static string Page(Job job)

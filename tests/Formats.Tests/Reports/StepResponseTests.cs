@@ -15,7 +15,8 @@ public sealed class StepResponseTests
     public void A_second_order_loop_overshoots_by_its_formula(double damping, double frequency)
     {
         // An integrator on 1/(s + 2ζω) gives ω²/(s² + 2ζωs + ω²).
-        var figures = Figures(FormattableString.Invariant($"A: {-2 * damping * frequency}, B: 1, {Pi}, K0: [0, {frequency * frequency}]"))[0];
+        var figures = Figures(
+            FormattableString.Invariant($"A: {-2 * damping * frequency}, B: 1, {Pi}, K0: [0, {frequency * frequency}]"))[0];
 
         double root = Math.Sqrt(1 - (damping * damping));
         double Error(double t) => Math.Abs(Math.Exp(-damping * t) * Math.Sin((root * t) + Math.Acos(damping)) / root);
@@ -80,7 +81,8 @@ public sealed class StepResponseTests
     {
         const double Filter = 0.1;
         var figures = Figures(FormattableString.Invariant(
-            $"num: [1], den: [{lag},1], delay: 1, controller: {{type: \"pid\", filter: {Filter}}}, R: 1, K0: [{kp},{ki},{kd}]"), hold > 0 ? hold : null);
+            $"num: [1], den: [{lag},1], delay: 1, controller: {{type: \"pid\", filter: {Filter}}}, R: 1, K0: [{kp},{ki},{kd}]"),
+                hold > 0 ? hold : null);
 
         (double h, double tolerance) = hold > 0 ? (hold, 1e-5) : (2e-4, 5e-3);
         foreach (var (load, step) in figures.Index())
@@ -95,7 +97,9 @@ public sealed class StepResponseTests
                 (integral, filtered) = (integral + (h * (setpoint - y[k])), filtered + (h * slope));
                 y[k + 1] = (fade * y[k]) + ((1 - fade) * (k < delay ? 0 : u[k - delay] + load));
             }
-            double way = load == 1 ? y.Max() : 1, settled = h * (1 + Array.FindLastIndex(y, value => Math.Abs(value - setpoint) > 0.02 * way));
+            double way = load == 1
+                ? y.Max()
+                : 1, settled = h * (1 + Array.FindLastIndex(y, value => Math.Abs(value - setpoint) > 0.02 * way));
             Assert.Equal(load == 1 ? -y.Min() / way : y.Max() - 1, step.Overshoot, tolerance);
             Assert.Equal(1, step.Peak / y.Max(), tolerance);
             Assert.Equal(1, step.SettlingTime / settled, tolerance);
@@ -116,7 +120,8 @@ public sealed class StepResponseTests
     {
         // L = exp(−s)/(2s).
         var problem = Sketch.Problem($"num: [1], den: [1,1], delay: 1, R: 1, {controller}");
-        var margins = Assert.Single(LoopMargins.Of(new Loop(Compiler.Plants(problem)[0], 0, Compiler.Compile(problem).Law(problem.K0!)), 1));
+        var margins = Assert.Single(
+            LoopMargins.Of(new Loop(Compiler.Plants(problem)[0], 0, Compiler.Compile(problem).Law(problem.K0!)), 1));
 
         Assert.Equal(Math.PI, margins.Increase!.Value, 1e-6);
         Assert.Equal(90 - double.RadiansToDegrees(0.5), margins.Phase!.Value, 1e-6);

@@ -26,7 +26,8 @@ public class ControllerTests
     {
         var random = new Random((int)type);
         Controller controller = new(type) { Order = type == ControllerType.FixedOrder ? 2 : 0 };
-        controller = controller with { Filter = controller.HasDerivative ? 0.3 : 0, Integrate = controller.HasIntegral ? [2] : null };
+        controller =
+            controller with { Filter = controller.HasDerivative ? 0.3 : 0, Integrate = controller.HasIntegral ? [2] : null };
         var problem = new Problem
         {
             A = 0.2 * Uniform(random, 3, 3) + (step > 0 ? 0.3 : -1) * Identity(3),
@@ -47,7 +48,8 @@ public class ControllerTests
             k[i, i] += step > 0 ? 0.5 : -1;
 
         // The covariance of the load is that of the steps (1, 1) and (1, 0).
-        double simulated = Simulated(problem, k, [1, 1], 0) + Simulated(problem, k, [1, 0], 0) + (controller.HasIntegral ? Simulated(problem, k, [0, 0], Math.Sqrt(3)) : 0);
+        double simulated = Simulated(problem, k, [1, 1], 0) + Simulated(problem, k, [1, 0], 0)
+            + (controller.HasIntegral ? Simulated(problem, k, [0, 0], Math.Sqrt(3)) : 0);
         double[] gain = CompiledProblem.FromUser(problem, k);
         foreach (Precision precision in new[] { Precision.Double, Precision.Extended })
         {
@@ -66,7 +68,8 @@ public class ControllerTests
         {
             var random = new Random(seed);
             (int n, int m, int q) = (1 + seed % 6, 1 + seed % 2, 1 + seed / 2 % 2);
-            Problem problem = RandomPlant(random, n, m, q, step) with { Controller = Order(n), D = seed % 5 == 4 ? 0.3 * Uniform(random, q, m) : null };
+            Problem problem = RandomPlant(
+                random, n, m, q, step) with { Controller = Order(n), D = seed % 5 == 4 ? 0.3 * Uniform(random, q, m) : null };
             problem = problem with { Feedback = seed % 3 == 0 ? Feedback.Negative : Feedback.Positive };
             double lqg = LqgCost(problem);
             foreach (SolveOptions options in new SolveOptions[] { new(), new() { Starts = 4 } })
@@ -92,7 +95,8 @@ public class ControllerTests
             for (int order = 0; order <= 3; order++)
             {
                 Result result = Solver.Solve(plant with { Controller = Order(order) }, new() { Threads = 1 });
-                Assert.True((result.J ?? double.PositiveInfinity) <= before * (1 + 1e-9), $"seed {seed}, order {order}: {result.J} after {before}");
+                Assert.True((result.J ?? double.PositiveInfinity) <= before * (1 + 1e-9),
+                    $"seed {seed}, order {order}: {result.J} after {before}");
                 before = result.J ?? before;
                 if (result is { Status: Status.Converged, Controller: { } law })
                     Assert.InRange(law.B.FrobeniusNorm() / law.C.FrobeniusNorm(), 0.25, 4);
@@ -107,7 +111,8 @@ public class ControllerTests
         Problem problem = RandomPlant(new Random(3), 4, 1, 2, 0) with { Controller = Order(2) };
         Result best = Solver.Solve(problem, new() { Threads = 1 });
         Matrix<double> t = FromRows(2, 2, [30, 1, -2, 0.5]), nudge = 1 + 1e-3 * Uniform(new Random(0), 3, 4);
-        Matrix<double> turned = Identity(1).DiagonalStack(t.Inverse()) * best.K!.PointwiseMultiply(nudge) * Identity(2).DiagonalStack(t);
+        Matrix<double> turned = Identity(1).DiagonalStack(t.Inverse()) * best.K!.PointwiseMultiply(nudge) * Identity(2)
+            .DiagonalStack(t);
 
         Result again = Solver.Solve(problem with { K0 = turned }, new() { Starts = 1 });
 
@@ -123,7 +128,8 @@ public class ControllerTests
     {
         Matrix<double> pairs = Identity(2).Append(Identity(2)), open = Build.Dense(4, 4, double.NaN);
         open[2, 2] = -3;
-        Problem problem = RandomPlant(new Random(1), 4, 2, 2, 0) with { Controller = Order(2), Structure = pairs.Stack(pairs), Upper = open };
+        Problem problem = RandomPlant(
+            new Random(1), 4, 2, 2, 0) with { Controller = Order(2), Structure = pairs.Stack(pairs), Upper = open };
 
         Result result = Solver.Solve(problem, new() { Threads = 1 });
 
@@ -135,7 +141,8 @@ public class ControllerTests
     public void PI_of_an_integrator_has_the_cost_of_its_closed_form()
     {
         // For dy/dt = u + d, the load gives ∫y² = 1/(2 Kp Ki) and ∫(u + d)² = 1/(2 Kp). With Kp ≤ 2 and Ki ≤ 4, the corner is best.
-        Problem problem = new() { A = Scalar(0), B = Scalar(1), Controller = Pi, LoadStep = Scalar(1), Upper = FromRows(1, 2, [2, 4]) };
+        Problem problem =
+            new() { A = Scalar(0), B = Scalar(1), Controller = Pi, LoadStep = Scalar(1), Upper = FromRows(1, 2, [2, 4]) };
 
         Result result = Solver.Solve(problem);
 
@@ -164,7 +171,8 @@ public class ControllerTests
 
         Assert.Equal((Status.Converged, Status.Converged, Feedback.Negative), (seconds.Status, other.Status, other.Feedback));
         Assert.All(seconds.K!.Enumerate(), entry => Assert.True(entry > 0));
-        AssertNear(Build.Dense(1, 3, 1), other.K!.PointwiseDivide(seconds.K).PointwiseMultiply(gain * FromRows(1, 3, [1, 1 / secondsPerUnit, secondsPerUnit])), 1e-6);
+        AssertNear(Build.Dense(1, 3, 1), other.K!.PointwiseDivide(seconds.K)
+            .PointwiseMultiply(gain * FromRows(1, 3, [1, 1 / secondsPerUnit, secondsPerUnit])), 1e-6);
         Assert.Equal(seconds.J!.Value, other.J!.Value * secondsPerUnit, 1e-8 * seconds.J.Value);
     }
 
@@ -179,7 +187,8 @@ public class ControllerTests
             (washout with { Delay = Scalar(0.7) }, "a zero at the origin"),
             (washout with { Num = [[[1, -1]]], Den = [[[1, -0.7, 0.1]]], SampleTime = 0.1 }, "a zero at z = 1"),
             (twoOutputs, "more integrators than inputs"),
-            (twoOutputs with { Controller = Pi with { Integrate = [2] }, Structure = FromRows(1, 3, [1, 1, 0]) }, "Free more entries of Ki"),
+            (twoOutputs with { Controller = Pi with { Integrate = [2] }, Structure = FromRows(1, 3, [1, 1, 0]) },
+                "Free more entries of Ki"),
         ];
         foreach (var (problem, cause) in cases)
         {
@@ -249,7 +258,8 @@ public class ControllerTests
     /// <summary>For Q = R = X0 = I, from Riccati equations that are iterated in time until they rest.</summary>
     private static double LqgCost(Problem problem)
     {
-        (Matrix<double> a, Matrix<double> b, Matrix<double> c, Matrix<double> v) = (problem.A!, problem.B!, problem.C!, problem.Noise!);
+        (Matrix<double> a, Matrix<double> b, Matrix<double> c, Matrix<double> v) =
+            (problem.A!, problem.B!, problem.C!, problem.Noise!);
         bool sampled = problem.SampleTime > 0;
         Matrix<double> Riccati(Matrix<double> a, Matrix<double> b, Matrix<double> r)
         {
@@ -268,15 +278,20 @@ public class ControllerTests
         Matrix<double> r = Identity(b.ColumnCount), p = Riccati(a, b, r), sigma = Riccati(a.Transpose(), c.Transpose(), v);
         if (!sampled)
             return p.Trace() + (p * b * b.Transpose() * p * sigma).Trace();
-        Matrix<double> filtered = sigma - sigma * c.Transpose() * (v + c * sigma * c.Transpose()).Solve(c * sigma), bpa = b.Transpose() * p * a;
+        Matrix<double> filtered = sigma - sigma * c.Transpose() * (v + c * sigma * c.Transpose()).Solve(c * sigma),
+            bpa = b.Transpose() * p * a;
         return p.Trace() + (bpa.Transpose() * (r + b.Transpose() * p * b).Solve(bpa) * filtered).Trace();
     }
 
-    /// <summary>The energy of <c>(x, u) − (x, u)(∞)</c> after a load and a setpoint for the second output, from the laws as the manual has them.</summary>
+    /// <summary>
+    /// The energy of <c>(x, u) − (x, u)(∞)</c> after a load and a setpoint for the second output, from the laws as the
+    /// manual has them.
+    /// </summary>
     private static double Simulated(Problem problem, Matrix<double> k, double[] loads, double setpoint)
     {
         (Controller law, double step) = (problem.Controller!, problem.SampleTime);
-        Matrix<double> load = Build.DenseOfColumnArrays(loads), r = FromRows(2, 1, [0, setpoint]), d = problem.D ?? Build.Dense(2, 2);
+        Matrix<double> load = Build.DenseOfColumnArrays(loads), r = FromRows(2, 1, [0, setpoint]),
+            d = problem.D ?? Build.Dense(2, 2);
         double rate = law.HasDerivative ? 1 / (law.Filter + step) : 0;
 
         // The state is x, then the integrator, then the two filters or the controller's two states.
@@ -284,11 +299,15 @@ public class ControllerTests
         {
             (Matrix<double> x, Matrix<double> xc) = (state.SubMatrix(0, 3, 0, 1), state.SubMatrix(4, 2, 0, 1));
             Matrix<double> kp = k.SubMatrix(0, 2, 0, 2), last = k.SubMatrix(0, 2, k.ColumnCount - 2, 2), direct = kp + rate * last;
-            Matrix<double> rest = -kp * r + (law.HasIntegral ? k.SubMatrix(0, 2, 2, 1) * state[3, 0] : 0 * r) + (law.Order > 0 ? 1 : -rate) * last * xc;
+            Matrix<double> rest = -kp * r + (law.HasIntegral ? k.SubMatrix(0, 2, 2, 1) * state[3, 0] : 0 * r)
+                + (law.Order > 0 ? 1 : -rate) * last * xc;
             Matrix<double> u = (Identity(2) + direct * d).Solve(load - rest - direct * problem.C! * x), y = problem.C! * x + d * u;
-            Matrix<double> inner = law.Order > 0 ? k.SubMatrix(2, 2, 0, 2) * y + k.SubMatrix(2, 2, 2, 2) * xc : step > 0 ? xc + rate * step * (y - xc) : rate * (y - xc);
+            Matrix<double> inner = law.Order > 0 ? k.SubMatrix(2, 2, 0, 2) * y + k.SubMatrix(2, 2, 2, 2) * xc : step > 0
+                ? xc + rate * step * (y - xc)
+                : rate * (y - xc);
             double error = law.HasIntegral ? y[1, 0] - setpoint : 0;
-            return ((problem.A! * x + problem.B! * u).Stack(Scalar(step > 0 ? state[3, 0] + step * error : error)).Stack(inner), x.Stack(u));
+            return ((problem.A! * x + problem.B! * u).Stack(Scalar(step > 0 ? state[3, 0] + step * error : error)).Stack(inner),
+                x.Stack(u));
         }
 
         // Runge–Kutta steps, and Simpson's rule.
@@ -307,6 +326,7 @@ public class ControllerTests
             Matrix<double> k2 = At(now + H / 2 * k1).Motion, k3 = At(now + H / 2 * k2).Motion;
             now += H / 6 * (k1 + 2 * k2 + 2 * k3 + At(now + H * k3).Motion);
         }
-        return z.Select((value, i) => Math.Pow((value - z[^1]).FrobeniusNorm(), 2) * (step > 0 ? 1 : H / 3 * (i == 0 ? 1 : 2 + i % 2 * 2))).Sum();
+        return z.Select((value, i) =>
+            Math.Pow((value - z[^1]).FrobeniusNorm(), 2) * (step > 0 ? 1 : H / 3 * (i == 0 ? 1 : 2 + i % 2 * 2))).Sum();
     }
 }

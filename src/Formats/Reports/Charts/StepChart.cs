@@ -11,13 +11,15 @@ internal static class StepChart
 
     private const int MostHeld = 200, Slices = 350;
 
-    public static PlotModel Of(char symbol, IReadOnlyList<string>? names, Trace[][] tuned, Trace[][]? inService, bool diverges, double duration)
+    public static PlotModel Of(
+        char symbol, IReadOnlyList<string>? names, Trace[][] tuned, Trace[][]? inService, bool diverges, double duration)
     {
         var (time, vertical) = (Chart.Linear("Time (s)"), Chart.Linear($"{symbol}"));
         (time.Minimum, time.Maximum) = (0, duration);
         var chart = Chart.Create(time, vertical);
         var shown = tuned.Select(signal => Points(signal, duration)).Index()
-            .OrderByDescending(signal => signal.Item.Max(point => Math.Abs(point.Y))).Take(MostSignals).OrderBy(signal => signal.Index).ToList();
+            .OrderByDescending(signal => signal.Item.Max(point => Math.Abs(point.Y))).Take(MostSignals)
+                .OrderBy(signal => signal.Index).ToList();
 
         // A response that grows without end is drawn until it is well outside the tuned ones.
         double reach = diverges ? 2.5 * shown.Max(signal => signal.Item.Max(point => Math.Abs(point.Y))) : double.PositiveInfinity;
@@ -48,7 +50,9 @@ internal static class StepChart
 
         // The times crowd at the start, so thinning goes by time. The lowest and the highest point of a slice keep every peak.
         var slices = points[2..].GroupBy(point => Math.Floor(Slices * point.X / duration));
-        return held ? points : [.. points[..2], .. slices.SelectMany(slice => slice.Intersect([slice.MinBy(Height), slice.MaxBy(Height)]))];
+        return held
+            ? points
+            : [.. points[..2], .. slices.SelectMany(slice => slice.Intersect([slice.MinBy(Height), slice.MaxBy(Height)]))];
     }
 
     private static double Height(DataPoint point) => point.Y;
