@@ -2,7 +2,6 @@ using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Goals;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Results;
-using Gainsmith.Numerics.Tests.Kernel;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Kernel.Samples;
 
@@ -74,7 +73,7 @@ public class ControllerTests
             double lqg = LqgCost(problem);
             foreach (SolveOptions options in new SolveOptions[] { new(), new() { Starts = 4 } })
             {
-                Result result = Solver.Solve(problem, options with { Threads = 1 });
+                Result result = Solve(problem, options with { Threads = 1 });
                 Assert.Equal(lqg, result.J!.Value, 1e-7 * lqg);
                 Assert.Equal(lqg, result.LowerBound!.Value, 1e-7 * lqg);
                 Assert.Equal(lqg, CostOf(problem, result.Controller!), 1e-6 * lqg);
@@ -94,7 +93,7 @@ public class ControllerTests
             double before = double.PositiveInfinity;
             for (int order = 0; order <= 3; order++)
             {
-                Result result = Solver.Solve(plant with { Controller = Order(order) }, new() { Threads = 1 });
+                Result result = Solve(plant with { Controller = Order(order) }, new() { Threads = 1 });
                 Assert.True((result.J ?? double.PositiveInfinity) <= before * (1 + 1e-9),
                     $"seed {seed}, order {order}: {result.J} after {before}");
                 before = result.J ?? before;
@@ -109,12 +108,12 @@ public class ControllerTests
     public void One_controller_in_any_coordinates_is_one_minimum_that_Newton_reaches_at_its_own_rate()
     {
         Problem problem = RandomPlant(new Random(3), 4, 1, 2, 0) with { Controller = Order(2) };
-        Result best = Solver.Solve(problem, new() { Threads = 1 });
+        Result best = Solve(problem, new() { Threads = 1 });
         Matrix<double> t = FromRows(2, 2, [30, 1, -2, 0.5]), nudge = 1 + 1e-3 * Uniform(new Random(0), 3, 4);
         Matrix<double> turned = Identity(1).DiagonalStack(t.Inverse()) * best.K!.PointwiseMultiply(nudge) * Identity(2)
             .DiagonalStack(t);
 
-        Result again = Solver.Solve(problem with { K0 = turned }, new() { Starts = 1 });
+        Result again = Solve(problem with { K0 = turned }, new() { Starts = 1 });
 
         Assert.Equal((Status.Converged, Status.Converged), (best.Status, again.Status));
         Assert.InRange(again.Iterations, 1, 4);
@@ -131,7 +130,7 @@ public class ControllerTests
         Problem problem = RandomPlant(
             new Random(1), 4, 2, 2, 0) with { Controller = Order(2), Structure = pairs.Stack(pairs), Upper = open };
 
-        Result result = Solver.Solve(problem, new() { Threads = 1 });
+        Result result = Solve(problem, new() { Threads = 1 });
 
         Assert.Empty(GainCheck.Run(Compiler.Compile(problem), result.K!, TestContext.Current.CancellationToken).Violations);
         Assert.Equal(result.J!.Value, CostOf(problem, result.Controller!), 1e-8 * result.J.Value);
@@ -144,7 +143,7 @@ public class ControllerTests
         Problem problem =
             new() { A = Scalar(0), B = Scalar(1), Controller = Pi, LoadStep = Scalar(1), Upper = FromRows(1, 2, [2, 4]) };
 
-        Result result = Solver.Solve(problem);
+        Result result = Solve(problem);
 
         Assert.Equal((2, 4), (result.Controller!.Kp![0, 0], result.Controller.Ki![0, 0]));
         Assert.Equal(1.0 / 16 + 1.0 / 4, result.J!.Value, 1e-12);
@@ -156,7 +155,7 @@ public class ControllerTests
     [InlineData(1e-3, 1e5)]
     public void PID_loop_in_other_units_gives_the_same_controller_rescaled(double secondsPerUnit, double gain)
     {
-        Result In(double unit, double k) => Solver.Solve(new()
+        Result In(double unit, double k) => Solve(new()
         {
             Num = [[[2 * k]]],
             Den = [[[3600 / unit / unit, 150 / unit, 1]]],
@@ -192,12 +191,12 @@ public class ControllerTests
         ];
         foreach (var (problem, cause) in cases)
         {
-            Result result = Solver.Solve(problem);
+            Result result = Solve(problem);
             Assert.Equal(Status.Infeasible, result.Status);
             Assert.StartsWith("A setpoint cannot be held", result.Message, StringComparison.Ordinal);
             Assert.Contains(cause, result.Message, StringComparison.Ordinal);
         }
-        Assert.Equal(Status.Converged, Solver.Solve(twoOutputs with { Controller = Pi with { Integrate = [2] } }).Status);
+        Assert.Equal(Status.Converged, Solve(twoOutputs with { Controller = Pi with { Integrate = [2] } }).Status);
     }
 
     [Fact]
@@ -217,11 +216,14 @@ public class ControllerTests
         ];
         foreach (var (problem, advice) in cases)
         {
-            Result result = Solver.Solve(problem);
+            Result result = Solve(problem);
             Assert.Equal(Status.Invalid, result.Status);
             Assert.Contains(advice, result.Message, StringComparison.Ordinal);
         }
     }
+
+    private static Result Solve(Problem problem, SolveOptions? options = null) =>
+        Solver.Solve(problem, options, cancellationToken: TestContext.Current.CancellationToken);
 
     private static Controller Order(int order) => new(ControllerType.FixedOrder) { Order = order };
 
