@@ -18,6 +18,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     [Fact]
     public async Task Detached_job_is_waited_for_listed_shown_and_deleted()
     {
+        Slow.OnRequest();
         string[] cluster = ["--cluster", $"127.0.0.1:{Testbed.FreePorts(1)},{(await shared.GetAsync()).Gateway}"];
         string[] solve = ["solve", _bed.Write(Plants.Chain(4)), _bed.Write("bad.json", """{"A": 1}"""), "--json"];
         var local = await _bed.Gainsmith([.. solve, "--in-process"]).EndAsync();
@@ -58,6 +59,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     [InlineData(true, "did not accept the connection")]
     public async Task Closed_or_silent_port_is_one_line_and_exit_code_4_within_10_seconds(bool listens, string cause)
     {
+        Slow.OnRequest();
         int port = Testbed.FreePorts(1);
         using var silent = new TcpListener(IPAddress.Loopback, port);
         if (listens)
@@ -130,6 +132,7 @@ public sealed class CommandTests(SharedNode shared) : IDisposable
     [Fact]
     public async Task Job_larger_than_a_message_is_stored_run_and_fetched_again()
     {
+        Slow.OnRequest();
         var node = await _bed.SingleNodeAsync();
         await using var connection = await ClusterConnection.OpenAsync([new("127.0.0.1", node.HttpPort + 1)], null, null);
         var job = Calibration.JobOf(Plants.Chain(4), starts: 2, threads: 1);

@@ -30,6 +30,7 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public async Task Single_node_resumes_from_SQLite_after_it_and_the_client_were_killed()
     {
+        Slow.OnRequest();
         var work = new Workload(_bed, "solve");
         var node = await _bed.SingleNodeAsync();
         var (client, id) = await work.BeginAsync(node);

@@ -19,6 +19,7 @@ public sealed class LayerTests
     [Fact]
     public void No_folders_use_each_other_even_by_way_of_others()
     {
+        Slow.OnRequest();
         var edges = Uses.Value.Select(use => (From: FolderOf(use.File), To: FolderOf(use.Declaration))).Where(edge => edge.From != edge.To).ToHashSet();
         Assert.Contains(("Numerics/Search", "Numerics/Starts"), edges);
 
@@ -31,6 +32,7 @@ public sealed class LayerTests
     [Fact]
     public void A_folder_of_Numerics_uses_only_those_above_it()
     {
+        Slow.OnRequest();
         static int Layer(string file) => Array.IndexOf(NumericsLayers, FolderOf(file)["Numerics".Length..].TrimStart('/'));
         var uses = Array.FindAll(Uses.Value, use => use.File.StartsWith("Numerics/", StringComparison.Ordinal));
         Assert.DoesNotContain(uses, use => Layer(use.File) < 0 || Layer(use.Declaration) > Layer(use.File));
@@ -39,6 +41,7 @@ public sealed class LayerTests
     [Fact]
     public void At_most_five_files_know_the_kinds_of_job()
     {
+        Slow.OnRequest();
         string[] kinds = ["JobKind", "SolveStudy", "SweepStudy", "FleetStudy"];
         string[] files = [.. Uses.Value.Where(use => kinds.Contains(use.Type) && !use.Declaration.Equals(use.File, StringComparison.Ordinal))
             .Select(use => use.File).Append("Numerics/Studies/Job.cs").Distinct()];

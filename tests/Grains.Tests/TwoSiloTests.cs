@@ -116,13 +116,14 @@ public class TwoSiloTests
         silos.Storage.Refuses = key => key.Contains("/rows/", StringComparison.Ordinal) && Interlocked.Increment(ref pageWrites) == 2;
         silos.Storage.LosesReply = key => IsHead(key)
             ? Interlocked.Increment(ref headWrites) is 1 or 2 or 4
-            : key.StartsWith("catalog/", StringComparison.Ordinal) && Interlocked.Increment(ref catalogWrites) is 1 or 3;
+            : key.StartsWith("catalog/", StringComparison.Ordinal) && Interlocked.Increment(ref catalogWrites) is 1 or 2 or 3;
 
         var job = TestJobs.Fleet(400);
         var (_, rows) = await silos.FinishAsync(await silos.Jobs.SubmitAsync(job));
 
         Assert.Equal(TestJobs.Expected(job), rows);
+        await TestJobs.UntilAsync(() => Volatile.Read(ref catalogWrites) >= 3);
         Assert.Single((await silos.Jobs.ListAsync(null, 10)).Jobs);
-        Assert.True(pageWrites >= 2 && headWrites >= 2 && catalogWrites >= 3, "Each kind of fault must have struck.");
+        Assert.True(pageWrites >= 2 && headWrites >= 2, "Each kind of fault must have struck.");
     }
 }

@@ -71,7 +71,7 @@ public class WireFormatTests
     public void Job_with_a_later_key_reads_back_and_has_a_format_that_earlier_versions_refuse()
     {
         var one = Matrix<double>.Build.Dense(1, 1, 1);
-        foreach (Key key in Keys.All.Where(key => key.Format > 1))
+        foreach (Key key in Keys.All.Where(key => key is { Format: > 1, PerModel: true }))
         {
             Model model = key switch
             {
@@ -83,6 +83,14 @@ public class WireFormatTests
             Assert.StartsWith("""{"format":2,""", Encoding.UTF8.GetString(record), StringComparison.Ordinal);
             Assert.True(key.IsGiven(WireFormat.ReadRecord<Job>(record).Entries[0].Problem!.Models[0]), key.Name);
         }
+
+        var pid = new Controller(ControllerType.Pid) { Filter = 0.1, Integrate = [2] };
+        byte[] tuned = WireFormat.WriteRecord(Job.Solving([new("p", null, new Problem { Controller = pid })], new()));
+        Problem read = WireFormat.ReadRecord<Job>(tuned).Entries[0].Problem!;
+        Assert.StartsWith("""{"format":2,""", Encoding.UTF8.GetString(tuned), StringComparison.Ordinal);
+        Assert.Equal(
+            (pid with { Integrate = null }, Feedback.Negative), (read.Controller! with { Integrate = null }, read.Feedback));
+        Assert.Equal([2], read.Controller.Integrate);
     }
 
     [Theory]

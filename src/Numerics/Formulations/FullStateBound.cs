@@ -36,13 +36,16 @@ internal sealed class FullStateBound
         if (problem.IsFullState && regulators[0] is { } regulator)
             (Optimum, Reached) = (OutputGain(regulator.F, problem.Plants[0].C), regulator.Cost + Margin * regulator.Error);
         if (best is [{ } only] && problem.Order >= only.Law.States && problem.Plants[0].Steps is null)
-            (Optimum, Reached) = (IfAllowed(problem, sizes, only), only.Cost + Margin * only.Error);
+            (Optimum, Reached) = (NearestAllowed(problem, sizes, only), only.Cost + Margin * only.Error);
     }
 
     /// <summary>A cost that no gain can beat; null where none is known.</summary>
     public double? Cost { get; }
 
-    /// <summary>The best K, by rows, where the Riccati equations give it.</summary>
+    /// <summary>
+    /// The best K, by rows, where the Riccati equations give it. For a fixed order, only if it costs what is
+    /// <see cref="Reached"/>.
+    /// </summary>
     public double[]? Optimum { get; }
 
     /// <summary>The most that the exact <see cref="Optimum"/> costs.</summary>
@@ -55,12 +58,11 @@ internal sealed class FullStateBound
     private static bool IsBound(Plant plant) =>
         !plant.IsNoisy || (plant.Moments() is var noise && Vectors.IsZero(noise.T) && (!plant.Sampled || Vectors.IsZero(noise.S)));
 
-    private static double[]? IfAllowed(Formulation problem, TypicalSizes sizes, Lqg best)
+    /// <summary>Its cost tells whether that is the same controller up to rounding.</summary>
+    private static double[] NearestAllowed(Formulation problem, TypicalSizes sizes, Lqg best)
     {
         double idle = problem.Plants[0].Sampled ? 0 : 2 * problem.Poles.GrowthLimit - sizes.Rate;
-        double[] k = Lqg.GainOf(problem, best.Law, idle), z = problem.Gains.Nearest(k);
-        if (!problem.Gains.ToGain(z).SequenceEqual(k))
-            return null;
+        double[] z = problem.Gains.Nearest(Lqg.GainOf(problem, best.Law, idle));
         problem.Gains.Balance(z);
         return problem.Gains.ToGain(z);
     }

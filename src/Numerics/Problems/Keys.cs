@@ -192,6 +192,7 @@ internal static class Keys
         {
             Default = Zero,
             DefaultText = "I with integral action, unless a step, B1 or X0 is given",
+            IsWeight = true,
             InWorkspace = InWorkspace.Never,
             Format = 2,
         },
@@ -202,6 +203,7 @@ internal static class Keys
         {
             Default = Zero,
             DefaultText = "as loadStep",
+            IsWeight = true,
             InWorkspace = InWorkspace.Never,
             Format = 2,
         },

@@ -20,8 +20,8 @@ internal static class MatrixChecks
         {
             if (wanted is { } extent && actual != extent.Size)
             {
-                throw OfKey(key, $"has {Count(actual, line)}, but {extent.Owner} has {Count(extent.Size, extent.Noun)}. "
-                    + $"{key} needs one {line} per {extent.Noun}.");
+                throw OfKey(key, $"has {Count(actual, line)}, but {extent.Owner} has {Count(extent.Size, extent.Noun)}."
+                    + (extent.Noun == line ? "" : $" {key} needs one {line} per {extent.Noun}."));
             }
         }
     }

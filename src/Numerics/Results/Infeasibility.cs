@@ -63,7 +63,7 @@ internal static class Infeasibility
             return $"A setpoint cannot be held{(problem.Problem.Models.Count > 0 ? $" in {problem.Formulation.Plants[mode.Model].Name}" : "")}: {why}.";
         Plant plant = problem.Formulation.Plants[mode.Model];
         string pole = Named(problem, mode);
-        bool isHeldByNoise = mode.Cause == ModeCause.Structure && problem.HeldEntries is not null;
+        bool isHeldByNoise = mode.Cause == ModeCause.Structure && problem.HeldEntries is not null && problem.Layout.Order == 0;
         bool isFraction = Keys.ModelsOf(problem.Problem).ElementAt(mode.Model).Num is not null;
         string cause = FixedModeCauses.IdleState(problem, mode) ?? FixedModeCauses.FoldingStep(problem, mode, stop) ?? mode.Cause switch
         {

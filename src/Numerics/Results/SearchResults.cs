@@ -58,12 +58,12 @@ internal static class SearchResults
     private static (Status, string?) Ending(Formulation problem, Basin best, double? lowerBound) => best.Best.End switch
     {
         StartEnd.Converged when best.J() < lowerBound * (1 - 1e-5) => (Status.Stopped,
-            $"J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. {Rescale}"),
+            $"J came out below its lower bound, so rounding has spoilt it and K may not be a minimum. {Remedy(problem)}"),
         StartEnd.Stalled when best.Best.GainError <= Accuracy.Gain => (Status.Stopped,
             $"Rounding limits the accuracy: K is right to {Digits(best.Best.GainError.Value)}, but J is so sensitive to the "
-            + $"last ones that it may miss its minimum. {BestSoFar}. {Rescale}"),
+            + $"last ones that it may miss its minimum. {BestSoFar}. {Remedy(problem)}"),
         StartEnd.Stalled when best.Best.GainError is { } error => (Status.Stopped,
-            $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Rescale}"),
+            $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Remedy(problem)}"),
         StartEnd.Converged => (Status.Converged, null),
         StartEnd.EdgeOfStability when problem.Controller is not null => (Status.NotAttained,
             "J keeps falling toward the edge of stability, so this controller is barely stable, and its gains may be very large. "
@@ -83,8 +83,13 @@ internal static class SearchResults
         StartEnd.Stalled => (Status.Stopped,
             $"Rounding ended the best descent before it reached a minimum: the closed loop is very ill-conditioned. {BestSoFar}."),
         _ => (Status.Stopped,
-            $"The limit on iterations ended the best descent before it reached a minimum. {BestSoFar}; raise --max-iterations to go on."),
+            $"The limit on iterations ended the best descent before it reached a minimum. {BestSoFar}; raise --max-iterations to go on."
+            + (problem.Controller is null ? "" : $" {Remedy(problem)}")),
     };
+
+    private static string Remedy(Formulation problem) => problem.Controller is null
+        ? Rescale
+        : "J may be falling toward an infinite gain, or a term of the controller may be of no use: give noise or bounds, or try a simpler controller.";
 
     private static string Digits(double error) => $"about {Count((int)Math.Min(-Math.Log10(error), 9), "digit")}";
 

@@ -28,6 +28,8 @@ internal sealed class JobWorker(Job job)
             timed?.Cancel();
         CancellationToken token = timed?.Token ?? stop;
 
+        bool IsOutOfTime() => timed is not null && !stop.IsCancellationRequested;
+
         var outcome = new WorkOutcome(work.Item, work.Kind);
         try
         {
@@ -35,7 +37,7 @@ internal sealed class JobWorker(Job job)
             if (work.Start is { } plan)
                 return outcome with { Start = worker.Start(plan, observer, token) };
             if (work.Search is { } search)
-                return outcome with { Row = Conclude(work.Item, problem, worker, search, observer, token) };
+                return outcome with { Row = Conclude(work.Item, problem, worker, search, observer, IsOutOfTime, token) };
             ProblemOutline? outline = problem.Infeasibility is null ? worker.Outline(token) : null;
             string? infeasibility = Infeasibility.Of(problem, worker, token);
             if (infeasibility is null && outline is { IsSolved: false })
@@ -90,13 +92,14 @@ internal sealed class JobWorker(Job job)
     }
 
     private JobRow Conclude(
-        int item, CompiledProblem problem, SearchWorker worker, FinishedSearch search, IIterationObserver? observer, CancellationToken stop)
+        int item, CompiledProblem problem, SearchWorker worker, FinishedSearch search, IIterationObserver? observer,
+        Func<bool> isOutOfTime, CancellationToken stop)
     {
         Tally tally = search.Interruption is null
             ? worker.Settle(search.Tally, search.LowerOrder?.J, observer, stop)
             : search.Tally;
         bool settlingWasStopped = tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested;
-        string? interruption = search.Interruption ?? (settlingWasStopped ? "A stop" : null);
+        string? interruption = search.Interruption ?? (!settlingWasStopped ? null : isOutOfTime() ? TimeLimit : Interruption);
         string? infeasibility = search.Infeasibility ?? problem.Infeasibility;
         if (interruption is not null && infeasibility is null && tally.Basins.IsEmpty && _study.ProblemsStandAlone)
             tally = worker.WithUntunedGain(tally, search.LowerOrder);

@@ -91,7 +91,7 @@ internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMu
     private async Task<bool> ChangeAsync(string script, string key, params RedisValue[] values) =>
         (bool)await TranslateAsync(() => records.GetDatabase().ScriptEvaluateAsync(script, [KeyOf(key)], values));
 
-    /// <summary>Empty where the server does not tell, as some hosted ones do not.</summary>
+    /// <summary>Empty where the server does not tell, as some hosted ones do not. The next command shows an outage.</summary>
     private async Task<Dictionary<string, string>> InfoAsync(string section)
     {
         try
@@ -100,7 +100,7 @@ internal sealed class RedisStorage(IConnectionMultiplexer control, IConnectionMu
             return lines.Select(line => line.Split(':', 2)).Where(pair => pair.Length == 2)
                 .ToDictionary(pair => pair[0], pair => pair[1]);
         }
-        catch (Exception exception) when (exception is RedisException or RedisCommandException)
+        catch (Exception exception) when (exception is RedisException or RedisCommandException or TimeoutException)
         {
             return [];
         }

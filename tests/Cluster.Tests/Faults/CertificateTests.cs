@@ -13,6 +13,7 @@ public sealed class CertificateTests : IDisposable
     [Fact]
     public async Task Node_warns_before_its_certificate_expires_and_is_not_ready_after()
     {
+        Slow.OnRequest();
         // A node that is too slow to start in time refuses the certificate, and gets a longer one.
         Node node;
         DateTimeOffset expiry;

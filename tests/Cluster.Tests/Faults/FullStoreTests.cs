@@ -98,6 +98,7 @@ public sealed partial class FullStoreTests : IDisposable
     [Fact]
     public async Task Node_on_a_full_disk_restarts_shows_its_results_and_makes_room()
     {
+        Slow.OnRequest();
         Needs.Programs("mount", "umount", "sh");
         string disk = Directory.CreateDirectory(_bed.PathOf("data")).FullName;
         var mount = await _bed.Start("mount", ["-t", "tmpfs", "-o", "size=8m", "tmpfs", disk]).EndAsync();

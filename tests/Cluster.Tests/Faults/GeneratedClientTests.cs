@@ -70,6 +70,7 @@ public sealed class GeneratedClientTests(SharedNode shared)
     [Fact]
     public async Task Client_from_NSwag_submits_each_kind_of_job_and_reads_typed_results()
     {
+        Slow.OnRequest();
         var node = await shared.GetAsync();
         var document =
             await OpenApiDocument.FromJsonAsync(await node.Http.GetStringAsync("/openapi/v1.json", Token), Token);

@@ -19,6 +19,7 @@ public sealed class LargeRequestTests
     [Fact]
     public async Task Jobs_past_the_limit_are_refused_within_the_heap_even_all_at_once()
     {
+        Slow.OnRequest();
         using var bed = new Testbed();
         var node = await StartAsync(bed);
         string[] bodies =
@@ -48,6 +49,7 @@ public sealed class LargeRequestTests
     [Fact]
     public async Task Jobs_just_within_the_limit_are_accepted_within_the_heap()
     {
+        Slow.OnRequest();
         using var bed = new Testbed();
         var node = await StartAsync(bed);
 

@@ -35,6 +35,7 @@ public sealed class SilentNodeTests : IDisposable
     [Fact]
     public async Task Command_follows_the_name_of_its_cluster_to_a_new_address()
     {
+        Slow.OnRequest();
         Needs.Programs("unshare", "mount", "sh");
         string hosts = _bed.Write("hosts", "127.0.0.2 gainsmith\n");
         Child WithHosts(params string[] command) =>

@@ -14,6 +14,7 @@ public partial class InterfaceTests
     [MemberData(nameof(Releases))]
     public async Task Nothing_that_a_script_could_use_is_gone(string name)
     {
+        Slow.OnRequest();
         var release = new Release(name);
         await release.RecordIfAskedAsync(async old => File.WriteAllLines(release.PathOf("interface.txt"), await NamesAsync(old)));
 

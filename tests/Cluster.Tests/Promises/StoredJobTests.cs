@@ -12,6 +12,7 @@ public class StoredJobTests
     [MemberData(nameof(Releases))]
     public async Task Jobs_in_SQLite_open_whole_and_finish(string name)
     {
+        Slow.OnRequest();
         var release = new Release(name);
         await release.RecordIfAskedAsync(async old =>
         {

@@ -105,6 +105,21 @@ public class ControllerTests
     }
 
     [Fact]
+    public void LQG_controller_of_a_plant_with_feedthrough_needs_no_search()
+    {
+        for (int seed = 0; seed < 12; seed++)
+        {
+            Problem plain = RandomPlant(new Random(seed), 3, 1, 1, 0) with { Controller = Order(3) };
+
+            Result result = Solve(plain with { D = Scalar(1.5) });
+
+            // A controller can subtract Du from y, so D changes nothing in the best cost.
+            Assert.Equal((Status.Converged, 1), (result.Status, result.Starts.Run));
+            Assert.Equal(1, result.J!.Value / Solve(plain).J!.Value, 8);
+        }
+    }
+
+    [Fact]
     public void One_controller_in_any_coordinates_is_one_minimum_that_Newton_reaches_at_its_own_rate()
     {
         Problem problem = RandomPlant(new Random(3), 4, 1, 2, 0) with { Controller = Order(2) };
