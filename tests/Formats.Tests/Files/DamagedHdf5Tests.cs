@@ -6,6 +6,7 @@ public sealed class DamagedHdf5Tests : Inputs
     [Fact]
     public void No_damaged_length_reserves_much_more_than_the_file_can_hold()
     {
+        Slow.OnRequest();
         byte[] original = File.ReadAllBytes(Path.Combine(Samples, "plant-v73.mat"));
         for (int at = 512 + 3; at < original.Length; at += 4)
         {

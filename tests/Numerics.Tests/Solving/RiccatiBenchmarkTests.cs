@@ -47,6 +47,7 @@ public class RiccatiBenchmarkTests
     [Fact]
     public void Every_case_is_right()
     {
+        Slow.OnRequest();
         Case[] cases = [.. Programs.RunPython(".", Cases).Split('\n').Select(line => JsonSerializer.Deserialize<Case>(line)!)];
         Assert.True(cases.Length >= 30);
         Assert.All(cases.Select(known => known.Name), (_, index) =>
