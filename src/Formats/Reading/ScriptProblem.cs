@@ -112,7 +112,8 @@ internal static class ScriptProblem
             Mapping { MadeBy: "c2d" } when variables.Has("A") && variables.Has("C") => new(variable.Name, variable.Place, new Nothing()),
             { } value when ScriptDelays.Holds(value) =>
                 new(variable.Name, variable.Place,
-                    ScriptDelays.AsKeys(value)) { Ingredients = variable.Ingredients, Traces = variable.Traces },
+                    ScriptDelays.AsKeys(value))
+                { Ingredients = variable.Ingredients, Traces = variable.Traces },
             _ => WithAdvice(variable, SaveAdvice),
         };
         return workspace with { Fields = [.. workspace.Fields.Where(variable => !IsMaking(variable)).Select(Shown)] };

@@ -305,7 +305,8 @@ internal sealed class ScriptExpressions(ScriptLexer start, ScriptRun run, Script
     /// <summary>One index runs down the columns first.</summary>
     private static Items Cell(List<List<Value>> rows) =>
         new([.. rows.SelectMany(row => row.Index()).OrderBy(entry => entry.Index)
-            .Select(entry => entry.Item)]) { Rows = rows.Count };
+            .Select(entry => entry.Item)])
+        { Rows = rows.Count };
 
     private Items Transposed(Items cell)
     {

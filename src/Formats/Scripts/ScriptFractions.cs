@@ -17,7 +17,8 @@ internal sealed class ScriptFractions(ScriptMath math)
             throw math.Error($"a transfer function in it is past the limit of degree {MaxDegree}.");
         Field[] delay = fraction.Delay == 0 ? [] : [Row(ScriptDelays.Between, [fraction.Delay])];
         return new([Row("num", Trimmed(fraction.Num)), Row("den", Trimmed(fraction.Den)),
-            Row("Ts", [fraction.Step]), .. delay]) { MadeBy = "tf" };
+            Row("Ts", [fraction.Step]), .. delay])
+        { MadeBy = "tf" };
     }
 
     /// <summary><c>exp(−Ts)</c>.</summary>

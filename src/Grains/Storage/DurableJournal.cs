@@ -69,7 +69,8 @@ internal sealed class DurableJournal(DurableJobStore store, RecordStore records,
             await store.SaveMarksAsync(Summary.Id, marks);
 
         var next = new JobHead(
-            update.Summary, update.Cancelled, null, rows[paged..]) { RowParts = _nextRowPart, JobFormat = head.JobFormat };
+            update.Summary, update.Cancelled, null, rows[paged..])
+        { RowParts = _nextRowPart, JobFormat = head.JobFormat };
         if (update.Checkpoint is { } checkpoint)
             next = await WithCheckpointAsync(next, checkpoint);
         eTag = await records.WriteAsync(_keys.Head, next.Record(), eTag);

@@ -1,6 +1,5 @@
-using Gainsmith.Numerics.Dense;
-
 using System.Buffers;
+using Gainsmith.Numerics.Dense;
 
 namespace Gainsmith.Numerics.Goals;
 

@@ -75,7 +75,8 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
             return new(layout.Block("Ac")!.Of(k), layout.Block("Bc")!.Of(k), sign * layout.Block("Cc")!.Of(k), sign * layout.Block("Dc")!.Of(k));
         var (terms, (toStates, toTerms)) = (Terms(), Setpoints(0));
         StateSpace law = Zeros(
-            terms.States, layout.Outputs + toTerms.ColumnCount, layout.Inputs) with { A = terms.A, C = Times(sign * k, terms.C) };
+            terms.States, layout.Outputs + toTerms.ColumnCount, layout.Inputs) with
+        { A = terms.A, C = Times(sign * k, terms.C) };
         AddAt(law.B, 0, 0, terms.B);
         AddAt(law.B, 0, layout.Outputs, toStates);
         AddAt(law.D, 0, 0, Times(sign * k, terms.D));

@@ -106,7 +106,8 @@ internal sealed record SampledLoop(StateSpace Law, GainLayout Layout, double Sam
     {
         (int n, int m, int q) = (plant.States, plant.Inputs, plant.Outputs);
         StateSpace late = Zeros(
-            n + m, m, q) with { B = plant.B.Stack(Matrix<double>.Build.DenseIdentity(m)), C = plant.C.Append(plant.D!) };
+            n + m, m, q) with
+        { B = plant.B.Stack(Matrix<double>.Build.DenseIdentity(m)), C = plant.C.Append(plant.D!) };
         AddAt(late.A, 0, 0, plant.A);
         StateSpace open = (law with { B = law.B.Resize(law.States, q), D = law.D.Resize(m, q) }).After(late);
         return Spectrum.Of(open.A + Times(open.B, open.C)).Max(pole => pole.Magnitude);

@@ -185,13 +185,13 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return !double.IsFinite(j) || missesLqg
             ? null
             : new(0, StartSource.Riccati, isOptimal ? StartEnd.Converged : StartEnd.Stalled)
-        {
-            K = k,
-            J = j,
-            Error = error,
-            GainError = isPlain ? null : 0,
-            History = [new Iterate(j, 0, 0, 0)],
-        };
+            {
+                K = k,
+                J = j,
+                Error = error,
+                GainError = isPlain ? null : 0,
+                History = [new Iterate(j, 0, 0, 0)],
+            };
     }
 
     /// <summary>What the Riccati equations give: sizes, a lower bound, and for a full-state problem its solution.</summary>

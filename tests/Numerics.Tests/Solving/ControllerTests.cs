@@ -68,7 +68,8 @@ public class ControllerTests
             var random = new Random(seed);
             (int n, int m, int q) = (1 + seed % 6, 1 + seed % 2, 1 + seed / 2 % 2);
             Problem problem = RandomPlant(
-                random, n, m, q, step) with { Controller = Order(n), D = seed % 5 == 4 ? 0.3 * Uniform(random, q, m) : null };
+                random, n, m, q, step) with
+            { Controller = Order(n), D = seed % 5 == 4 ? 0.3 * Uniform(random, q, m) : null };
             problem = problem with { Feedback = seed % 3 == 0 ? Feedback.Negative : Feedback.Positive };
             double lqg = LqgCost(problem);
             foreach (SolveOptions options in new SolveOptions[] { new(), new() { Starts = 4 } })
@@ -143,7 +144,8 @@ public class ControllerTests
         Matrix<double> pairs = Identity(2).Append(Identity(2)), open = Build.Dense(4, 4, double.NaN);
         open[2, 2] = -3;
         Problem problem = RandomPlant(
-            new Random(1), 4, 2, 2, 0) with { Controller = Order(2), Structure = pairs.Stack(pairs), Upper = open };
+            new Random(1), 4, 2, 2, 0) with
+        { Controller = Order(2), Structure = pairs.Stack(pairs), Upper = open };
 
         Result result = Solve(problem, new() { Threads = 1 });
 
