@@ -9,7 +9,7 @@ namespace Gainsmith.Bench.Search;
 /// <summary>Runs the peer HIFOO 3.501 under Octave, with its defaults, on one thread.</summary>
 internal static class Hifoo
 {
-    /// <summary>The square of HIFOO's H2 norm is J.</summary>
+    /// <summary>J is HIFOO's H∞ norm, or the square of its H2 norm.</summary>
     private const string Driver = """
         pkg load control; warning('off', 'all'); addpath(genpath(getenv('PEER')));
         randn('state', 1); rand('state', 1);
@@ -21,8 +21,8 @@ internal static class Hifoo
           options = struct('prtlevel', 0, 'cpumax', d.limit);
           if ~isempty(d.mask), options.struct = struct('d', reshape(d.mask, m, q)); end
           tic;
-          try, [~, h2] = hifoo(P, d.order, 't', options); catch fault, h2 = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
-          printf('result %.17g %.6f\n', h2 ^ 2, toc); fflush(stdout);
+          try, [~, f] = hifoo(P, d.order, d.goal, options); catch fault, f = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
+          printf('result %.17g %.6f\n', f ^ (1 + (d.goal == 't')), toc); fflush(stdout);
           fread(stdin, 1);
         end
         """;
@@ -86,7 +86,8 @@ internal static class Hifoo
             D21 = problem.D21?.ToColumnMajorArray() ?? new double[q * w],
             order = problem.Controller?.Order ?? 0,
             mask = problem.Structure?.ToColumnMajorArray() ?? [],
-            limit = problem.Controller is not null ? 8 : problem.Structure is null ? 20 : 5,
+            goal = problem.Norm == Norm.Hinf ? "h" : "t",
+            limit = problem.Controller is not null || problem.Norm == Norm.Hinf ? 8 : problem.Structure is null ? 20 : 5,
         };
     }
 }

@@ -66,7 +66,7 @@ internal static class SearchBenchmarks
         // Where our J is worse, the ratio counts as 0.
         double[] ratios = [.. contested.Select(i => worse.Contains(i) ? 0 : peer[i].Seconds / ours[i].Seconds)];
         Console.WriteLine(
-            $"| {label} | {better} | {contested.Length - better - worse.Length} | {worse.Length}{string.Concat(worse.Select(i => $", {problems[i].Name} ({peer[i].J:G3})"))} | {problems.Length - contested.Length} "
+            $"| {label} | {better} | {contested.Length - better - worse.Length} | {worse.Length}{string.Concat(worse.Select(i => $", {problems[i].Name} ({ours[i].Result.J:G7} against {peer[i].J:G7})"))} | {problems.Length - contested.Length} "
             + $"| {Timing.Text(contested.Select(i => ours[i].Seconds).Median())} | {ratios.Median():F0} | {ratios.LowerQuartile():F0} to {ratios.UpperQuartile():F0} |");
     }
 

@@ -82,6 +82,12 @@ internal static class StoredShapes
             ("history", nameof(Result.History)), ("seed", nameof(Result.Seed)),
             ("solveSeconds", nameof(Result.SolveSeconds)), ("inputs?", nameof(Result.Inputs)),
             ("outputs?", nameof(Result.Outputs)), ("controller?", nameof(Result.Controller)),
+            ("limits?", nameof(Result.Limits)),
+        ],
+        [typeof(LimitValue)] =
+        [
+            ("name", nameof(LimitValue.Name)), ("limit", nameof(LimitValue.Limit)), ("value", nameof(LimitValue.Value)),
+            ("active", nameof(LimitValue.Active)),
         ],
         [typeof(Controller)] =
         [

@@ -29,7 +29,7 @@ internal sealed class CheckCommand
 
     public static Command Create()
     {
-        var command = new Command("check", "Show the cost, poles and constraints of a given gain.");
+        var command = new Command("check", "Show the cost, poles, margins and constraints of a given gain.");
         command.SetAction(new CheckCommand(command).Run);
         return command;
     }
@@ -37,7 +37,7 @@ internal sealed class CheckCommand
     private int Run(ParseResult parsed)
     {
         double? step = _input.DiscretizeStep(parsed);
-        var (report, steps) = Check(_input.Read(parsed)[0], step, parsed.GetValue(_gain), _input.Map(parsed));
+        var (report, steps, margins) = Check(_input.Read(parsed)[0], step, parsed.GetValue(_gain), _input.Map(parsed));
         bool valid = report.Result.Status != Status.Invalid;
         (string verdict, int code) =
             !valid ? ("invalid", ExitCode.Invalid)
@@ -49,13 +49,18 @@ internal sealed class CheckCommand
         {
             using var lines = new JsonLineWriter(StandardStreams.OpenOutput());
             bool? stable = valid ? report.Stable : null;
-            lines.Write(json => ResultJson.WriteCheck(json, report.Result, verdict, stable, report.Violations, steps));
+            lines.Write(json => ResultJson.WriteCheck(json, report.Result, verdict, stable, report.Violations, steps, margins));
         }
         else if (valid)
         {
             string headline = !report.Stable ? "unstable" : code == ExitCode.Success ? "stable, and meets every constraint" : "stable, but breaks a constraint";
             using var screen = Screen.Open();
             Summary.Write(screen, report.Result, headline, code == ExitCode.Success ? Tone.Good : Tone.Bad, [.. report.Violations, .. report.Result.Notes]);
+            if (margins.Length > 0)
+            {
+                screen.Line();
+                screen.Table(MarginTable.Of(report.Result, margins));
+            }
             if (Array.Exists(steps, step => step.Figures is not null))
             {
                 screen.Line();
@@ -67,7 +72,7 @@ internal sealed class CheckCommand
         return code;
     }
 
-    private static (GainReport, StepOutcome[]) Check(
+    private static (GainReport, StepOutcome[], ModelMargins[]) Check(
         ProblemReading reading, double? step, string? gainFile, Dictionary<string, string> map)
     {
         var entry = reading.Entry;
@@ -87,7 +92,9 @@ internal sealed class CheckCommand
             }
             var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
             StandardStreams.Notices(ProblemSummary.Of(reading, compiled));
-            return (report with { Result = report.Result with { Name = entry.Name } }, new StepTrial(compiled).Outcomes(gain));
+            ModelMargins[] margins = !report.Stable ? [] : [.. Compiler.Plants(problem, step).Select(
+                (plant, model) => ModelMargins.Of(compiled, model, new(plant, compiled.SampleTime, compiled.Law(gain)), gain))];
+            return (report with { Result = report.Result with { Name = entry.Name } }, new StepTrial(compiled).Outcomes(gain), margins);
         }
         catch (InvalidProblemException fault)
         {
@@ -95,6 +102,6 @@ internal sealed class CheckCommand
         }
     }
 
-    private static (GainReport, StepOutcome[]) Refusal(JobEntry entry, string message) =>
-        (new(new Result { Name = entry.Name, Status = Status.Invalid, Message = message }, false, []), []);
+    private static (GainReport, StepOutcome[], ModelMargins[]) Refusal(JobEntry entry, string message) =>
+        (new(new Result { Name = entry.Name, Status = Status.Invalid, Message = message }, false, []), [], []);
 }

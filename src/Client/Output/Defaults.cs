@@ -29,7 +29,7 @@ internal static class Defaults
     private static string? DefaultIn(Key key, Model model, CompiledProblem compiled)
     {
         // The headline has the law, and the default of a choice may depend on it.
-        if (key is Key<Controller?>)
+        if (key is Key<Controller?> || key.Name == "norm")
             return null;
         if (key is ChoiceKey choice)
             return choice.Words[choice.Get(compiled.Problem)];
@@ -39,7 +39,7 @@ internal static class Defaults
         if (key is not MatrixKey matrix)
             return key.DefaultText.Length == 0 || key.DefaultText.StartsWith("required", StringComparison.Ordinal) ? null : key.DefaultText;
 
-        model = ControllerForm.WithImpliedSteps(model, compiled.Problem.Controller);
+        model = ControllerForm.WithImpliedSteps(model, compiled.Problem);
         if (key.Name is "loadStep" or "setpointStep")
             return key.IsGiven(model) ? "I" : compiled.Problem.Controller is { HasIntegral: true } ? "0" : null;
 

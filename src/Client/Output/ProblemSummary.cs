@@ -34,6 +34,7 @@ internal static class ProblemSummary
     {
         string[] defaults = [.. Defaults.Taken(compiled, reading.Sources.ContainsKey)];
         string[] lines = [Headline(reading, compiled), .. Law(compiled), .. Sources(reading)];
+        lines = compiled.HasUsualTuning ? [.. lines, $"  {UsualTuning.Note}"] : lines;
         return defaults.Length == 0 ? lines : [.. lines, $"  by default: {string.Join(", ", defaults)}"];
     }
 

@@ -28,6 +28,8 @@ internal static class Summary
         }
         if (ResultTables.Facts(result) is { Rows.Count: > 0 } facts)
             Section(facts);
+        if (result.Limits is not null)
+            Section(ResultTables.Limits(result.Limits));
         if (result.Models.Count > 0)
             Section(ResultTables.Models(result));
         if (result.Minima.Count > 1)

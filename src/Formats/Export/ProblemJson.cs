@@ -18,7 +18,7 @@ internal static class ProblemJson
         foreach (Key key in keys)
         {
             object? value = key is ChoiceKey choice ? choice.Words[choice.Get(model)] : key.ValueOf(model);
-            if (value is null or 0.0 or IReadOnlyCollection<object> { Count: 0 })
+            if (!key.IsGiven(model) || value is null or 0.0 or IReadOnlyCollection<object> { Count: 0 })
                 continue;
             json.WritePropertyName(key.Name);
             WriteValue(json, value);

@@ -18,10 +18,10 @@ internal static class AxisText
     public static Axis Set(string text, Problem? problem = null) =>
         Read("set", text, "Q[2,2]=1,10,100", (name, values) => OfEntry(name, values, problem));
 
-    /// <summary>Reads either of them. A weight has no index, and is no gain.</summary>
+    /// <summary>Reads either of them. A weight has no index, and is no gain and no limit.</summary>
     public static Axis Either(string text, Problem? problem = null) =>
         Read("axes", text, "R=log:0.01:100:25 or Q[2,2]=1,10,100", (name, values) =>
-            name.AsSpan().ContainsAny('[', '(') || EntryNames.TermOf(name) is not null
+            name.AsSpan().ContainsAny('[', '(') || (EntryNames.TermOf(name) ?? EntryNames.LimitOf(name)) is not null
                 ? OfEntry(name, values, problem)
                 : OfWeight(name, values));
 
@@ -30,7 +30,7 @@ internal static class AxisText
             ? new Axis(weight, null, values)
             : throw new InvalidProblemException($"only {Wording.Listed(ProblemEdits.Scalable)} can be scaled.")
             {
-                FlagAdvice = "Use --set for one entry of a matrix.",
+                FlagAdvice = "Use --set for one entry of a matrix, or for a limit.",
             };
 
     private static Axis OfEntry(string name, double[] values, Problem? problem)

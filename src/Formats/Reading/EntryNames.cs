@@ -6,7 +6,7 @@ using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
 
-/// <summary>Reads the name of what a sweep or a fleet varies: an entry of a matrix, or a gain of the controller.</summary>
+/// <summary>Reads the name of what a sweep or a fleet varies: an entry of a matrix, a gain of the controller, or a limit.</summary>
 internal static class EntryNames
 {
     /// <summary>The names of the parts of K, for every controller with states.</summary>
@@ -19,13 +19,18 @@ internal static class EntryNames
         return Array.Find(Terms, term => term.Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
-    /// <summary>Reads A[2,1], a(2,1), Kp or Ki[1,2]. The label is the same name in its usual spelling.</summary>
+    /// <summary>The limit that a text names, if any.</summary>
+    public static string? LimitOf(string text) => KeyNames.Problem.Find(text.Trim()) is { } key ? LimitKeys.Named(key)?.Name : null;
+
+    /// <summary>Reads A[2,1], a(2,1), Kp, Ki[1,2] or minDamping. The label is the same name in its usual spelling.</summary>
     /// <param name="text">The name.</param>
     /// <param name="problem">The problem, whose controller says where a gain stands in K.</param>
     /// <param name="gainKey">The key of K's size that a gain is an entry of.</param>
     /// <exception cref="InvalidProblemException">The text names no entry.</exception>
     public static (string Label, Cell Cell) Parse(string text, Problem? problem, string gainKey)
     {
+        if (LimitOf(text) is { } limit)
+            return (limit, new(limit, 0, 0));
         var entry = NamedTable.ParseEntryName(text);
         if (entry is { Row: 0 } or { Column: 0 })
             throw Fault(text, "has an index 0, but indices count from 1.");
@@ -35,7 +40,7 @@ internal static class EntryNames
 
         string gains = layout is { HasStates: true } ? $" The gains of the controller are {Listed(layout)}." : "";
         if (entry is not var (name, row, column))
-            throw Fault(text, $"does not name an entry of a matrix, as A[2,1] or K0[1,2] does.{gains}");
+            throw Fault(text, $"does not name an entry of a matrix, as A[2,1] or K0[1,2] does, nor a limit.{gains}");
         if (KeyNames.Problem.Find(name) is not { } key || Keys.Matrix(key) is null)
             throw Fault(text, $"names none of the matrices that can vary: {string.Join(", ", Keys.Matrices.Select(matrix => matrix.Name))}.{gains}");
         var cell = new Cell(key, row - 1, column - 1);

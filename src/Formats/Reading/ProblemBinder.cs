@@ -45,6 +45,7 @@ internal sealed class ProblemBinder(Place file, IReadOnlyList<string> ignored, B
                 MatrixKey { PerModel: false } matrix => matrix.Set(model, MatrixOf(field).As(matrix, sizes)),
                 NamesKey names => names.Set(model, field.AsNames(sizes[names.Count].Size)),
                 ChoiceKey choice => choice.Set(model, field.AsChoice(choice.Words)),
+                LimitKey limit => limit.Set(model, field.AsNumber(budget)),
                 Key<double> number => number.Set(model, field.AsNumber(budget)),
                 Key<string?> text when field.AsText().Trim() is { Length: > 0 } label => text.Set(model, label),
                 Key<IReadOnlyList<Equality>> list =>

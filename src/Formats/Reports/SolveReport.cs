@@ -5,6 +5,7 @@ using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 using Gainsmith.Numerics.Systems;
 using static Gainsmith.Formats.Results.Display;
@@ -17,7 +18,6 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
 {
     private const int MostProblems = 25;
     private const int MostModels = 12;
-    private const int MostInputs = 64;
 
     private readonly Problem _problem = compiled.Problem with { SampleTime = compiled.SampleTime };
 
@@ -82,7 +82,7 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             ? Array.ConvertAll(shown, plant => new Loop(plant, _problem.SampleTime, compiled.Law(k)))
             : [];
         string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
-        var margins = Array.ConvertAll(loops, loop => LoopMargins.Of(loop, Math.Min(loop.Plant.Inputs, MostInputs)));
+        var margins = Array.ConvertAll(loops, loop => ModelMargins.Of(compiled, Array.IndexOf(plants, loop.Plant), loop, result.K!));
         string costliest = plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "";
 
         if (result.K is not null)
@@ -90,14 +90,16 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             bool wide = result.Controller is null && result.K.ColumnCount > 5;
             string sampled = _problem.SampleTime > 0 ? $"Sampled every {Number(_problem.SampleTime)} s." : "";
             page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem), sampled, wide);
-            WriteMargins(shown, margins, models, wide);
+            if (result.Limits is not null)
+                page.Table("Limits", ResultTables.Limits(result.Limits), plants.Length > 1 ? "Each value is that of the worst model." : "");
+            WriteMargins(shown[0], margins, models);
             new StepCards(page, compiled, result)
                 .Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
             WriteResponse(loops[0], Keys.ModelsOf(_problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
-        if (margins is [[_, ..] inputs, ..])
-            page.Figure("Loop gain at the plant input", LoopCharts.LoopGain(inputs, result.Inputs), "Each loop is opened in turn, with the others closed." + costliest);
+        if (margins is [{ Inputs: [_, ..] }, ..])
+            WriteRobustness(shown[0], margins, models, costliest);
         if (result.History.Count > 1)
             page.Figure("Convergence", LoopCharts.Convergence(result.History), "The descent of the winning start, from its first stable gain.");
         if (ResultTables.Facts(result) is { Rows.Count: > 0 } facts)
@@ -115,14 +117,14 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         string limits = (_problem.SampleTime > 0
             ? "Stable poles lie inside the unit circle."
             : "Stable poles lie left of the grey line.")
-            + (_problem.MinDecayRate > 0 ? " The red line is minDecayRate." : "");
-        page.Figure("Poles", LoopCharts.Poles(_problem, open, closed), limits + models);
+            + (LimitKeys.OfPoles.Any(key => key.IsGiven(_problem)) ? " The red lines are the limits." : "");
+        page.Figure("Poles", MarginCharts.Poles(_problem, open, closed), limits + models);
 
         // In a stiff loop the fast poles squeeze the slow ones, which matter most, onto the axis.
         double reach = 20 * closed.Select(pole => -pole.Real).DefaultIfEmpty(0).Min();
         bool IsSlow(Complex pole) => pole.Real >= -reach;
         if (_problem.SampleTime == 0 && reach > 0 && open.Concat(closed).Any(pole => pole.Real < -5 * reach))
-            page.Figure("The slow poles", LoopCharts.Poles(_problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
+            page.Figure("The slow poles", MarginCharts.Poles(_problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
     }
 
     private void WriteResponse(Loop loop, IReadOnlyList<string>? states, string model)
@@ -143,23 +145,24 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         page.Figure("Response of the inputs", LoopCharts.Signals('u', result.Inputs, response.Inputs, response.Step, held), Caption(response.Inputs));
     }
 
-    private void WriteMargins(Plant[] plants, IReadOnlyList<LoopMargins>[] margins, string models, bool wide)
-    {
-        static string Decibels(Margin? factor) =>
-            factor is null ? "no limit" : $"{(factor.Value > 1 ? "+" : "")}{Number(20 * Math.Log10(factor.Value), 3)} dB";
+    private void WriteMargins(Plant plant, ModelMargins[] margins, string models) => page.Table(
+        "Gain and phase margins", MarginTable.Of(result, margins),
+        "How far the gain or the phase of one plant input may change before the loop is unstable. The disk margin holds for both "
+        + "together. Changes in several inputs at once may have less room. Ms is the peak of the sensitivity at the outputs."
+        + models + (plant.Inputs > ModelMargins.MostSignals ? $" The first {ModelMargins.MostSignals} inputs are shown." : ""), wide: true);
 
-        var rows = from model in plants.Zip(margins)
-                   from input in model.Second.Index()
-                   let phase = input.Item.Phase
-                   select new TextRow(
-                   [
-                       plants.Length > 1 ? model.First.Name : "", SignalNames.Of(result.Inputs, 'u', input.Index), Decibels(input.Item.Increase), Decibels(input.Item.Decrease),
-                       phase is null ? "no limit" : $"{Number(phase.Value, 3)}°", Number(phase?.Frequency, 4),
-                   ]);
-        TextTable table = new(
-            [new("Model"), new("Input"), new("Gain up", Numeric: true), new("Gain down", Numeric: true), new("Phase", Numeric: true), new("at (rad/s)", Numeric: true)], [.. rows]);
-        page.Table("Gain and phase margins", table.WithoutBlankColumns(),
-            "How far the gain or the phase of one plant input may change before the loop is unstable. Changes in several inputs at once may have less room."
-            + models + (plants[0].Inputs > MostInputs ? $" The first {MostInputs} inputs are shown." : ""), wide);
+    private void WriteRobustness(Plant plant, ModelMargins[] margins, string models, string costliest)
+    {
+        const string InTurn = "Each loop is opened in turn, with the others closed.";
+        bool isOneLoop = plant is { Inputs: 1, Outputs: 1 };
+        if (margins[0].Sensitivity.Count > 0)
+        {
+            page.Figure("Sensitivity", MarginCharts.Sensitivity(_problem, margins), "How much of a disturbance on the outputs is left in them."
+                + (plant.Outputs > 1 ? " This is the largest singular value, which depends on the units of the outputs." : "") + models);
+        }
+        bool isLimited = Robustness.Disk(_problem) > 0 || (isOneLoop && _problem.MaxSensitivity is not null);
+        page.Figure("Nyquist curve", MarginCharts.Nyquist(_problem, margins[0], result.Inputs, isOneLoop),
+            $"{(plant.Inputs > 1 ? $"{InTurn} " : "")}Positive frequencies are shown.{(isLimited ? " The curve has to keep out of the red circles." : "")}{costliest}");
+        page.Figure("Loop gain at the plant input", LoopCharts.LoopGain([.. margins[0].Inputs.Select(input => input.Classical)], result.Inputs), InTurn + costliest);
     }
 }

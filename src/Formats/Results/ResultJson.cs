@@ -31,6 +31,14 @@ internal static class ResultJson
         { "slowestPole", "Its slowest closed-loop pole, as [real, imaginary].", Pole, model => model.SlowestPole },
     };
 
+    private static readonly FieldTable<LimitValue> LimitFields = new()
+    {
+        { "name", "Its key.", Shape.Text, limit => limit.Name },
+        { "limit", "What the problem asks.", Number, limit => limit.Limit },
+        { "value", "What the gain has, in the worst model; null for a gain margin without end.", NumberOrNull, limit => limit.Value },
+        { "active", "Whether the gain is at the limit.", Flag, limit => limit.Active },
+    };
+
     private static readonly FieldTable<StartCounts> StartFields = new()
     {
         { "run", "The starts that ran.", Count, starts => starts.Run },
@@ -131,6 +139,10 @@ internal static class ResultJson
         },
         { "activeConstraints", "The limits that hold K back.", Texts, row => row.Result.ActiveConstraints },
         {
+            "limits", "Each limit under K or, where they were not met, under the nearest gain.", ListOf(Object(LimitFields)),
+            row => row.Result.Limits!, row => row.Result.Limits is not null
+        },
+        {
             "models", "How each model does.", ListOf(Object(ModelFields)), row => row.Result.Models,
             row => row.Result.Models.Count > 0
         },
@@ -163,7 +175,7 @@ internal static class ResultJson
     /// <summary>Writes the verdict on a given gain, which has the fields of a result but for those of the search.</summary>
     public static void WriteCheck(
         Utf8JsonWriter json, Result result, string verdict, bool? stable, IReadOnlyList<string> violations,
-        IReadOnlyList<StepOutcome> steps)
+        IReadOnlyList<StepOutcome> steps, IReadOnlyList<ModelMargins> margins)
     {
         var fields = new FieldTable<JobRow>
         {
@@ -174,6 +186,7 @@ internal static class ResultJson
             { "violations", "The constraints that it breaks.", Texts, _ => violations },
             Loop, Message,
             { "steps", "The figures of the step responses.", StepJson.List, _ => steps, _ => steps.Count > 0 },
+            { "margins", "The margins of each model.", MarginTable.Json, _ => margins, _ => margins.Count > 0 },
         };
         Object(fields).Write(json, new(0, result));
     }

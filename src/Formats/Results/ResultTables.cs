@@ -1,4 +1,5 @@
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Results;
 using static Gainsmith.Formats.Results.Display;
 
 namespace Gainsmith.Formats.Results;
@@ -45,6 +46,15 @@ internal static class ResultTables
         }
         return new([new(""), new("")], rows);
     }
+
+    public static TextTable Limits(IEnumerable<LimitValue> limits) => new TextTable(
+        [new("Limit"), new("Asked", Numeric: true), new("Value", Numeric: true), new("", Toned: true)],
+        [
+            .. limits.Select(limit => new TextRow(
+                [limit.Name, Number(limit.Limit, 7), double.IsFinite(limit.Value) ? Number(limit.Value, 7) : "no limit",
+                    LimitCheck.IsBroken(limit) ? "missed" : limit.Active ? "active" : ""],
+                LimitCheck.IsBroken(limit) ? Tone.Bad : Tone.Plain)),
+        ]).WithoutBlankColumns();
 
     public static TextTable Models(Result result) => new(
         [new("Model"), new("J", Numeric: true), new("Slowest pole", Numeric: true)],

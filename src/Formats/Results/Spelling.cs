@@ -12,6 +12,7 @@ internal static class Spelling
         Status.Stopped => "stopped",
         Status.NotAttained => "notAttained",
         Status.NotStabilized => "notStabilized",
+        Status.NotMet => "notMet",
         Status.Infeasible => "infeasible",
         Status.Invalid => "invalid",
         _ => throw new ArgumentOutOfRangeException(nameof(status)),

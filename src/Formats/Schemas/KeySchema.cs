@@ -15,7 +15,7 @@ internal static class KeySchema
         PolynomialsKey => defined("polynomials"),
         NamesKey => defined("names"),
         ChoiceKey choice => Schema.Words(choice.Words),
-        Key<double> => Schema.Of("number").With("minimum", 0),
+        Key<double> or LimitKey => Schema.Of("number").With("minimum", 0),
         Key<string?> => Schema.Of("string"),
         _ => defined(key.Name),
     };

@@ -9,8 +9,7 @@ namespace Gainsmith.Numerics.Analysis;
 /// <summary>The gradient and the least curvature of J at a gain, on the directions that the active constraints leave free.</summary>
 /// <param name="GradientNorm">In the user's units of K.</param>
 /// <param name="LeastCurvature">Null where no direction is free, or where there are too many for a Hessian.</param>
-/// <param name="AtDecayLimit">Whether the limit on the poles holds the gain back.</param>
-internal sealed record Optimality(double GradientNorm, double? LeastCurvature, bool AtDecayLimit)
+internal sealed record Optimality(double GradientNorm, double? LeastCurvature)
 {
     /// <summary>A direction in which the barriers are this many times stiffer than J is held by a constraint.</summary>
     private const double Stiffness = 1e3;
@@ -24,13 +23,16 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
         GainSet gains = problem.Gains;
         int p = gains.Count;
         if (p == 0)
-            return new Optimality(0, null, false);
+            return new Optimality(0, null);
         if (p > Limits.FreeParameters)
-            return new Optimality(Vectors.Norm(Gradient(costs.Mean, k)), null, false);
+            return new Optimality(Vectors.Norm(Gradient(costs.Mean, k)), null);
         double growth = costs.Growth(k);
         bool atLimit = problem.Poles.IsLimit && growth < problem.Poles.GrowthLimit && (wallWeight is not null || growth > problem.Poles.GrowthLimit * (1 + 1e-6));
+        atLimit &= costs.ShapeExcess(k) < 1;
         var smoothing = new Smoothing(problem, costs, atLimit ? costs.Barriers : []);
         smoothing.Tighten(wallWeight ?? Smoothing.FinalWeight * j, k);
+        if (problem.HasPeaks)
+            return OfPeaks(problem, costs, smoothing.Objective, k, j);
 
         Directions free = gains.IsMask ? gains.Free : Orthonormal(gains);
         IObjective Across(IObjective f) => gains.Freedom is { } freedom ? new AcrossFreedom(gains, freedom).Of(f) : f;
@@ -45,17 +47,36 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature, b
             face.Restrict(h, 2 * held);
             g = face.Downhill;
         }
-
-        double[] eigenvalues = new double[p];
-        if (!SymmetricEigen.Decompose(h, p, eigenvalues, new double[2 * p]))
-            return new Optimality(Vectors.Norm(g), null, atLimit);
-        int freeCount = eigenvalues.Count(value => value <= held);
-        double norm = Vectors.Norm(Vectors.Generate(freeCount, i => Vectors.Dot(h.AsSpan(i * p, p), g)));
-        return new Optimality(norm, freeCount > 0 ? eigenvalues[0] : null, atLimit);
+        return AlongFree(g, h, held);
     }
 
     /// <summary>The bounds that the gain lies on.</summary>
     public static IEnumerable<Bound> Touched(GainSet gains, double[] k) => gains.Bounds.Where(bound => k[bound.Entry] == bound.Value);
+
+    /// <summary>Those of the Lagrangian, in the free entries of K, with a huge curvature across each tie and bound.</summary>
+    private static Optimality OfPeaks(Formulation problem, Evaluator costs, IObjective smooth, double[] k, double j)
+    {
+        GainSet gains = problem.Gains;
+        double[] z = gains.Nearest(k), units = Vectors.Generate(z.Length, i => gains.Units[gains.EntryOf(i)]);
+        Array.ForEach([.. costs.PeakCosts, .. costs.PeakLimits], peak => peak.FindTies(k));
+        var (g, h, across) = new PeakMinimizer(problem, costs, units).Derivatives(smooth, z);
+        double held = Stiffness * Math.Min(Vectors.Norm(h), Stiffness * j / Math.Pow(units.Min(), 2)) + double.Epsilon;
+        if (Vectors.Norm(across) > 0)
+            Vectors.AddScaled(h, Stiffness * Stiffness * held / Vectors.Norm(across), across);
+        return AlongFree(g, h, held);
+    }
+
+    /// <summary>Leaves out the directions whose curvature shows that they are held.</summary>
+    private static Optimality AlongFree(double[] g, double[] h, double held)
+    {
+        int p = g.Length;
+        double[] eigenvalues = new double[p];
+        if (!SymmetricEigen.Decompose(h, p, eigenvalues, new double[2 * p]))
+            return new Optimality(Vectors.Norm(g), null);
+        int freeCount = eigenvalues.Count(value => value <= held);
+        double norm = Vectors.Norm(Vectors.Generate(freeCount, i => Vectors.Dot(h.AsSpan(i * p, p), g)));
+        return new Optimality(norm, freeCount > 0 ? eigenvalues[0] : null);
+    }
 
     private static (double[] Gradient, double[] Hessian) Derivatives(IObjective f, Directions free, double[] k)
     {

@@ -28,13 +28,29 @@ internal static unsafe class Cholesky
     }
 
     /// <summary>Overwrites b with <c>A⁻¹b</c>.</summary>
-    [MethodImpl(Compile.Hot)]
     public static void Solve(ReadOnlySpan<double> factor, int n, Span<double> b)
+    {
+        SolveLower(factor, n, b);
+        SolveUpper(factor, n, b);
+    }
+
+    /// <summary>Overwrites b with <c>L⁻¹b</c>.</summary>
+    [MethodImpl(Compile.Hot)]
+    public static void SolveLower(ReadOnlySpan<double> factor, int n, Span<double> b)
     {
         fixed (double* l = factor[..(n * n)], x = b[..n])
         {
             for (int i = 0; i < n; i++)
                 x[i] = (x[i] - Vectors.Dot(l + i * n, x, i)) / l[i * n + i];
+        }
+    }
+
+    /// <summary>Overwrites b with <c>L⁻ᵀb</c>.</summary>
+    [MethodImpl(Compile.Hot)]
+    public static void SolveUpper(ReadOnlySpan<double> factor, int n, Span<double> b)
+    {
+        fixed (double* l = factor[..(n * n)], x = b[..n])
+        {
             for (int i = n - 1; i >= 0; i--)
                 Vectors.AddScaled(x, -(x[i] /= l[i * n + i]), l + i * n, i);
         }

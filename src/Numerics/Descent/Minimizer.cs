@@ -28,7 +28,7 @@ internal enum DescentEnd
 internal readonly record struct Stopping(double Tolerance, int MaxSteps, Func<Step, bool>? Interrupt = null, bool Polish = true, double Reach = 1024);
 
 /// <summary>Descends on any objective over the allowed gains. One thread uses it at a time, and a step allocates nothing.</summary>
-internal sealed class Minimizer
+internal sealed class Minimizer : IDescent
 {
     /// <summary>A relative decrement below this is a minimum for every purpose, even if no step can confirm it.</summary>
     private const double NoiseLevel = 1e-7;
@@ -65,10 +65,8 @@ internal sealed class Minimizer
 
     public CancellationToken Stop { get; set; }
 
-    /// <summary>Where to note each gain of the descent, if anywhere.</summary>
     public List<Iterate>? History { get; set; }
 
-    /// <summary>The value at z.</summary>
     public double Value { get; private set; }
 
     /// <summary>The gradient at z.</summary>
@@ -77,12 +75,10 @@ internal sealed class Minimizer
     /// <summary>Whether the Hessian was indefinite where the last step began.</summary>
     public bool WasIndefinite { get; private set; }
 
-    /// <summary>The steps of all descents so far.</summary>
     public long Steps { get; private set; }
 
     public long Evaluations => _line.Evaluations;
 
-    /// <summary>Moves z, where f must be finite, downhill. If it is stopped, z holds the best point so far.</summary>
     public DescentEnd Run(IObjective f, Span<double> z, Stopping stopping)
     {
         f = _across?.Of(f) ?? f;

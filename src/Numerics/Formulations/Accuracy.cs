@@ -9,6 +9,12 @@ internal static class Accuracy
     /// <summary>The largest <see cref="GainChange"/> to the true minimum at which a gain counts as converged.</summary>
     public const double Gain = 1e-5;
 
+    /// <summary>The factor by which a search may exceed a limit: a hundredth of what is promised.</summary>
+    public const double Limit = 1 + 1e-8;
+
+    /// <summary>The factor that rounding, or a lack of room, may bring that to.</summary>
+    public const double Tolerated = 1 + 3e-7;
+
     /// <summary>An entry of K that is smaller than this share of the largest is judged as if it had that size.</summary>
     private const double SmallEntry = 1e-5;
 

@@ -21,6 +21,7 @@ internal sealed class Evaluator
 {
     private readonly Formulation _problem;
     private readonly AlgebraicLoop?[] _algebra;
+    private readonly ShapeBarrier[] _shapes;
 
     /// <param name="problem">The formulation.</param>
     /// <param name="poles">The region outside which the costs are infinite.</param>
@@ -30,25 +31,36 @@ internal sealed class Evaluator
         (_problem, Precision) = (problem, precision);
         _algebra = Array.ConvertAll(problem.Plants, plant => plant.D is null ? null : new AlgebraicLoop(plant.D));
         Loops = Array.ConvertAll(problem.Plants, ClosedLoop.Of);
-        Measures = Array.ConvertAll(problem.Costs, goal => Bind(goal, poles));
-        Costs = [.. problem.Costs.Select((goal, i) => OfGain(goal.Model, Measures[i]))];
+        Measures = problem.IsHinf ? [] : Array.ConvertAll(problem.Costs, goal => Bind(goal, poles));
+        Costs = [.. Measures.Select((measure, i) => OfGain(problem.Costs[i].Model, measure))];
         Weights = Array.ConvertAll(problem.Costs, goal => goal.Weight);
-        Mean = MeanOf(Costs, Weights);
+        Mean = problem.IsHinf ? new Constant(0) : MeanOf(Costs, Weights);
+        PeakCosts = Array.ConvertAll(problem.PeakCosts, goal => Bind(goal, poles.GrowthLimit));
+        _shapes = problem.Poles.HasShape ? [.. Loops.Zip(problem.Plants, (loop, plant) => new ShapeBarrier(loop, plant, problem.Poles))] : [];
+        Shapes = [.. _shapes.Select((shape, model) => OfGain(model, shape))];
     }
 
     public Precision Precision { get; }
 
     public ClosedLoop[] Loops { get; }
 
-    /// <summary>The costs as functions of <see cref="EffectiveGain"/>.</summary>
+    /// <summary>The smooth costs as functions of <see cref="EffectiveGain"/>.</summary>
     public IObjective[] Measures { get; }
 
-    /// <summary>The costs as functions of K, unweighted.</summary>
+    /// <summary>The same as functions of K, unweighted.</summary>
     public IObjective[] Costs { get; }
 
     public double[] Weights { get; }
 
+    /// <summary>The weighted mean of the smooth costs; 0 where there are none.</summary>
     public IObjective Mean { get; }
+
+    public Peak[] PeakCosts { get; }
+
+    public Peak[] PeakLimits => field ??= Array.ConvertAll(_problem.PeakLimits, goal => Bind(goal, growthLimit: 0));
+
+    /// <summary>The barrier of each model on the shape of the pole region, if it has one.</summary>
+    public IObjective[] Shapes { get; }
 
     public IObjective[] Barriers => field ??=
         Array.ConvertAll(_problem.Barriers(), goal => OfGain(goal.Model, Bind(goal, _problem.Poles)));
@@ -70,17 +82,62 @@ internal sealed class Evaluator
         parts.Length == 1 ? parts[0] : new WeightedMean(parts, weights, _problem.Gains.Offset.Length);
 
     /// <summary>The value of each cost under k.</summary>
-    public double[] Values(double[] k) => Vectors.Generate(Costs.Length, i => Costs[i].Value(k));
+    public double[] Values(double[] k) =>
+        Vectors.Generate(Weights.Length, i => _problem.IsHinf ? PeakCosts[i].Value(k) : Costs[i].Value(k));
+
+    /// <summary>The largest factor by which k breaks a limit, with every peak proved. It is at most 1 within them all.</summary>
+    public double Excess(double[] k)
+    {
+        double growth = Growth(k);
+        if (!(growth < 0))
+            return double.PositiveInfinity;
+        Array.ForEach(PeakLimits, peak => peak.Prove(k));
+        return Math.Max(_problem.Poles.GrowthLimit / growth, RoughExcess(k));
+    }
+
+    /// <summary>Whether k is within the limits that its cost does not enforce, up to rounding.</summary>
+    public bool Meets(double[] k) => !_problem.HasFurtherLimits || Excess(k) <= Accuracy.Limit;
+
+    /// <summary>The excess of the shape and of the peaks, as the sweeps see them.</summary>
+    public double RoughExcess(double[] k)
+    {
+        double excess = ShapeExcess(k);
+        foreach (Peak peak in PeakLimits)
+            excess = Math.Max(excess, peak.Weight * peak.Value(k));
+        return excess;
+    }
+
+    public double ShapeExcess(ReadOnlySpan<double> k)
+    {
+        double excess = 0;
+        for (int model = 0; model < _shapes.Length; model++)
+        {
+            ReadOnlySpan<double> f = EffectiveGain(model, k);
+            excess = Math.Max(excess, f.IsEmpty ? double.PositiveInfinity : _shapes[model].Excess(f, _problem.Poles));
+        }
+        return excess;
+    }
+
+    /// <summary>Makes the peaks as they were before any proof.</summary>
+    public void Forget()
+    {
+        foreach (Peak peak in PeakCosts.Concat(PeakLimits))
+            peak.Forget();
+    }
 
     /// <summary>J under k.</summary>
     public double Cost(double[] k) => _problem.Combine(Values(k));
 
     /// <summary>J under k, with an estimate of how far rounding has moved it. Both are infinite where k is not allowed.</summary>
+    /// <remarks>A peak is proved, and has no such estimate.</remarks>
     public (double J, double Error) CostWithError(double[] k)
     {
+        Array.ForEach(PeakCosts, peak => peak.Prove(k));
         double[] values = Values(k), scratch = new double[k.Length];
         if (!Array.TrueForAll(values, double.IsFinite))
             return (double.PositiveInfinity, double.PositiveInfinity);
+        if (_problem.IsHinf)
+            return (_problem.Combine(values), 0);
         double ErrorOf(IObjective measure)
         {
             measure.Gradient(scratch);
@@ -109,6 +166,8 @@ internal sealed class Evaluator
         }
         return growth;
     }
+
+    private Peak Bind(PeakGoal goal, double growthLimit) => new(Loops[goal.Model], _problem.Plants[goal.Model], goal, growthLimit);
 
     private IObjective Bind(Goal goal, PoleRegion poles) => Precision == Precision.Double
         ? goal.Measure.On(Loops[goal.Model], poles)

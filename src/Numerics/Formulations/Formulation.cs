@@ -7,12 +7,14 @@ namespace Gainsmith.Numerics.Formulations;
 /// <summary>All that the search sees of a problem: plants in scaled states, the allowed gains for u = +Ky, and goals.</summary>
 internal sealed class Formulation
 {
+    private readonly bool _isDefinite;
+
     public Formulation(Plant[] plants, GainSet gains, Goal[] costs, ControllerStates? controller = null)
     {
         (Plants, Gains, Costs, Controller) = (plants, gains, costs, controller);
         DefinitePlants = [.. plants.Select(
             (plant, model) => controller is { Order: > 0 } ? controller.Definite(model) : DefiniteWeights.Of(plant))];
-        HasNaturalBarrier = plants.Zip(DefinitePlants, IsDefinite).All(definite => definite);
+        _isDefinite = plants.Zip(DefinitePlants, IsDefinite).All(definite => definite);
     }
 
     public Plant[] Plants { get; }
@@ -25,8 +27,21 @@ internal sealed class Formulation
     /// <summary>The states of a controller of fixed order; 0 for any other.</summary>
     public int Order => Controller?.Order ?? 0;
 
-    /// <summary>The goals to minimize.</summary>
+    /// <summary>The goals to minimize. Beside <see cref="PeakCosts"/>, they only guide the starts.</summary>
     public Goal[] Costs { get; }
+
+    /// <summary>Where J is an H∞ norm: the peak that takes the place of each of the costs.</summary>
+    public PeakGoal[] PeakCosts { get; init; } = [];
+
+    /// <summary>The peaks that, with their weights, must not exceed 1.</summary>
+    public PeakGoal[] PeakLimits { get; init; } = [];
+
+    public bool IsHinf => PeakCosts.Length > 0;
+
+    public bool HasPeaks => IsHinf || PeakLimits.Length > 0;
+
+    /// <summary>Whether a gain within the growth limit can still break a limit.</summary>
+    public bool HasFurtherLimits => PeakLimits.Length > 0 || Poles.HasShape;
 
     /// <summary>Whether J is the largest weighted cost, and not their weighted mean.</summary>
     public bool WorstCase { get; init; }
@@ -40,18 +55,17 @@ internal sealed class Formulation
     public Plant[] DefinitePlants { get; }
 
     /// <summary>Whether J itself is infinite on the edge of stability and, without feedthrough, at infinite gain.</summary>
-    public bool HasNaturalBarrier { get; }
+    public bool HasNaturalBarrier => _isDefinite && !IsHinf;
 
     public bool HasFeedthrough => Array.Exists(Plants, plant => plant.D is not null);
 
-    /// <summary>Whether J is the largest of several costs, and so has kinks.</summary>
-    public bool IsMinimax => WorstCase && Costs.Length > 1;
+    /// <summary>Whether J is the largest of several smooth costs, and so has kinks.</summary>
+    public bool IsMinimax => WorstCase && Costs.Length > 1 && !IsHinf;
 
     /// <summary>Whether the best K is the full-state regulator: one plant, all of whose states are measured, and nothing else to meet.</summary>
     public bool IsFullState =>
         Plants is [{ D: null, IsNoisy: false, Steps: null } plant] && Controller is null
-            && plant.Outputs == plant.States && Costs is [{ Measure: EnergyMeasure }]
-        && !Gains.IsRestricted && !Poles.IsLimit;
+            && plant.Outputs == plant.States && !HasPeaks && !Gains.IsRestricted && !Poles.IsLimit;
 
     /// <summary>The error of a regulator's cost that calls for more digits. One that is the result always gets them, if it is small.</summary>
     public double RegulatorTolerance => !IsFullState ? 1e-8 : Plants[0].States <= 64 ? 0 : Accuracy.Cost;

@@ -5,8 +5,7 @@ namespace Gainsmith.Numerics.Formulations;
 /// <summary>Finds the point nearest to x in <c>{x : nᵣ·x ≤ bᵣ}</c>, by the dual method of Goldfarb and Idnani (1983).</summary>
 internal sealed class Polytope(int dimension, int capacity)
 {
-    private readonly double[] _normals = new double[capacity * dimension];
-    private readonly double[] _limits = new double[capacity];
+    private double[] _normals = new double[capacity * dimension], _limits = new double[capacity], _lengths = new double[capacity];
     private readonly List<int> _active = new(dimension);
     private readonly double[] _multipliers = new double[dimension + 1];
 
@@ -22,11 +21,23 @@ internal sealed class Polytope(int dimension, int capacity)
     /// <summary>One of the orthonormal vectors that span their normals.</summary>
     public ReadOnlySpan<double> ActiveBasis(int index) => _basis.AsSpan(index * dimension, dimension);
 
+    /// <summary>One of those half-spaces, and the multiple of its normal by which it moved x.</summary>
+    public (int Row, double Multiplier) Active(int index) => (_active[index], _multipliers[index] / _lengths[_active[index]]);
+
+    /// <summary>That multiple for any half-space.</summary>
+    public double Multiplier(int row) => _active.IndexOf(row) is >= 0 and var index ? Active(index).Multiplier : 0;
+
     public void Clear() => _count = 0;
 
     public void Add(ReadOnlySpan<double> normal, double limit)
     {
-        double length = Vectors.Norm(normal);
+        if (_count == _limits.Length)
+        {
+            Array.Resize(ref _limits, 2 * _count + 1);
+            Array.Resize(ref _lengths, _limits.Length);
+            Array.Resize(ref _normals, _limits.Length * dimension);
+        }
+        double length = _lengths[_count] = Vectors.Norm(normal);
         for (int i = 0; i < dimension; i++)
             _normals[_count * dimension + i] = normal[i] / length;
         _limits[_count++] = limit / length;
@@ -36,6 +47,12 @@ internal sealed class Polytope(int dimension, int capacity)
     public bool Project(Span<double> x)
     {
         _active.Clear();
+        return Resume(x);
+    }
+
+    /// <summary>Takes the last projection on to the half-spaces that were added since.</summary>
+    public bool Resume(Span<double> x)
+    {
         for (int round = 0; round < 10 * (_count + 1); round++)
         {
             int worst = MostViolated(x);

@@ -19,7 +19,7 @@ internal sealed class Smoothing
         _maximum = problem.IsMinimax ? new SmoothMaximum(evaluator.Costs, evaluator.Weights, entries) : null;
         Objective = _maximum ?? evaluator.Mean;
         if (barriers.Length > 0)
-            Objective = Barrier = new LogBarrier(Objective, barriers, entries);
+            Objective = Barrier = new LogBarrier(Objective, barriers, evaluator.Shapes, entries);
     }
 
     public IObjective Objective { get; }
@@ -30,10 +30,6 @@ internal sealed class Smoothing
     public void Tighten(double mu, ReadOnlySpan<double> k)
     {
         _maximum?.Mu = mu;
-        if (Barrier is null)
-            return;
-        Barrier.Mu = mu / (Barrier.Values.Length - 1);
-        Barrier.Value(k);
-        Barrier.Origin = Barrier.Level;
+        Barrier?.Centre(mu, k);
     }
 }

@@ -1,4 +1,5 @@
 using Gainsmith.Numerics.Dense;
+using Gainsmith.Numerics.Goals;
 using Gainsmith.Numerics.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Dense.Products;
@@ -15,7 +16,12 @@ internal sealed class TypicalSizes
     {
         GainSet gains = problem.Gains;
         Regulators = Array.ConvertAll(problem.DefinitePlants, plant => FullStateRegulator.Of(plant, problem.RegulatorTolerance, stop));
-        Cost = problem.Combine(Array.ConvertAll(problem.Costs, goal => Regulators[goal.Model]?.Cost ?? 0));
+
+        // The squared H2 norm is about the squared peak times the bandwidth, which the fastest pole of the regulator bounds.
+        double CostOf(Goal goal) => Regulators[goal.Model] is not { } regulator ? 0
+            : !problem.IsHinf ? regulator.Cost
+            : Math.Sqrt(regulator.Cost / (regulator.Plant.Sampled ? 1 : Vectors.Norm(regulator.Plant.A + Multiply(regulator.Plant.B, regulator.F))));
+        Cost = problem.Combine(Array.ConvertAll(problem.Costs, CostOf));
 
         FullStateRegulator? first = Regulators[0];
         Plant plant = problem.Plants[0];

@@ -144,17 +144,27 @@ internal sealed class SmoothMaximum(IObjective[] parts, double[] weights, int en
     }
 }
 
-/// <summary><c>f + μ Σ ln bᵢ</c>, for costs bᵢ that are infinite where a pole reaches its limit.</summary>
-internal sealed class LogBarrier(IObjective f, IObjective[] barriers, int entries)
-    : Composition([f, .. barriers], Vectors.Generate(barriers.Length + 1, _ => 1), entries)
+/// <summary><c>f + μ Σ ln bᵢ</c>, for costs bᵢ that are infinite where a pole reaches its limit. Some come as their logarithms.</summary>
+internal sealed class LogBarrier(IObjective f, IObjective[] barriers, IObjective[] logarithms, int entries)
+    : Composition([f, .. barriers, .. logarithms], Vectors.Generate(1 + barriers.Length + logarithms.Length, _ => 1), entries)
 {
-    public double Mu { get; set; }
+    private readonly int _barriers = barriers.Length;
+
+    public double Mu { get; private set; }
 
     /// <summary>Σ ln bᵢ at the last gain.</summary>
     public double Level { get; private set; }
 
     /// <summary>A constant taken off the level, so that the value stays near f.</summary>
-    public double Origin { get; set; }
+    public double Origin { get; private set; }
+
+    /// <summary>Shares a weight out as the μ of each bᵢ, and moves the origin to k.</summary>
+    public void Centre(double weight, ReadOnlySpan<double> k)
+    {
+        Mu = weight / _barriers;
+        Value(k);
+        Origin = Level;
+    }
 
     protected override double Combine()
     {
@@ -162,9 +172,10 @@ internal sealed class LogBarrier(IObjective f, IObjective[] barriers, int entrie
         Level = 0;
         for (int i = 1; i < Values.Length; i++)
         {
-            Level += Math.Log(Values[i]);
-            Lambda[i] = Mu / Values[i];
-            Kappa[i] = -Lambda[i] / Values[i];
+            bool isLogarithm = i > _barriers;
+            Level += isLogarithm ? Values[i] : Math.Log(Values[i]);
+            Lambda[i] = isLogarithm ? Mu : Mu / Values[i];
+            Kappa[i] = isLogarithm ? 0 : -Lambda[i] / Values[i];
         }
         return Values[0] + Mu * (Level - Origin);
     }

@@ -11,6 +11,12 @@ namespace Gainsmith.Numerics.Problems;
 /// <param name="FirstModel">The model that names the inputs and outputs.</param>
 internal sealed record CompiledProblem(Problem Problem, Formulation Formulation, double SampleTime, Model FirstModel)
 {
+    /// <summary>The channels of each model.</summary>
+    public Channels[] Channels { get; init; } = [];
+
+    /// <summary>Whether its goal is that of <see cref="UsualTuning"/>, which <see cref="Problem"/> then holds.</summary>
+    public bool HasUsualTuning { get; init; }
+
     /// <summary>What must vanish for the cost to be finite.</summary>
     public DirectTerm[] DirectTerms { get; init; } = [];
 
@@ -23,6 +29,9 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
     /// <summary>How the dead times are approximated, where any is.</summary>
     public string? DelayNote { get; init; }
 
+    /// <summary>The factor on the order of their approximants.</summary>
+    public int Fineness { get; init; } = 1;
+
     /// <summary>That a continuous plant looks like a sampled one, where it does.</summary>
     public string? SampledWarning { get; init; }
 
@@ -31,6 +40,8 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
     /// <summary>What the user should know of how the problem was taken.</summary>
     public IEnumerable<string> Notes()
     {
+        if (HasUsualTuning)
+            yield return UsualTuning.Note;
         if (SampledWarning is not null)
             yield return SampledWarning;
         if (DelayNote is not null)

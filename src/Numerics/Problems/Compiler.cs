@@ -19,8 +19,9 @@ internal static class Compiler
     {
         double sampleTime = holdStep ?? problem.SampleTime;
         var delays = new Delays(sampleTime, fineness);
+        (bool isUsual, bool isHinf) = (UsualTuning.Applies(problem), problem.Norm == Norm.Hinf);
+        problem = UsualTuning.Completed(problem);
         CompiledModel[] models = Models(problem, holdStep, delays);
-        ControllerCheck.RequireGoal(problem);
         ControllerCheck.RequireFilter(problem.Controller, models[0].Plant);
         problem = ControllerForm.Expanded(problem);
         GainLayout layout = Sizes.OfModels(problem).First().Layout;
@@ -28,7 +29,10 @@ internal static class Compiler
         Plant[] plants = Array.ConvertAll(models, model => form.Augmented(model.Plant, model.Model));
         ControllerStates? controller = layout.HasStates ? StatesOf(problem, holdStep, models) : null;
 
-        DirectTerm[] terms = [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant))
+        Channels[] channels = [.. models.Zip(
+            plants, (model, plant) => new Channels(model.Plant, plant, () => form.OutputDisturbance(model.Plant, model.Model), holdStep))];
+
+        DirectTerm[] terms = isHinf ? [] : [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant))
             .OfType<DirectTerm>()];
         Plant typical = layout.Order > 0 ? controller!.Definite(0) : plants[0];
         GainSet asked = GainSetBuilder.Build(problem, typical);
@@ -40,13 +44,18 @@ internal static class Compiler
         var formulation = new Formulation(plants, finite ?? asked, costs, controller)
         {
             WorstCase = problem.Objective == Objective.Worst,
-            Poles = new PoleRegion(-problem.MinDecayRate * (sampleTime > 0 ? sampleTime : 1)),
+            Poles = Robustness.Region(problem, sampleTime > 0 ? sampleTime : 1),
+            PeakCosts = isHinf ? Array.ConvertAll(costs, goal => new PeakGoal(goal.Model, channels[goal.Model].Performance(), goal.Weight)) : [],
+            PeakLimits = Robustness.Limits(problem, channels),
             Guess = problem.K0 is { } k0 ? CompiledProblem.FromUser(problem, k0) : null,
         };
         return new(problem, formulation, sampleTime, models[0].Model)
         {
+            Channels = channels,
+            HasUsualTuning = isUsual,
             DirectTerms = terms,
             DelayNote = delays.Note,
+            Fineness = fineness,
             SampledWarning = problem.SampleTime > 0 ? null : models.Select(model => SampledLook.Warning(model.Model)).FirstOrDefault(text => text is not null),
             Infeasibility = finite is null ? FiniteCost.WhyInfinite(terms) : null,
             HeldEntries = finite?.Count < asked.Count
@@ -58,7 +67,7 @@ internal static class Compiler
     /// <summary>The models in the standard form, without the controller and in the user's units.</summary>
     /// <exception cref="InvalidProblemException">One is not valid.</exception>
     public static Plant[] Plants(Problem problem, double? holdStep = null) =>
-        Array.ConvertAll(Models(problem, holdStep, new(holdStep ?? problem.SampleTime, fineness: 1)), model => model.Plant);
+        Array.ConvertAll(Models(UsualTuning.Completed(problem), holdStep, new(holdStep ?? problem.SampleTime, fineness: 1)), model => model.Plant);
 
     public static void RequireHoldStep(double step)
     {
@@ -70,12 +79,6 @@ internal static class Compiler
     {
         if (!(problem.SampleTime >= 0 && double.IsFinite(problem.SampleTime)))
             throw OfKey("sampleTime", $"is {Number(problem.SampleTime)}. It must be the step in seconds, or 0 for continuous time.");
-    }
-
-    public static void RequireDecayRate(Problem problem)
-    {
-        if (!(problem.MinDecayRate >= 0 && double.IsFinite(problem.MinDecayRate)))
-            throw OfKey("minDecayRate", $"is {Number(problem.MinDecayRate)}. It must be 0 or a positive rate α, for Re λ ≤ −α.");
     }
 
     private static CompiledModel[] Models(Problem problem, double? holdStep, Delays delays)
@@ -106,11 +109,14 @@ internal static class Compiler
     private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep, Delays delays)
     {
         bool sampled = problem.SampleTime > 0;
-        model = ControllerForm.WithImpliedSteps(ModelCheck.Checked(model, problem.Controller), problem.Controller);
+        model = ControllerForm.WithImpliedSteps(ModelCheck.Checked(model, problem.Controller), problem);
+        Robustness.RequireFit(problem, model, sampled || holdStep is not null);
+        Func<Plant, Plant> hold = plant => holdStep is not { } step ? plant
+            : ZeroOrderHold.Apply(Robustness.WeighsPeak(problem) ? Robustness.WithHeldDisturbance(plant) : plant, step);
         model = model.Num is null
             ? Descriptor.Remove(model with { Outputs = model.Outputs ?? (model.C is null ? model.States : null) })
             : TransferFunction.WithOutputWeight(model);
-        Plant plant = model.Num is null ? OfMatrices(model, delays, sampled, holdStep) : TransferFunction.Of(model, delays, sampled, holdStep);
+        Plant plant = model.Num is null ? OfMatrices(model, delays, sampled, hold) : TransferFunction.Of(model, delays, sampled, holdStep, hold);
         return new(model, plant with { Name = name });
     }
 
@@ -133,11 +139,10 @@ internal static class Compiler
         return new(cores, problem.Controller!.Order, GainSetBuilder.Sign(problem)) { OneOrderLower = OneOrderLower };
     }
 
-    private static Plant OfMatrices(Model model, Delays delays, bool sampled, double? holdStep)
+    private static Plant OfMatrices(Model model, Delays delays, bool sampled, Func<Plant, Plant> hold)
     {
         Matrix<double>? delay = model.Delay;
-        Plant plant = StandardForm.Of(delay is null ? model : Delays.Tapped(model, delay.ColumnCount), sampled);
-        plant = holdStep is { } step ? ZeroOrderHold.Apply(plant, step) : plant;
+        Plant plant = hold(StandardForm.Of(delay is null ? model : Delays.Tapped(model, delay.ColumnCount), sampled));
         return delay is null ? plant : delays.Connected(plant, [.. delay.Enumerate().Select((seconds, input) => new Tap(input, seconds))]);
     }
 
@@ -150,7 +155,7 @@ internal static class Compiler
     private static void RequireTimes(Problem problem, double? holdStep)
     {
         RequireSampleTime(problem);
-        RequireDecayRate(problem);
+        Robustness.Validate(problem);
         if (holdStep is not { } step)
             return;
         RequireHoldStep(step);

@@ -9,10 +9,6 @@ namespace Gainsmith.Numerics.Problems;
 /// <summary>Holds the controller of a problem to what its kind allows, and to the plant.</summary>
 internal static class ControllerCheck
 {
-    /// <summary>The keys that only describe the plant and the allowed gains, and so leave the goal to the default.</summary>
-    private static readonly string[] Neutral =
-        ["name", "A", "B", "C", "D", "E", "num", "den", "delay", "states", "inputs", "outputs"];
-
     /// <exception cref="InvalidProblemException">The controller contradicts itself.</exception>
     public static void Validate(Controller? controller)
     {
@@ -56,17 +52,5 @@ internal static class ControllerCheck
         string type = controller.HasIntegral ? "pid" : "pd", filter = Number(Math.Pow(10, Math.Floor(Math.Log10(time) + 0.3)));
         throw OfKey("controller", "has a derivative, which in continuous time needs a filter above 0. "
             + $$"""For this plant, try {"type": "{{type}}", "filter": {{filter}}}, or use a sample time.""");
-    }
-
-    /// <exception cref="InvalidProblemException">It is one loop with integral action, and nothing says what to tune it for.</exception>
-    public static void RequireGoal(Problem problem)
-    {
-        bool IsNeutral(Model model) => Keys.All.All(key => !key.PerModel || Neutral.Contains(key.Name) || !key.IsGiven(model));
-        if (problem is { Controller.HasIntegral: true, MinDecayRate: 0 } && Sizes.OfModels(problem).First() is { Inputs: 1, Outputs: 1 }
-            && Keys.ModelsOf(problem).All(IsNeutral))
-        {
-            throw OfKey("controller", "alone asks for the usual tuning of one loop, whose limit maxSensitivity is not supported yet. "
-                + "Give the weight R on the input: a larger one gives a gentler loop.");
-        }
     }
 }

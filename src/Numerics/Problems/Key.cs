@@ -67,7 +67,13 @@ internal sealed record PolynomialsKey(string Name, string Meaning, Func<Model, P
 
 /// <summary>One of a few words. The value is its place among them.</summary>
 internal sealed record ChoiceKey(string Name, string Meaning, string[] Words, Func<Model, int> Get, Func<Model, int, Model> Set)
-    : Key<int>(Name, Meaning, Get, Set);
+    : Key<int>(Name, Meaning, Get, Set)
+{
+    /// <summary>For a key whose default differs from no value at all: whether a problem has it.</summary>
+    public Predicate<Model>? IsStated { get; init; }
+
+    public override bool IsGiven(Model model) => IsStated?.Invoke(model) ?? true;
+}
 
 /// <summary>What a number or a vector stands for, where a key needs a matrix.</summary>
 internal enum Shorthand

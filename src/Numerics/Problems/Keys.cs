@@ -296,13 +296,17 @@ internal static class Keys
             Default = (_, _, _) => double.NaN,
             HasGaps = true,
         },
-        new Key<double>(
-            "minDecayRate", "Every closed-loop mode decays at least as fast as exp(−minDecayRate·t).",
-            m => ((Problem)m).MinDecayRate, (m, v) => (Problem)m with { MinDecayRate = v })
+        new ChoiceKey(
+            "norm", "With h2, J is the squared H2 norm from w and the noise to z. With hinf, it is the H∞ norm, not squared.",
+            ["h2", "hinf"], m => (int)(((Problem)m).Norm ?? Norm.H2), (m, v) => (Problem)m with { Norm = (Norm)v })
         {
             PerModel = false,
-            DefaultText = "0",
+            DefaultText = "h2",
+            IsStated = m => ((Problem)m).Norm is not null,
+            InWorkspace = InWorkspace.Never,
+            Format = 2,
         },
+        .. LimitKeys.All,
         new Key<IReadOnlyList<Model>>(
             "models", "Plants that share one K. Each takes what it leaves out from the top level.",
             m => ((Problem)m).Models, (m, v) => (Problem)m with { Models = v })

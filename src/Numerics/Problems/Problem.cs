@@ -45,6 +45,27 @@ public sealed record Problem : Model
     /// <summary>A hard limit α on the closed-loop poles: Re λ ≤ −α, or |λ| ≤ exp(−α·SampleTime).</summary>
     public double MinDecayRate { get; init; }
 
+    /// <summary>A hard limit: every closed-loop pole has at least this damping ratio. A sampled pole counts as ln λ / SampleTime.</summary>
+    public double? MinDamping { get; init; }
+
+    /// <summary>A hard limit: every closed-loop pole has at most this size, in rad/s.</summary>
+    public double? MaxFrequency { get; init; }
+
+    /// <summary>A hard limit on the H∞ norm from w and the noise to z.</summary>
+    public double? MaxHinf { get; init; }
+
+    /// <summary>A hard limit on the peak Ms of the sensitivity at the outputs.</summary>
+    public double? MaxSensitivity { get; init; }
+
+    /// <summary>A hard limit: the balanced disk margin of each input, a loop at a time, allows this many dB of gain.</summary>
+    public double? MinGainMargin { get; init; }
+
+    /// <summary>A hard limit: that margin allows this many degrees of phase.</summary>
+    public double? MinPhaseMargin { get; init; }
+
+    /// <summary>What J measures; the squared H2 norm by default.</summary>
+    public Norm? Norm { get; init; }
+
     /// <summary>Plants that share the gain. Each takes what it leaves out from this problem; only these count.</summary>
     public IReadOnlyList<Model> Models { get; init; } = [];
 
@@ -60,6 +81,16 @@ public enum Feedback
 
     /// <summary>u = −Ky, as <c>lqr</c> has it.</summary>
     Negative,
+}
+
+/// <summary>What J measures of the way from w and the noise to z.</summary>
+public enum Norm
+{
+    /// <summary>The squared H2 norm.</summary>
+    H2,
+
+    /// <summary>The H∞ norm, not squared.</summary>
+    Hinf,
 }
 
 /// <summary>How the costs of several models combine.</summary>

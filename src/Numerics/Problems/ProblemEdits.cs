@@ -6,10 +6,10 @@ using static Gainsmith.Numerics.Messages.InvalidProblemException;
 
 namespace Gainsmith.Numerics.Problems;
 
-/// <summary>One entry of a matrix of the problem, counted from 0. The key is spelt as in problem files: A, Q, K0.</summary>
+/// <summary>One entry of a matrix of the problem, counted from 0, or a limit. The key is spelt as in problem files: A, Q, K0.</summary>
 internal readonly record struct Cell(string Key, int Row, int Column)
 {
-    public override string ToString() => Wording.Entry(Key, Row, Column);
+    public override string ToString() => LimitKeys.Named(Key)?.Name ?? Wording.Entry(Key, Row, Column);
 }
 
 internal readonly record struct CellValue(Cell Cell, double Value);
@@ -25,9 +25,10 @@ internal static class ProblemEdits
     {
         if (!Scalable.Contains(name))
             throw OfKey(name, $"cannot be scaled. A sweep scales {Wording.Listed(Scalable)}.");
+        problem = UsualTuning.Completed(problem);
         return EachModel(problem, model => name is "Q" or "R" && !Vectors.IsZero(model.D11)
             ? WithRowsScaled(ModelCheck.Checked(model, problem.Controller), name, Math.Sqrt(factor))
-            : Edit(model, problem.Controller, Keys.Matrix(name)!, matrix => matrix * factor));
+            : Edit(model, problem, Keys.Matrix(name)!, matrix => matrix * factor));
     }
 
     /// <summary>Whether every model of a problem that has been scaled holds that key as zeros.</summary>
@@ -37,16 +38,22 @@ internal static class ProblemEdits
     /// <summary>Sets entries. In a symmetric matrix the mirror entry follows, unless it is set too.</summary>
     public static Problem Set(Problem problem, IReadOnlyList<CellValue> changes)
     {
+        problem = changes.All(change => UsualTuning.LeavesGoalOpen(change.Cell.Key)) ? problem : UsualTuning.Completed(problem);
         foreach (IGrouping<string, CellValue> cells in changes.GroupBy(change => change.Cell.Key))
         {
-            MatrixKey key = Keys.Matrix(cells.Key) ?? throw OfKey(cells.Key, "is not a matrix of a problem.");
-            Controller? controller = problem.Controller;
-            if (key.PerModel)
+            if (LimitKeys.Named(cells.Key) is { } limit)
             {
-                problem = EachModel(problem, model => Edit(model, controller, key, matrix => Changed(matrix, key, cells)));
+                problem = (Problem)limit.Set(problem, cells.Last().Value);
                 continue;
             }
-            Sizes sizes = ModelCheck.RequirePlant(Keys.ModelsOf(problem).First()) with { Controller = controller };
+            MatrixKey key = Keys.Matrix(cells.Key) ?? throw OfKey(cells.Key, "is not a matrix of a problem.");
+            Problem basis = problem;
+            if (key.PerModel)
+            {
+                problem = EachModel(problem, model => Edit(model, basis, key, matrix => Changed(matrix, key, cells)));
+                continue;
+            }
+            Sizes sizes = ModelCheck.RequirePlant(Keys.ModelsOf(problem).First()) with { Controller = problem.Controller };
             problem = (Problem)key.Set(problem, Changed(key.ValueIn(problem, sizes)!, key, cells));
         }
         return problem;
@@ -71,10 +78,10 @@ internal static class ProblemEdits
         ? (Problem)edit(problem)
         : problem with { Models = [.. Keys.ModelsOf(problem).Select(edit)] };
 
-    private static Model Edit(Model model, Controller? controller, MatrixKey key, Func<Matrix<double>, Matrix<double>> edit)
+    private static Model Edit(Model model, Problem problem, MatrixKey key, Func<Matrix<double>, Matrix<double>> edit)
     {
-        Sizes sizes = ModelCheck.RequirePlant(model) with { Controller = controller };
-        model = key.Name is "loadStep" or "setpointStep" or "X0" ? ControllerForm.WithImpliedSteps(model, controller) : model;
+        Sizes sizes = ModelCheck.RequirePlant(model) with { Controller = problem.Controller };
+        model = key.Name is "loadStep" or "setpointStep" or "X0" ? ControllerForm.WithImpliedSteps(model, problem) : model;
         if (sizes.IsFraction && key.OtherForm.Contains("num"))
             throw new InvalidProblemException($"The problem has no {key.Name} to change: its plant is num and den.");
         model = InFormOf(key, model, sizes);

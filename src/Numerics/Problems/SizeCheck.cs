@@ -10,6 +10,9 @@ internal static class SizeCheck
     /// <summary>The n² doubles of one model: for its matrices and Riccati solution, and for each thread that runs starts.</summary>
     private const double SharedSquares = 30, SquaresPerThread = 40;
 
+    /// <summary>Those that a thread adds for a channel with as many inputs and outputs as states, and its pieces.</summary>
+    private const double SquaresPerPeak = 100;
+
     /// <exception cref="InvalidProblemException">The problem is too large.</exception>
     public static void Validate(Problem problem, int threads)
     {
@@ -55,7 +58,8 @@ internal static class SizeCheck
         double squares = 0;
         foreach (Sizes sizes in Sizes.OfModels(problem))
             squares += Math.Pow(Math.Max(sizes.States, Math.Max(sizes.Inputs, sizes.Outputs)) + sizes.Layout.Columns - sizes.Outputs, 2);
-        return squares * (SharedSquares + SquaresPerThread * threads) * sizeof(double);
+        int peaks = (Robustness.WeighsPeak(problem) ? 1 : 0) + (problem.MaxSensitivity is null ? 0 : 1) + (Robustness.Disk(problem) > 0 ? 1 : 0);
+        return squares * (SharedSquares + (SquaresPerThread + peaks * SquaresPerPeak) * threads) * sizeof(double);
     }
 
     public static void RequireFewParameters(long count)
@@ -66,8 +70,8 @@ internal static class SizeCheck
 
     /// <summary>Whether the Riccati equation may solve it, which has no limit on the entries of K.</summary>
     public static bool MayBeFullState(Problem problem) =>
-        problem is { Controller: null or { IsPid: false, Order: 0 }, Models.Count: <= 1, Constraints.Count: 0, MinDecayRate: 0, Structure: null, Fixed: null, Lower: null, Upper: null }
-        && Sizes.OfModels(problem).All(sizes => sizes.Outputs == sizes.States)
+        problem is { Controller: null or { IsPid: false, Order: 0 }, Models.Count: <= 1, Constraints.Count: 0, Norm: not Norm.Hinf, Structure: null, Fixed: null, Lower: null, Upper: null }
+        && !LimitKeys.All.Any(key => key.IsGiven(problem)) && Sizes.OfModels(problem).All(sizes => sizes.Outputs == sizes.States)
         && Keys.ModelsOf(problem).All(model => Dense.Vectors.IsZero(model.Delay));
 
     private static string Gigabytes(double bytes) => $"{Number(Math.Round(bytes / 1e9, 1))} GB";

@@ -13,7 +13,7 @@ internal static class TransferFunction
     public static Model WithOutputWeight(Model model) => model with { Qy = model.Qy ?? Matrix<double>.Build.DenseIdentity(model.Num!.Count) };
 
     /// <exception cref="InvalidProblemException">The plant has no states or too many, or a dead time that cannot be used.</exception>
-    public static Plant Of(Model model, Delays delays, bool sampled, double? holdStep)
+    public static Plant Of(Model model, Delays delays, bool sampled, double? holdStep, Func<Plant, Plant> hold)
     {
         Sizes sizes = Sizes.Of(model);
         Path[] paths = Paths(model, sizes, delays);
@@ -27,8 +27,7 @@ internal static class TransferFunction
                 + "Add the lag that is missing to den, or use a sample time.");
         }
         StateSpace system = Realized(paths, sizes, delays, sampled).System;
-        Plant plant = StandardForm.Of(WithStates(model, system), sampled);
-        return holdStep is null ? plant : ZeroOrderHold.Apply(plant, holdStep.Value);
+        return hold(StandardForm.Of(WithStates(model, system), sampled));
     }
 
     /// <summary>The entries that are not zero.</summary>

@@ -11,7 +11,8 @@ internal static class ValueChecks
     public static IEnumerable<Action> Of(Problem problem, Sizes? sizes)
     {
         yield return () => Compiler.RequireSampleTime(problem);
-        yield return () => Compiler.RequireDecayRate(problem);
+        foreach (LimitKey key in LimitKeys.All)
+            yield return () => LimitKeys.RequireRange(key, problem);
         yield return () => ControllerCheck.Validate(problem.Controller);
         if (sizes is null)
             yield break;

@@ -31,6 +31,7 @@ internal static class GainCheck
         GainSetBuilder.RequireGainShape("The gain", gain, problem.Problem);
         MatrixChecks.RequireFinite("K", gain);
         double[] k = CompiledProblem.FromUser(problem.Problem, gain);
+        problem = DelayCheck.Needed(problem, k) ?? problem;
         Result result = GainResults.Blank(problem);
         List<string> violations = [.. BrokenEntries(problem, gain), .. MissedEqualities(problem.Problem, gain)];
 
@@ -47,12 +48,9 @@ internal static class GainCheck
             stable = result.J is not null;
         }
 
-        double least = problem.Problem.MinDecayRate;
-        double? rate = result.SpectralRadius is { } radius ? -Math.Log(radius) / problem.SampleTime : -result.SpectralAbscissa;
-        if (rate is null)
+        if ((result.SpectralRadius ?? result.SpectralAbscissa) is null)
             violations.Add("I − KD is singular, so the loop has no solution.");
-        else if (least > 0 && rate < least)
-            violations.Add($"The closed loop decays at {Number(rate.Value)}, but minDecayRate is {Number(least)}.");
+        violations.AddRange(result.Limits?.Where(LimitCheck.IsBroken).Select(limit => $"The closed loop {LimitCheck.Miss(limit)}.") ?? []);
         return new GainReport(result with { Status = stable ? Status.Stopped : Status.NotStabilized }, stable, violations);
     }
 

@@ -24,13 +24,15 @@ internal static class GainResults
         Notes = [.. problem.Notes()],
     };
 
-    /// <summary>Fills in the gain and its poles.</summary>
+    /// <summary>Fills in the gain, its poles and, if it is stable, its limits.</summary>
     public static Result WithPoles(Result result, CompiledProblem problem, double[] k, Performance performance)
     {
         result = result with { K = problem.ToUser(k), Controller = ControllerOf(problem, problem.ToUser(k)) };
         if (performance.Poles.Length == 0)
             return result;
         Complex[] poles = performance.SlowestPoles;
+        if (performance.Evaluator.Growth(k) < 0 && new LimitCheck(problem, k, performance.Poles).Limits() is [_, ..] limits)
+            result = result with { Limits = limits };
         return problem.SampleTime > 0
             ? result with { Poles = poles, SpectralRadius = poles[0].Magnitude }
             : result with { Poles = poles, SpectralAbscissa = poles[0].Real };
@@ -52,17 +54,18 @@ internal static class GainResults
         if (!double.IsFinite(performance.J))
             return result;
 
-        Performance split = ReferenceEquals(splitBy, problem) ? performance : new Performance(splitBy.Formulation, k);
-        var (stateCost, controlCost) = split.Parts(worstOf: performance.Costs);
+        Performance Split() => ReferenceEquals(splitBy, problem) ? performance : new Performance(splitBy.Formulation, k);
+        (double State, double Control)? parts = formulation.IsHinf ? null : Split().Parts(worstOf: performance.Costs);
+        if (wallWeight is not null)
+            result = result with { Limits = LimitCheck.AtWall(result.Limits) };
         Optimality? optimality = OptimalityOf(formulation, performance, k, wallWeight, stop);
         List<string> active = [.. Optimality.Touched(formulation.Gains, k).Select(bound => NameOf(problem, bound))];
-        if (optimality?.AtDecayLimit == true)
-            active.Add("minDecayRate");
+        active.AddRange(result.Limits?.Where(limit => limit.Active).Select(limit => limit.Name) ?? []);
         string? advice = performance.Evaluator.Precision == Precision.Double ? null : BrysonAdvice(problem);
         result = advice is null ? result
             : result is { Status: Status.Stopped, Message: { } message } ? result with { Message = $"{message} {advice}" }
             : result with { Notes = [.. result.Notes, advice] };
-        if (!stop.IsCancellationRequested && DelayCheck.Doubt(problem, k, performance.J) is { } doubt)
+        if (!stop.IsCancellationRequested && DelayCheck.Doubt(problem, k, performance) is { } doubt)
         {
             result = result is { Status: Status.Converged, Starts.Run: > 0 }
                 ? result with { Status = Status.Stopped, Message = doubt }
@@ -75,8 +78,8 @@ internal static class GainResults
 
             // Where J reaches its bound, its last digits may fall below it.
             LowerBound = result.LowerBound > performance.J && result.Status == Status.Converged ? performance.J : result.LowerBound,
-            StateCost = stateCost,
-            ControlCost = controlCost,
+            StateCost = parts?.State,
+            ControlCost = parts?.Control,
             GradientNorm = optimality?.GradientNorm,
             HessianMinEigenvalue = optimality?.LeastCurvature,
             Models = problem.Problem.Models.Count == 0 ? [] : [.. formulation.Plants.Select(CostOf)],

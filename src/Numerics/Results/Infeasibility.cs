@@ -74,8 +74,10 @@ internal static class Infeasibility
             _ => "is fixed by the structure: no gain that meets the constraints moves it. Free more entries of K",
         };
         string noGain = isHeldByNoise ? "No gain of finite cost" : "No gain";
-        return PoleRegion.Stable.Contains(mode.Pole, plant.Sampled, plant.Sampled ? 1e-12 : 0)
-            ? $"{noGain} can meet minDecayRate = {Number(problem.Problem.MinDecayRate)}. {pole} {cause}, or lower minDecayRate."
-            : $"{noGain} can stabilize the plant. {pole} {cause}.";
+        if (!PoleRegion.Stable.Contains(mode.Pole, plant.Sampled, plant.Sampled ? 1e-12 : 0))
+            return $"{noGain} can stabilize the plant. {pole} {cause}.";
+        LimitValue broken = new LimitCheck(problem, [], [[mode.Pole]]).Limits(LimitKeys.OfPoles).MaxBy(LimitCheck.Excess)!;
+        string relax = LimitKeys.Named(broken.Name)!.IsUpper ? "raise" : "lower";
+        return $"{noGain} can meet {broken.Name} = {Number(broken.Limit)}. {pole} {cause}, or {relax} {broken.Name}.";
     }
 }

@@ -75,6 +75,9 @@ public sealed record Result
     /// <summary>The limits that hold K back, such as <c>upper[1,3]</c> and <c>minDecayRate</c>.</summary>
     public IReadOnlyList<string> ActiveConstraints { get; init; } = [];
 
+    /// <summary>Each limit of the problem, with its value under K or, where they were not met, under the nearest gain. Null without limits.</summary>
+    public IReadOnlyList<LimitValue>? Limits { get; init; }
+
     /// <summary>Remarks on the search, such as a source of starts that could not be used.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
@@ -108,7 +111,17 @@ public enum Status
 
     /// <summary>The problem or the options are wrong; the message names the cause.</summary>
     Invalid,
+
+    /// <summary>Stable gains were found, but none within the limits; the message says how near they came.</summary>
+    NotMet,
 }
+
+/// <summary>A limit on the closed loop, and how a gain does on it.</summary>
+/// <param name="Name">Its key, such as <c>maxSensitivity</c>.</param>
+/// <param name="Limit">What the problem asks.</param>
+/// <param name="Value">What the gain has, in the worst model. A gain margin may be infinite.</param>
+/// <param name="Active">Whether the gain is at the limit.</param>
+public sealed record LimitValue(string Name, double Limit, double Value, bool Active);
 
 /// <summary>A local minimum.</summary>
 /// <param name="J">Its cost.</param>

@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Problems;
@@ -13,6 +14,9 @@ internal static class SearchResults
     private const string BestSoFar = "This is the best gain so far", LmiNoun = "LMI start";
     private const string Riccati = "Every state is measured and K is free, so this is the solution of the Riccati equation, the global minimum.";
     private const string Optimal = "The order is that of the plant or more, so this is the LQG controller, which no other beats.";
+    private const string Unbounded = "The usual tuning has no best gain here: no gain is too high for this plant to keep maxSensitivity = 1.6, "
+        + "and R = 0 holds none back. Give R above 0 beside loadStep and maxSensitivity, or add the lag or the dead time that the plant has.";
+
     private const string Rescale = "Choose weights that suit the units of the states, or remove the slowest or the fastest modes.";
 
     /// <summary>The status, message, counts and minima. The best gain itself is left to <see cref="GainResults"/>.</summary>
@@ -24,10 +28,14 @@ internal static class SearchResults
     public static Result Of(CompiledProblem problem, SolveOptions options, Tally tally, double? lowerBound, string? interruption)
     {
         Basin? best = tally.Basins.FirstOrDefault();
+        LimitValue[]? missed = best is null && tally.Nearest is { K: var k }
+            ? new LimitCheck(problem, k, new Performance(problem.Formulation, k).Poles).Limits()
+            : null;
         (Status status, string? message) = (best, interruption) switch
         {
+            (null, null) when missed is not null => (Status.NotMet, NotMet(problem, missed, tally.Run)),
             (null, null) => (Status.NotStabilized, NotStabilized(problem.Formulation, tally) + NoiseAdvice(problem)),
-            (null, _) => (Status.Stopped, $"{interruption} ended the search before it had a stable gain."),
+            (null, _) => (Status.Stopped, $"{interruption} ended the search before it had a {(missed is null ? "stable gain" : "gain within the limits")}."),
             (_, not null) => (Status.Stopped, $"{interruption} ended the search. {BestSoFar}."),
             _ => Ending(problem.Formulation, best, lowerBound),
         };
@@ -39,7 +47,8 @@ internal static class SearchResults
         return blank with
         {
             Status = status,
-            Message = message,
+            Message = problem.HasUsualTuning && status == Status.NotAttained ? Unbounded : message,
+            Limits = missed,
             LowerBound = lowerBound,
             Iterations = best?.Best.Iterations ?? 0,
             History = best?.Best.History ?? [],
@@ -80,6 +89,9 @@ internal static class SearchResults
             + (problem.HasFeedthrough ? "With D, the gain that acts is (I − KD)⁻¹K. " : "")
             + "Set lower and upper bounds"
             + (problem.HasNaturalBarrier ? "." : ", or give every input a weight, and every state a weight and a disturbance.")),
+        StartEnd.Flat => (Status.Stopped,
+            "The descent ended where its steps won next to nothing, since a peak is nearly flat or the limits leave no room. K is not shown to be "
+            + $"a minimum. {BestSoFar}; bounds on K, a weight on the inputs or sensor noise often make one."),
         StartEnd.Stalled => (Status.Stopped,
             $"Rounding ended the best descent before it reached a minimum: the closed loop is very ill-conditioned. {BestSoFar}."),
         _ => (Status.Stopped,
@@ -104,6 +116,16 @@ internal static class SearchResults
         return new Minimum(basin.J(), problem.ToUser(basin.K()), basin.Count(), basin.FirstSource, sources);
     }
 
+    private static string NotMet(CompiledProblem problem, LimitValue[] nearest, int starts)
+    {
+        LimitValue[] missed = nearest.Any(LimitCheck.IsBroken) ? Array.FindAll(nearest, LimitCheck.IsBroken) : [nearest.MaxBy(LimitCheck.Excess)!];
+        string advice = problem.HasUsualTuning
+            ? "That limit comes with the usual tuning. Give a larger maxSensitivity, beside loadStep = 1 and R = 0, or try another controller."
+            : $"Relax {Listed([.. missed.Select(limit => limit.Name)])}, or try a controller with more freedom, or more --starts.";
+        return $"No gain within the limits was found in {Count(starts, "start")}, though none is ruled out. "
+            + $"The nearest loop {string.Join("; it ", missed.Select(LimitCheck.Miss))}. {advice}";
+    }
+
     private static string NotStabilized(Formulation problem, Tally tally)
     {
         if (tally.Run > 0 && problem.Gains.Bounds.Length == 0 && problem.Plants.All(plant => FixedModes.IsStableAtRest(problem, plant)))
@@ -111,7 +133,7 @@ internal static class SearchResults
             return $"No stable gain was found in {Count(tally.Run, "start")}, though the loop is stable with the free entries of K at zero. "
                 + $"Try that gain as K0. If it fails too, rounding hides the slow poles: {char.ToLowerInvariant(Rescale[0])}{Rescale[1..]}";
         }
-        bool sampled = problem.Plants[0].Sampled, limited = problem.Poles.IsLimit;
+        bool sampled = problem.Plants[0].Sampled, limited = problem.Poles.GrowthLimit < 0;
         double rounding = 1e-12 * Vectors.Norm(problem.Plants[0].A);
         string Rate(double growth) => Number(sampled ? Math.Exp(growth) : Math.Abs(growth) < rounding ? 0 : growth);
         string reached = tally.LeastGrowth is { } least

@@ -27,7 +27,9 @@ internal static class Planner
         var plan = new StartPlan(index, source, ordinal)
         {
             CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7),
-            Known = found is [{ Best: { End: StartEnd.Converged, WallWeight: null, K: { } k, J: { } j } }, ..] ? new KnownMinimum(k, j) : null,
+            Known = found is [{ Best: { End: StartEnd.Converged, K: { } k, J: { } j } best }, ..]
+                ? new KnownMinimum(k, j) { IsAtWall = best.WallWeight is not null }
+                : null,
         };
         if (source != StartSource.Random)
             return plan;

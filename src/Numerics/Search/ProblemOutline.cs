@@ -21,6 +21,12 @@ internal sealed record ProblemOutline(
     /// <summary>The states of a controller of fixed order.</summary>
     public int Order { get; init; }
 
+    /// <summary>Whether there is any limit beyond that on the growth.</summary>
+    public bool HasFurtherLimits { get; init; }
+
+    /// <summary>Whether the cost is a peak.</summary>
+    public bool IsHinf { get; init; }
+
     /// <summary>The best ends of the search for a controller with a state less, best first.</summary>
     public KnownMinimum[] LowerOrder { get; init; } = [];
 
@@ -40,6 +46,8 @@ internal sealed record ProblemOutline(
             lowerBound)
         {
             Order = problem.Order,
+            HasFurtherLimits = problem.HasFurtherLimits,
+            IsHinf = problem.IsHinf,
         };
     }
 

@@ -100,8 +100,9 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
             ? null
             : ControllerStart.WithState(problem, Prepared(default).Sizes, lowerOrder.K, 0, new(0, 0));
         double[] k = gains.ToGain(gains.Nearest(grown ?? problem.Guess ?? new double[gains.Offset.Length]));
-        double j = new Evaluator(problem, problem.Poles).Cost(k);
-        if (!double.IsFinite(j))
+        var evaluator = new Evaluator(problem, problem.Poles);
+        double j = evaluator.Cost(k);
+        if (!double.IsFinite(j) || !evaluator.Meets(k))
             return tally;
         var untuned = new StartOutcome(0, StartSource.Given, StartEnd.Stopped) { K = k, J = j };
         return tally with { Run = tally.Run + 1, Stabilized = 1, Basins = [Basin.Of(untuned, 0)] };
@@ -120,11 +121,13 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         Rework(tally.Basins.Take(mayGoOn ? StartBudget.Continuations(tally) : 0).Where(basin => basin.Best.End == StartEnd.StepLimit), runner.Continue);
 
         Basin best = tally.Basins[0];
-        if (best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability
+        if (best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability || (problem.IsHinf && best.Best.End == StartEnd.Converged)
             || (mayGoOn && !problem.HasNaturalBarrier && best.Best is { End: StartEnd.StepLimit or StartEnd.Stalled, GainError: null }))
         {
             // A moderate gain costs a little more than the extreme ones behind it, and still stays first.
-            return tally with { Basins = tally.Basins.SetItem(0, best with { Best = runner.Moderate(best.Best, ceiling, observer, stop) }) };
+            StartOutcome moderate = runner.Moderate(best.Best, ceiling, observer, stop);
+            moderate = problem.IsHinf && moderate.End == StartEnd.Converged ? runner.Confirm(moderate, observer, stop) : moderate;
+            return tally with { Basins = tally.Basins.SetItem(0, best with { Best = moderate }) };
         }
 
         // Rounding may have put another descent that it ended behind the best one.
@@ -167,6 +170,8 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     private Regulators Prepare(CancellationToken stop)
     {
         var sizes = new TypicalSizes(problem, stop);
+        if (problem.IsHinf)
+            return new(sizes, null, null);
         var bound = new FullStateBound(problem, sizes, stop);
         return new(sizes, bound.Cost, bound.Optimum is { } k && !options.AsksForSearch ? Solution(k, bound.Reached, stop) : null);
     }
@@ -174,7 +179,10 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     /// <summary>The Riccati gain as the outcome of a start; null where it breaks a limit, or rounding has spoilt it.</summary>
     private StartOutcome? Solution(double[] k, double least, CancellationToken stop)
     {
-        var (j, error) = new Evaluator(problem, problem.Poles) { Stop = stop }.CostWithError(k);
+        var evaluator = new Evaluator(problem, problem.Poles) { Stop = stop };
+        if (!evaluator.Meets(k))
+            return null;
+        var (j, error) = evaluator.CostWithError(k);
         bool isPlain = !Accuracy.IsDoubtful(j, error);
         if (!isPlain)
             (j, error) = new Evaluator(problem, problem.Poles, Precision.Refined) { Stop = stop }.CostWithError(k);

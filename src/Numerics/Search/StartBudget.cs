@@ -50,7 +50,7 @@ internal static class StartBudget
     private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
     private static int LeastStarts(ProblemOutline outline) =>
-        outline.States switch { <= FewStates when outline.Order == 0 => 16, <= 128 => 8, _ => 4 };
+        outline.States switch { <= FewStates when !AgreesByCost(outline) => 16, <= 128 => 8, _ => 4 };
 
     private static int Wanted(ProblemOutline outline, SolveOptions options, Tally tally)
     {
@@ -68,8 +68,11 @@ internal static class StartBudget
 
         // Where every start agrees, only a third of the budget is spent on looking for dissent.
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(outline);
-        int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) ? Budget / 3 : Budget) / work);
-        int wanted = Math.Min(outline.Order > 0 && !tally.Basins.IsEmpty ? NeededForOrder(tally) : Needed(tally, work), affordable);
+        int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) && !outline.HasFurtherLimits ? Budget / 3 : Budget) / work);
+        int needed = tally.Basins.IsEmpty || !AgreesByCost(outline) ? Needed(tally, work)
+            : outline.IsHinf ? NeededForPeaks(tally, work)
+            : NeededForOrder(tally);
+        int wanted = Math.Min(needed, affordable);
         return wanted > tally.Run ? Math.Max(wanted, tally.Run + Math.Min(affordable - tally.Run, 4)) : wanted;
     }
 
@@ -92,10 +95,19 @@ internal static class StartBudget
         return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
     }
 
-    /// <summary>
-    /// These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by
-    /// their J.
-    /// </summary>
+    /// <summary>A controller has many gains, and a peak is often flat in some of them.</summary>
+    private static bool AgreesByCost(ProblemOutline outline) => outline.Order > 0 || outline.IsHinf;
+
+    /// <summary>Descents on peaks are dear, and many end unfinished. So a few that come near the best suffice, if it was found early.</summary>
+    private static int NeededForPeaks(Tally tally, double work)
+    {
+        double best = tally.Basins[0].J();
+        Basin[] near = [.. tally.Basins.Where(basin => basin.J() < (1 + 3e-3) * best)];
+        int agreeing = near.Sum(basin => basin.Count()), cheap = (int)Math.Min(tally.Run * 10 * Trifle / work, 2 * Agreement);
+        return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)), Math.Min(Doubt / 2, 3 * tally.Run / agreeing));
+    }
+
+    /// <summary>These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by their J.</summary>
     private static int NeededForOrder(Tally tally)
     {
         double best = tally.Basins[0].J();
@@ -106,6 +118,11 @@ internal static class StartBudget
     }
 
     /// <summary>A factorization and its share of a Hessian, with a constant for what dominates on tiny plants.</summary>
-    private static double WorkPerEvaluation(ProblemOutline outline) =>
-        outline.Models * (Math.Pow(outline.States + 4, 3) * (1 + Math.Min(outline.Parameters, 100) / 30.0) + Math.Pow(Math.Min(outline.Parameters, 200), 3) / 5);
+    /// <remarks>Sweeps and barriers take several times that, the more so for all of w and z, and have a larger constant.</remarks>
+    private static double WorkPerEvaluation(ProblemOutline outline)
+    {
+        double loop = Math.Pow(outline.States + 4, 3) * (1 + Math.Min(outline.Parameters, 100) / 30.0)
+            + Math.Pow(Math.Min(outline.Parameters, 200), 3) / 5;
+        return outline.Models * (outline.IsHinf ? 8 * loop : outline.HasFurtherLimits ? 2 * loop + 4e4 : loop);
+    }
 }

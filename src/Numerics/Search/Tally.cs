@@ -44,12 +44,18 @@ internal sealed record Tally
     /// <summary>The least growth rate of the starts that were not stabilized.</summary>
     public double? LeastGrowth { get; init; }
 
+    /// <summary>The starts that were stable, but ended beyond a limit.</summary>
+    public int Missed { get; init; }
+
+    /// <summary>The nearest of them.</summary>
+    public Miss? Nearest { get; init; }
+
     /// <summary>The best basins, best first.</summary>
     public ImmutableArray<Basin> Basins { get; init; }
 
     public static Tally Empty { get; } = new() { Basins = [] };
 
-    public StartCounts Counts() => new(Run, Stabilized, Basins.IsEmpty ? 0 : Basins[0].Count());
+    public StartCounts Counts() => new(Run, Stabilized + Missed, Basins.IsEmpty ? 0 : Basins[0].Count());
 
     public Tally With(StartOutcome outcome, ProblemOutline outline) => this with
     {
@@ -59,6 +65,8 @@ internal sealed record Tally
         LmiSolved = LmiSolved + (outcome.Source == StartSource.Lmi ? 1 : 0),
         LmiInfeasible = LmiInfeasible + (outcome.LmiInfeasible ? 1 : 0),
         LeastGrowth = LeastGrowth is null || outcome.Growth < LeastGrowth ? outcome.Growth : LeastGrowth,
+        Missed = Missed + (outcome.Miss is null ? 0 : 1),
+        Nearest = Nearest is null || outcome.Miss?.Excess < Nearest.Excess ? outcome.Miss : Nearest,
         Basins = outcome.K is null ? Basins : Merged(Basins, Basin.Of(outcome, Run), outline),
     };
 

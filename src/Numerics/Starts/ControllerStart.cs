@@ -21,6 +21,7 @@ internal static class ControllerStart
         double place = (0.6 + 0.618034 * ordinal + 0.1 * draws.Uniform()) % 1;
         double slow = 0.02 * sizes.Rate, fast = problem.Plants[0].Sampled ? 1 : 10 * problem.Gains.Units[^1];
         double rate = slow * Math.Pow(Math.Max(fast / slow, 10), place) - problem.Poles.GrowthLimit;
+        rate = Math.Min(rate, 0.9 * problem.Poles.Radius - 0.1 * problem.Poles.GrowthLimit);
         double pole = problem.Plants[0].Sampled ? Math.Exp(-rate) : -rate, speed = problem.Plants[0].Sampled
             ? 1 - pole
             : rate / sizes.EntryUnits[^1];

@@ -5,6 +5,13 @@ namespace Gainsmith.Numerics.Starts;
 /// <summary>A local minimum of J that an earlier start converged to, with its m×q gain by rows.</summary>
 internal sealed record KnownMinimum(double[] K, double J)
 {
+    /// <summary>Whether a limit on the poles holds it back.</summary>
+    public bool IsAtWall { get; init; }
+
+    /// <summary>Whether z, on a path of barriers of weight μ or on its way there, is about as near as that μ lets it come.</summary>
+    public bool Ends(GainSet gains, double[] units, ReadOnlySpan<double> z, double cost, double mu) =>
+        cost > J && cost < J + 5 * mu && IsNear(gains, units, z, 0.1);
+
     /// <summary>
     /// Whether a descent from well above has all but reached this cost. One controller has many gains, so those say
     /// little.
@@ -18,15 +25,21 @@ internal sealed record KnownMinimum(double[] K, double J)
     public bool Attracts(GainSet gains, double[] units, ReadOnlySpan<double> z, double cost, ReadOnlySpan<double> g)
     {
         double excess = cost - J, slope = 0;
-        if (!(excess > 0 && excess < 0.05 * J))
+        if (!(excess > 0 && excess < 0.05 * J && IsNear(gains, units, z, 0.3)))
             return false;
+        for (int i = 0; i < z.Length; i++)
+            slope += g[i] * (z[i] - K[gains.EntryOf(i)]);
+        return slope > 1.5 * excess && slope < 2.7 * excess;
+    }
+
+    private bool IsNear(GainSet gains, double[] units, ReadOnlySpan<double> z, double share)
+    {
         for (int i = 0; i < z.Length; i++)
         {
             double known = K[gains.EntryOf(i)];
-            if (Math.Abs(z[i] - known) > 0.3 * (Math.Max(Math.Abs(z[i]), Math.Abs(known)) + units[i]))
+            if (Math.Abs(z[i] - known) > share * (Math.Max(Math.Abs(z[i]), Math.Abs(known)) + units[i]))
                 return false;
-            slope += g[i] * (z[i] - known);
         }
-        return slope > 1.5 * excess && slope < 2.7 * excess;
+        return true;
     }
 }

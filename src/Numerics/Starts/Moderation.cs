@@ -12,7 +12,7 @@ namespace Gainsmith.Numerics.Starts;
 internal sealed class Moderation
 {
     /// <summary>The share of J that is not worth a larger gain or a slower pole.</summary>
-    private const double LeftToWin = 1e-4;
+    public const double LeftToWin = 1e-4;
 
     /// <summary>The fall of μ over which the gain is watched, and the change in a logarithm that counts as moving.</summary>
     private const double Probe = 30, Moving = 0.2;
@@ -21,14 +21,14 @@ internal sealed class Moderation
 
     private readonly Formulation _problem;
     private readonly Evaluator _evaluator;
-    private readonly Minimizer _newton;
+    private readonly IDescent _newton;
     private readonly LocalSolver _solver;
     private readonly GainNorm _norm;
     private readonly Smoothing _smoothing;
     private readonly double _negligible;
     private readonly int _maxSteps;
 
-    public Moderation(Formulation problem, TypicalSizes sizes, Evaluator evaluator, Minimizer newton, LocalSolver solver, int maxSteps)
+    public Moderation(Formulation problem, TypicalSizes sizes, Evaluator evaluator, IDescent newton, LocalSolver solver, int maxSteps)
     {
         (_problem, _evaluator, _newton, _solver, _maxSteps) = (problem, evaluator, newton, solver, maxSteps);
         _negligible = TypicalSizes.Negligible * sizes.Cost;
@@ -94,7 +94,8 @@ internal sealed class Moderation
         _smoothing.Tighten(mu, _problem.Gains.ToGain(z));
         DescentEnd end = _newton.Run(_smoothing.Objective, z, new Stopping(tolerance, _maxSteps));
         double j = _solver.Cost(z);
-        return j < _negligible || _solver.Noise(z) <= LocalSolver.CostNoise ? new(z, j, end == DescentEnd.Converged) : null;
+        bool isSound = (j < _negligible || _solver.Noise(z) <= LocalSolver.CostNoise) && _solver.Meets(z);
+        return isSound ? new(z, j, end == DescentEnd.Converged) : null;
     }
 
     /// <summary>With feedthrough, a finite K next to a singular I − KD acts as an infinite one.</summary>

@@ -35,6 +35,21 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
         return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
     }
 
+    /// <summary>Takes a stable z some steps down the smooth cost, which draws it away from the edge and from a huge gain.</summary>
+    /// <param name="z">The parameters.</param>
+    /// <param name="draws">With these, the cost gets random weights.</param>
+    /// <param name="steps">The most steps.</param>
+    public void Ease(double[] z, Draws? draws, int steps)
+    {
+        double spread = draws?.Uniform(0, 1) ?? 0, inputWeight = draws?.Decades(-4, 1) ?? 1;
+        foreach (var (energy, plant) in Energies.Zip(problem.DefinitePlants))
+        {
+            energy.SetWeights(draws is null ? plant : RiccatiStart.Reweighted(plant, draws, spread, inputWeight));
+            energy.Shift = problem.Poles.GrowthLimit;
+        }
+        minimizer.Run(ShiftedCost, z, new Stopping(3e-2, steps, Polish: false));
+    }
+
     /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so, or else zero.</summary>
     public double[] TowardOpenLoop(double[] z)
     {

@@ -21,7 +21,16 @@ internal enum StartEnd
     Stopped,
 
     NotStabilized,
+
+    /// <summary>Stable, but beyond a limit.</summary>
+    NotMet,
+
+    /// <summary>Stable, and within the limits, where steps on tied peaks won next to nothing.</summary>
+    Flat,
 }
+
+/// <summary>A stable m×q gain, by rows, and the largest factor by which it breaks a limit.</summary>
+internal sealed record Miss(double[] K, double Excess);
 
 /// <summary>Where a start ended.</summary>
 /// <param name="Index">That of its plan.</param>
@@ -48,6 +57,9 @@ internal sealed record StartOutcome(int Index, StartSource Source, StartEnd End)
 
     /// <summary>The least growth rate reached, where no gain was stable.</summary>
     public double? Growth { get; init; }
+
+    /// <summary>Where it ended, if that is stable but beyond a limit.</summary>
+    public Miss? Miss { get; init; }
 
     /// <summary>The steps from the first stable gain on.</summary>
     public int Iterations { get; init; }

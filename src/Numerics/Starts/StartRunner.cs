@@ -16,7 +16,10 @@ internal sealed class StartRunner
     private readonly TypicalSizes _sizes;
     private readonly SolveOptions _options;
     private readonly Evaluator _evaluator;
-    private readonly Minimizer _newton, _chosen;
+    private readonly Minimizer _newton;
+    private readonly PeakMinimizer? _peaks;
+    private readonly IDescent _chosen;
+    private readonly ShapeEntry? _shapeEntry;
     private readonly Stabilizer _stabilizer;
     private readonly LocalSolver _solver;
     private readonly Refinement _refinement;
@@ -26,16 +29,21 @@ internal sealed class StartRunner
     {
         (_problem, _sizes, _options) = (problem, sizes, options);
         GainSet gains = problem.Gains;
-        bool isSmooth = gains.Bounds.Length == 0 && !problem.IsMinimax && !problem.Poles.IsLimit;
+        bool isSmooth = gains.Bounds.Length == 0 && !problem.IsMinimax && !problem.Poles.IsLimit && !problem.HasPeaks;
         bool matrixFree = isSmooth && gains.Count > Math.Max(200, 2 * problem.Plants[0].States);
         bool isNewton = options.Method == Method.Newton;
         _evaluator = new Evaluator(problem, problem.Poles);
         _newton = new Minimizer(gains, Method.Newton, isNewton ? options.PtFloor : null, matrixFree);
-        _chosen = isNewton ? _newton : new Minimizer(gains, options.Method, options.PtFloor, matrixFree);
+        _peaks = problem.HasPeaks ? new PeakMinimizer(problem, _evaluator, sizes.Units) : null;
+        _chosen = isNewton ? Newton : new Minimizer(gains, options.Method, options.PtFloor, matrixFree);
+        _shapeEntry = problem.Poles.HasShape ? new ShapeEntry(problem, _evaluator, _newton) : null;
         _stabilizer = new Stabilizer(problem, sizes, _evaluator, _newton);
-        _solver = new LocalSolver(problem, sizes, _evaluator, _newton);
+        _solver = new LocalSolver(problem, sizes, _evaluator, Newton);
         _refinement = new Refinement(problem, sizes, _evaluator, _newton);
     }
+
+    /// <summary>The second-order descent on the problem's own objective.</summary>
+    private IDescent Newton => (IDescent?)_peaks ?? _newton;
 
     private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations) + _refinement.Evaluations;
 
@@ -46,9 +54,12 @@ internal sealed class StartRunner
     private int MaxSteps => _options.MaxIterations ?? (_options.Method == Method.Gradient ? 10_000 : 1_000);
 
     /// <summary>
-    /// A controller's state that is of no use leaves a flat valley, along which a descent would creep for nothing.
+    /// A peak, or a controller's state that is of no use, leaves flat valleys along which a descent would creep for nothing.
+    /// A path of barriers takes several descents.
     /// </summary>
-    private int FirstSteps => _problem.Order > 0 && _options.IsDefaultDescent ? 100 : MaxSteps;
+    private int FirstSteps => !_options.IsDefaultDescent || (_problem.Order == 0 && !_problem.HasPeaks) ? MaxSteps
+        : _problem.HasFurtherLimits && _problem.Poles.IsLimit ? 300
+        : 100;
 
     /// <summary>Runs a start. When stopped, it returns the best stable gain that it has.</summary>
     public StartOutcome Run(StartPlan plan, IIterationObserver? observer, CancellationToken stop) =>
@@ -68,12 +79,16 @@ internal sealed class StartRunner
     /// </summary>
     public StartOutcome Moderate(StartOutcome extreme, double? ceiling, IIterationObserver? observer, CancellationToken stop)
     {
-        Attach(observer, null, stop);
-        var moderation = new Moderation(_problem, _sizes, _evaluator, _newton, _solver, 2 * MaxSteps);
+        Begin(observer, null, stop);
+        var moderation = new Moderation(_problem, _sizes, _evaluator, Newton, _solver, _problem.HasPeaks ? FirstSteps : 2 * MaxSteps);
         try
         {
-            if (moderation.Of(_problem.Gains.Nearest(extreme.K), ceiling) is not var (z, end))
+            double[] from = _problem.Gains.Nearest(extreme.K);
+            double size = _solver.SizeOf(from);
+            if (_problem.HasPeaks && size < (extreme.End switch { StartEnd.Converged => LocalSolver.LargeGain, StartEnd.InfiniteGain => 1e5, _ => 0 }))
                 return extreme;
+            if (moderation.Of(from, ceiling) is not var (z, end))
+                return extreme.End == StartEnd.Converged ? extreme with { End = StartEnd.Flat } : extreme;
             _problem.Gains.Balance(z);
 
             // A limit on the poles keeps the gain from the edge by itself, and its own barrier path ends nearer to the minimum.
@@ -90,12 +105,13 @@ internal sealed class StartRunner
     /// <summary>Makes sure that the K of a start is right, and not only its J, or finds how many of its digits are.</summary>
     public StartOutcome Confirm(StartOutcome start, IIterationObserver? observer, CancellationToken stop)
     {
-        _history.Clear();
-        Attach(observer, _history, stop);
+        Begin(observer, _history, stop);
         long steps = Steps;
         try
         {
             double[] z = _problem.Gains.Nearest(start.K);
+            if (IsHeldByPeak(start.K!))
+                return start.J < Negligible || _solver.Noise(z) <= 1e-6 ? start : start with { End = StartEnd.Stalled };
             var (j, error) = _evaluator.CostWithError(start.K!);
             bool isSmooth = !_problem.IsMinimax && start.WallWeight is null;
             bool isSound = isSmooth
@@ -120,8 +136,7 @@ internal sealed class StartRunner
 
     private StartOutcome Run(StartPlan plan, IIterationObserver? observer, int maxSteps, CancellationToken stop)
     {
-        Attach(observer, null, stop);
-        _history.Clear();
+        Begin(observer, null, stop);
         long evaluations = Evaluations, steps = Steps;
         var outcome = new StartOutcome(plan.Index, plan.Source, StartEnd.Stopped);
         double[]? stable = null;
@@ -139,13 +154,13 @@ internal sealed class StartRunner
                 return Counted();
             steps = Steps;
             _problem.Gains.Balance(stable);
-            if (outcome.Source == StartSource.Random)
-                _solver.Shrink(stable);
+            if (!Approach(stable, plan, outcome.Source))
+                return Missed(Counted(), stable);
 
             Attach(observer, _history, stop);
             double[] first = [.. stable];
-            double kept = plan.LowerOrder is null ? double.PositiveInfinity : _solver.Cost(first);
-            StartEnd end = _solver.Run(stable, _chosen, _options.Tolerance, maxSteps, plan.Known);
+            double kept = plan.LowerOrder is null || !_solver.Meets(first) ? double.PositiveInfinity : _solver.Cost(first);
+            StartEnd end = _solver.Run(stable, _chosen, _options.Tolerance, maxSteps, plan);
             outcome = outcome with { End = end, WallWeight = _solver.WallWeight };
             if (_solver.Joined && plan.Known is { } known)
                 return Counted() with { K = known.K, J = known.J };
@@ -179,7 +194,7 @@ internal sealed class StartRunner
         _problem.Gains.Confine(z);
         if (outcome.Source == StartSource.Given && _solver.Cost(z) is var firstJ && double.IsFinite(firstJ))
         {
-            outcome = outcome with { FirstJ = firstJ };
+            outcome = outcome with { FirstJ = _solver.Meets(z) ? firstJ : null };
             return z;
         }
 
@@ -187,8 +202,46 @@ internal sealed class StartRunner
         if (growth < _problem.Poles.GrowthLimit)
             return z;
         outcome = outcome with { End = StartEnd.NotStabilized, Growth = double.IsFinite(growth) ? growth : null };
+        outcome = _problem.HasFurtherLimits ? Missed(outcome, z) : outcome;
         return null;
     }
+
+    /// <summary>Prepares a stable gain for its descent; false if its poles cannot be brought within their region.</summary>
+    /// <remarks>
+    /// A drawn gain is often huge or barely stable, and smooth steps take it out of that far faster than steps on a peak.
+    /// But a peak often has its least values at a huge gain, so a few starts stay as they are.
+    /// </remarks>
+    private bool Approach(double[] z, StartPlan plan, StartSource source)
+    {
+        var draws = new Draws(_options.Seed + 1, plan.Index);
+        bool isRandom = source == StartSource.Random, isGrown = plan.LowerOrder is not null;
+        bool stays = _problem.IsHinf && isRandom && plan.Index % 4 == 3;
+        if (isRandom && !stays && !(isGrown && _problem.HasFurtherLimits))
+            _solver.Shrink(z);
+        if ((_problem.HasPeaks || _shapeEntry is not null) && source != StartSource.Given && !isGrown && !stays)
+        {
+            _stabilizer.Ease(z, isRandom ? draws : null, plan.Anchor is null && draws.Chance(0.6) ? 12 : 2);
+            _peaks?.Reset(draws.Decades(-0.5, 2));
+        }
+        return _shapeEntry?.Run(z) != false;
+    }
+
+    /// <summary>The outcome without a gain, but with how near z comes to the limits if it is stable.</summary>
+    private StartOutcome Missed(StartOutcome outcome, double[] z)
+    {
+        double[] k = _problem.Gains.ToGain(z);
+        double excess = _evaluator.Excess(k);
+
+        // Limits that only one gain meets leave a descent no room, but for their tolerance.
+        if (excess < Accuracy.Tolerated && _evaluator.CostWithError(k) is (< double.PositiveInfinity and var j, var error))
+            return outcome with { End = StartEnd.Flat, K = k, J = j, Error = error, WallWeight = null };
+        return double.IsFinite(excess)
+            ? outcome with { End = StartEnd.NotMet, Miss = new(k, excess), WallWeight = null }
+            : outcome with { End = StartEnd.NotStabilized, WallWeight = null };
+    }
+
+    /// <summary>Whether a peak is the cost or at its limit. Extended precision cannot finish such a descent.</summary>
+    private bool IsHeldByPeak(double[] k) => _problem.IsHinf || _evaluator.PeakLimits.Any(peak => peak.Weight * peak.Value(k) > 0.999);
 
     /// <summary>Adds the gain and its cost, with more digits where rounding calls for them.</summary>
     private StartOutcome Completed(StartOutcome outcome, double[] z)
@@ -197,6 +250,9 @@ internal sealed class StartRunner
         double[] k = _problem.Gains.ToGain(z);
         bool stopped = outcome.End == StartEnd.Stopped;
         StartOutcome lost = outcome with { End = stopped ? StartEnd.Stopped : StartEnd.NotStabilized, Growth = _problem.Poles.GrowthLimit };
+
+        if (!_evaluator.Meets(k))
+            return stopped ? lost : Missed(outcome, z);
 
         // On a large plant the checks would hold up a stop for seconds.
         if (stopped && _problem.Plants[0].States > 100)
@@ -221,8 +277,12 @@ internal sealed class StartRunner
 
     private StartOutcome Finished(StartOutcome outcome, double[] z, bool hessianHolds)
     {
+        if (IsHeldByPeak(_problem.Gains.ToGain(z)))
+            return outcome with { End = StartEnd.Stalled };
         if (_refinement.Finish(z, onBarriers: _problem.IsMinimax || outcome.WallWeight is not null, hessianHolds) is not { } refined)
             return outcome with { End = StartEnd.Stalled, GainError = 1 };
+        if (!_solver.Meets(refined.Z))
+            return outcome with { End = StartEnd.Stalled };
         return outcome with
         {
             End = refined.GainError <= Accuracy.Gain && !Accuracy.IsDoubtful(refined.J, refined.Error) ? StartEnd.Converged : StartEnd.Stalled,
@@ -235,6 +295,15 @@ internal sealed class StartRunner
 
     private StartOutcome WithHistory(StartOutcome outcome, StartPlan plan) =>
         outcome.K is null || outcome.J >= plan.CostToBeat ? outcome : outcome with { History = _history.ToArray() };
+
+    /// <summary>Clears all that an earlier start may have left.</summary>
+    private void Begin(IIterationObserver? observer, List<Iterate>? record, CancellationToken stop)
+    {
+        _history.Clear();
+        _evaluator.Forget();
+        _peaks?.Reset(penalty: 30);
+        Attach(observer, record, stop);
+    }
 
     private void Attach(IIterationObserver? observer, List<Iterate>? record, CancellationToken stop)
     {

@@ -98,6 +98,8 @@ internal sealed class JobWorker(Job job)
         Tally tally = search.Interruption is null
             ? worker.Settle(search.Tally, search.LowerOrder?.J, observer, stop)
             : search.Tally;
+        if (search.Interruption is null && DelayCheck.Retuned(problem, tally, job.Options, observer, stop) is { } retuned)
+            (problem, tally) = retuned;
         bool settlingWasStopped = tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested;
         string? interruption = search.Interruption ?? (!settlingWasStopped ? null : isOutOfTime() ? TimeLimit : Interruption);
         string? infeasibility = search.Infeasibility ?? problem.Infeasibility;

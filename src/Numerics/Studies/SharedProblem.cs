@@ -22,13 +22,14 @@ internal static class SharedProblem
             if (Solvable(fleet, row) is not { Problem: var unit, Formulation: var prepared })
                 continue;
             gains ??= prepared.Gains;
-            shared ??= new Problem { Name = "fleet", SampleTime = unit.SampleTime, Controller = unit.Controller, Feedback = unit.Feedback, Objective = unit.Objective, K0 = unit.K0 };
+            shared ??= new Problem { Name = "fleet", SampleTime = unit.SampleTime, Controller = unit.Controller, Feedback = unit.Feedback, Objective = unit.Objective, Norm = unit.Norm, K0 = unit.K0 };
             if ((prepared.Gains.Inputs, prepared.Gains.Outputs, unit.SampleTime, unit.Feedback) != (gains.Inputs, gains.Outputs, shared.SampleTime, shared.Feedback)
-                || !Controller.AreSame(unit.Controller, shared.Controller))
+                || !Controller.AreSame(unit.Controller, shared.Controller) || prepared.IsHinf != (shared.Norm == Norm.Hinf))
             {
                 continue;
             }
-            shared = Constrained(shared, unit);
+            shared = LimitKeys.All.Aggregate(
+                Constrained(shared, unit), (limited, key) => (Problem)key.Set(limited, key.Stricter(key.Get(limited), key.Get(unit))));
             if (unit.Models.Count == 0)
                 models.Add(Keys.Inherit(new Model { Name = unit.Name }, unit));
             double total = shared.Objective == Objective.Mean ? unit.Models.Sum(model => model.Weight) : 1;
@@ -59,7 +60,6 @@ internal static class SharedProblem
             : throw new InvalidProblemException($"Unit {unit.Name} fixes an entry of K at {Wording.Exact(b)}, but another unit fixes it at {Wording.Exact(a)}.")),
         Lower = Merge(shared.Lower, unit.Lower, double.MaxNumber),
         Upper = Merge(shared.Upper, unit.Upper, double.MinNumber),
-        MinDecayRate = Math.Max(shared.MinDecayRate, unit.MinDecayRate),
         Constraints = [.. shared.Constraints, .. unit.Constraints.Where(added => !shared.Constraints.Any(known => known.Value.Equals(added.Value) && known.Terms.SequenceEqual(added.Terms)))],
     };
 

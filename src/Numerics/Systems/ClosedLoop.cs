@@ -46,5 +46,16 @@ internal abstract class ClosedLoop(Plant plant)
     public abstract double Close(ReadOnlySpan<double> k);
 
     /// <summary>The eigenvalues at the last gain; NaN if the factorization failed.</summary>
-    public abstract Complex[] Poles();
+    public Complex[] Poles()
+    {
+        var poles = new Complex[plant.States];
+        CopyPoles(poles);
+        return poles;
+    }
+
+    /// <summary>The same without allocating, in the order of the Schur form.</summary>
+    public abstract void CopyPoles(Span<Complex> poles);
+
+    /// <summary>T, V and Wᵀ of <c>A + BKC = VTW</c> at the last gain, by rows.</summary>
+    public abstract void CopySchurForm(Span<double> t, Span<double> v, Span<double> wt);
 }

@@ -77,12 +77,19 @@ internal sealed class SchurLoop<TV> : ClosedLoop where TV : unmanaged, ILanes<TV
         _basesVersion = Version;
     }
 
-    public override Complex[] Poles()
+    public override void CopyPoles(Span<Complex> poles)
     {
-        var poles = new Complex[_a.Rows];
         for (int i = 0; i < poles.Length; i++)
             poles[i] = Growth < double.PositiveInfinity ? Schur.Eigenvalue(i) : Complex.NaN;
         GC.KeepAlive(this);
-        return poles;
+    }
+
+    public override void CopySchurForm(Span<double> t, Span<double> v, Span<double> wt)
+    {
+        FormBases();
+        Schur.T.CopyTo(t);
+        V.CopyTo(v);
+        Wt.CopyTo(wt);
+        GC.KeepAlive(this);
     }
 }

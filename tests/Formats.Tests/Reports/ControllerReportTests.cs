@@ -29,6 +29,17 @@ public sealed class ControllerReportTests
         Assert.All(texts, text => Assert.Contains(text, page, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData(Tank + ", maxSensitivity: 1.2, minPhaseMargin: 60", ">maxSensitivity</text>", ">Least disk margin</text>", "Nyquist curve")]
+    [InlineData(Tank + ", minDamping: 0.9, maxFrequency: 1.2, minDecayRate: 0.3", ">minDamping</text>", ">maxFrequency</text>", ">minDecayRate</text>")]
+    [InlineData("A: 0.5, B: 1, sampleTime: 1, minDamping: 1, norm: \"hinf\"", ">minDamping</text>", "Disk margin")]
+    public void A_solve_draws_its_limits(string keys, params string[] texts)
+    {
+        string page = Page(JobOf(JobKind.Solve, keys));
+
+        Assert.All(texts, text => Assert.Contains(text, page, StringComparison.Ordinal));
+    }
+
     [Fact]
     public void A_sweep_draws_the_gains_under_their_names() =>
         Assert.Contains(Ki, Page(JobOf(JobKind.Sweep, Tank) with { Axes = [AxisText.Scale("R=1,2")] }), StringComparison.Ordinal);

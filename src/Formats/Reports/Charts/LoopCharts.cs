@@ -4,38 +4,12 @@ using Gainsmith.Numerics.Problems;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Series;
-using Complex = System.Numerics.Complex;
 
 namespace Gainsmith.Formats.Reports.Charts;
 
 /// <summary>The charts of one solved problem.</summary>
 internal static class LoopCharts
 {
-    public static PlotModel Poles(Problem problem, IEnumerable<Complex> open, IEnumerable<Complex> closed)
-    {
-        static DataPoint Point(Complex pole) => new(pole.Real, pole.Imaginary);
-
-        var chart = Chart.Create(Chart.Linear("Real part"), Chart.Linear("Imaginary part"));
-        if (problem.SampleTime > 0)
-        {
-            chart.PlotType = PlotType.Cartesian;
-            chart.Series.Add(Circle(1, "Edge of stability", Chart.Grey));
-            if (problem.MinDecayRate > 0)
-                chart.Series.Add(Circle(Math.Exp(-problem.MinDecayRate * problem.SampleTime), "minDecayRate", Chart.Alarm));
-        }
-        else
-        {
-            chart.Annotations.Add(Chart.Rule(LineAnnotationType.Vertical, 0, Chart.Grey));
-            // Unseen dots keep the limits in view.
-            chart.Series.Add(Chart.Dots(null, OxyColors.Transparent, MarkerType.None, [new(0, 0), new(-problem.MinDecayRate, 0)]));
-            if (problem.MinDecayRate > 0)
-                chart.Annotations.Add(Chart.Rule(LineAnnotationType.Vertical, -problem.MinDecayRate, Chart.Alarm));
-        }
-        chart.Series.Add(Chart.Dots("Open loop", Chart.Colour(1), MarkerType.Cross, open.Select(Point), 4));
-        chart.Series.Add(Chart.Dots("Closed loop", Chart.Colour(0), MarkerType.Circle, closed.Select(Point)));
-        return chart;
-    }
-
     /// <summary>The signals that move the most, as steps where each sample is held.</summary>
     public static PlotModel Signals(char symbol, IReadOnlyList<string>? names, double[][] signals, double step, bool held)
     {
@@ -94,7 +68,4 @@ internal static class LoopCharts
         chart.Series.Add(stems);
         return chart;
     }
-
-    private static FunctionSeries Circle(double radius, string title, OxyColor colour) =>
-        new(angle => radius * Math.Cos(angle), angle => radius * Math.Sin(angle), 0, 2 * Math.PI, 121, title) { Color = colour, StrokeThickness = 1, LineStyle = LineStyle.Dash };
 }
