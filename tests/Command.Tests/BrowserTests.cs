@@ -7,7 +7,7 @@ public sealed class BrowserTests : Workspace
     private const string Markup = "<script>document.title='run'</script><img src=x>";
 
     [Theory]
-    [InlineData("solve named.json", "Gain and phase margins", 5)]
+    [InlineData("solve named.json", "Gain and phase margins", 7)]
     [InlineData("sweep named.json --scale R=log:0.1:10:4 --set Q[2,2]=1,10,100", "Heat map of J", 6)]
     [InlineData("fleet named.json --units units.csv", "Units that need action", 2)]
     public void A_report_loads_in_Chromium_with_its_charts_and_with_names_as_text(string arguments, string card, int charts)

@@ -32,6 +32,10 @@ public sealed class RobustnessTests : Workspace
     }
 
     [Fact]
+    public void A_header_says_that_sampling_costs_some_of_an_active_limit() => Assert.Contains(
+        "but maxSensitivity is 1.5", Run("solve robust-pid.json --in-process --out pid.h --sample-time 0.25").Exits(0).Error);
+
+    [Fact]
     public void The_summary_names_the_usual_tuning() =>
         Assert.Contains("maxSensitivity = 1.6", Run("show -", """{"num": [1], "den": [1, 3, 3, 1], "controller": "pi"}""").Exits(0).Output);
 }

@@ -53,6 +53,15 @@ internal sealed class LagrangianHessian(int p)
         Cholesky.Factor(factor, p);
     }
 
+    /// <summary>The least curvature along the ties, and its direction.</summary>
+    public double Least(Span<double> direction)
+    {
+        if (!SymmetricEigen.Decompose(Sum(1e6, 0, _sum), p, _values, _work))
+            return 0;
+        _sum.AsSpan(0, p).CopyTo(direction);
+        return _values[0];
+    }
+
     private Span<double> Sum(double multiple, double nu, Span<double> sum)
     {
         H.CopyTo(sum);

@@ -148,11 +148,16 @@ internal sealed class PeakMinimizer : IDescent
                 History.Add(new(Value, Vectors.Norm(_lagrangian), 0, 0));
             double first = Propose(z), firstNu = _nu;
             bool isStationary = first <= stopping.Tolerance && first * _nu <= 1e-3 * stopping.Tolerance;
-            if (isStationary && (IsWithin || first < 1e-14 || Penalty > 1e3 * stopping.Tolerance * _program.Size) && !isPenaltyLight)
-                return DescentEnd.Converged;
+            isStationary &= !isPenaltyLight && (IsWithin || first < 1e-14 || Penalty > 1e3 * stopping.Tolerance * _program.Size);
             if (Steps >= lastStep)
-                return DescentEnd.StepLimit;
-            Step step = Search(f, z, first);
+                return isStationary ? DescentEnd.Converged : DescentEnd.StepLimit;
+            Step step = !isStationary ? Search(f, z, first) : stopping.Polish ? Escape(f, z) : default;
+            if (isStationary && !step.Taken)
+            {
+                (_nu, _reach) = (firstNu, _progress);
+                Accept(f, z);
+                return DescentEnd.Converged;
+            }
             if (!step.Taken)
             {
                 (_nu, idle) = (firstNu, idle + 1);
@@ -240,10 +245,10 @@ internal sealed class PeakMinimizer : IDescent
     }
 
     /// <summary>Raises ν until a step keeps a share of its promise. That step's end is then the trial point.</summary>
-    private Step Search(IObjective f, ReadOnlySpan<double> z, double promise)
+    private Step Search(IObjective f, ReadOnlySpan<double> z, double promise, int maxTrials = 30)
     {
         bool blocked = false;
-        for (int trials = 1; trials <= 30 && promise > 1e-14; trials++)
+        for (int trials = 1; trials <= maxTrials && promise > 1e-14; trials++)
         {
             double reached = Try(f, z, _d, 1, _trial), length = 1;
             double Kept() => (Value - reached) / (promise * _program.Size);
@@ -274,6 +279,22 @@ internal sealed class PeakMinimizer : IDescent
                 break;
             _nu = Stiffer(promise, 1);
             promise = Propose(z);
+        }
+        return default;
+    }
+
+    /// <summary>Leaves a saddle along the ties, where the Lagrangian curves down.</summary>
+    private Step Escape(IObjective f, ReadOnlySpan<double> z)
+    {
+        for (double length = 0.2; Math.Abs(length) > 0.01; length /= -2)
+        {
+            double promise = -_hessian.Least(_d) * length * length / 2;
+            if (!(promise > 1e-7))
+                break;
+            for (int i = 0; i < _p; i++)
+                _d[i] *= length * _program.Scale[i];
+            if (Search(f, z, promise, maxTrials: 1) is { Taken: true } step)
+                return step;
         }
         return default;
     }

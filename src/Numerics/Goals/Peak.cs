@@ -101,7 +101,8 @@ internal sealed class Peak(ClosedLoop loop, Plant plant, PeakGoal goal, double g
         _frequencies.Add(frequency / 4);
         for (; frequency < 3 * fastest; frequency += Math.Max(Stride * Response.Smoothness(frequency), 1e-15 * frequency))
             _frequencies.Add(frequency);
-        _frequencies.AddRange([frequency, 4 * frequency]);
+        _frequencies.Add(frequency);
+        _frequencies.Add(4 * frequency);
         _frequencies.Add(1e20 * frequency);
         double top = 0;
         foreach (Sample sample in Sampled(_frequencies, _coarse))

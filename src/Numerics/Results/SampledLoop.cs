@@ -20,6 +20,9 @@ internal sealed record SampledLoop(StateSpace Law, GainLayout Layout, double Sam
     /// <summary>Whether u reaches y at once, which code that measures before it acts sees a step late.</summary>
     public bool HasFeedthrough { get; init; }
 
+    /// <summary>The limits of the problem that the sampled loop breaks.</summary>
+    public LimitValue[] Missed { get; init; } = [];
+
     /// <param name="problem">The problem.</param>
     /// <param name="holdStep">The step that it was designed for, if it was discretized.</param>
     /// <param name="k">The gain of that design.</param>
@@ -58,7 +61,12 @@ internal sealed record SampledLoop(StateSpace Law, GainLayout Layout, double Sam
             throw new InvalidProblemException($"{Loop(late)} is unstable where y is measured before u is set, as code does it, "
                 + "since D then acts a step late. Put the lag of the sensor or the actuator into the plant, so that D is 0.");
         }
-        return new(law, held.Layout, held.SampleTime, performance.J, radius) { HasFeedthrough = direct.Length > 0 };
+        LimitValue[] limits = new LimitCheck(held, CompiledProblem.FromUser(problem, k), performance.Poles).Limits();
+        return new(law, held.Layout, held.SampleTime, performance.J, radius)
+        {
+            HasFeedthrough = direct.Length > 0,
+            Missed = Array.FindAll(limits, LimitCheck.IsBroken),
+        };
     }
 
     /// <summary>The checks that need no gain, and so can go before the search.</summary>

@@ -229,7 +229,6 @@ public class ControllerTests
             (lag with { Controller = Pi with { Filter = 1 } }, "only pd and pid"),
             (lag with { Controller = Order(-1) }, "from 0 to"),
             (lag with { K0 = Scalar(1) }, "K = [Kp Ki] has 2 columns"),
-            (lag with { R = null }, "maxSensitivity is not supported yet"),
         ];
         foreach (var (problem, advice) in cases)
         {

@@ -85,7 +85,7 @@ public class LimitTests
             B1 = M([1], [0], [1e-3]),
             C1 = M([1, 0, 0], [0, 1, 0], [0, 0, 0]),
             D1 = M([0], [0], [1]),
-            MaxHinf = 30,
+            MaxHinf = 8,
         };
 
         Result result = Solve(problem);
@@ -94,7 +94,7 @@ public class LimitTests
         double centre = closed.Evd().EigenValues.Max(pole => pole.Imaginary);
         double Gain(double w) => ((problem.C1 + problem.D1 * f).ToComplex()
             * (new Complex(0, w) * Identity(3).ToComplex() - closed.ToComplex()).Solve(problem.B1.ToComplex())).L2Norm();
-        Assert.InRange(Enumerable.Range(-300, 601).Max(i => Gain(centre + 1e-8 * i)), 29.99, 30 * (1 + 1e-6));
+        Assert.InRange(Enumerable.Range(-300, 601).Max(i => Gain(centre + 1e-8 * i)), 7.999, 8 * (1 + 1e-6));
     }
 
     [Fact]
@@ -150,11 +150,15 @@ public class LimitTests
         static Complex Plant(double w) => 1 / Complex.Pow(new(1, w), 3);
         static double Ms(double kp, double ki) => Frequencies.Peak(w => 1 / (1 + Plant(w) * new Complex(kp, -ki / w)).Magnitude);
 
+        // The energy of 1/(s⁴ + 3s³ + 3s² + (1 + kp)s + ki), by Routh's table.
+        static double Error(double kp, double ki) =>
+            Ms(kp, ki) > 1.6 ? double.PositiveInfinity : (8 - kp) / (2 * ki * ((8 - kp) * (1 + kp) - 9 * ki));
+
         Result result = Solve(problem);
 
         (double kp, double ki) = (Converged(result).K[0, 0] * gain, result.K![0, 1] * gain * time);
         Assert.Equal(1.6, Ms(kp, ki), 1e-6);
-        Assert.InRange(kp / ki, 1.5, 3);
+        Assert.InRange(result.J!.Value / (gain * gain * time) / GridMinimum(Error, (0.5, 2), (0.1, 0.8)), 0.995, 1 + 1e-6);
         Assert.Contains(result.Notes, note => note.Contains("maxSensitivity = 1.6", StringComparison.Ordinal));
     }
 

@@ -97,8 +97,8 @@ public class PeakTests
 
     [Theory]
     [InlineData(false, 0.02, double.PositiveInfinity)]
-    [InlineData(false, 0, 30)]
-    [InlineData(true, 0.02, 30)]
+    [InlineData(false, 0, 2.5)]
+    [InlineData(true, 0.02, 1.5)]
     public void The_barrier_of_a_pole_region_has_the_derivatives_of_finite_differences(bool sampled, double damping, double radius)
     {
         var random = new Random(3);
@@ -166,6 +166,17 @@ public class PeakTests
 
         Assert.Equal(least, Converged(result).J, 1e-7);
         Assert.InRange(result.Iterations, 1, 12);
+    }
+
+    [Fact]
+    public void A_descent_leaves_the_saddle_of_a_controller_whose_state_is_idle()
+    {
+        var problem = new Problem { A = M([0, 1], [-1, 0]), B = M([0], [1]), C = M([0, 1]), Norm = Norm.Hinf };
+        var (j, k) = Converged(Solve(problem));
+
+        Result grown = Solve(problem with { Controller = new(ControllerType.FixedOrder) { Order = 1 }, K0 = k.DiagonalStack(M([-1])) }, new() { Starts = 1 });
+
+        Assert.True(grown.J < 0.99 * j);
     }
 
     [Fact]
