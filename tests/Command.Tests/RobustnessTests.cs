@@ -32,6 +32,23 @@ public sealed class RobustnessTests : Workspace
     }
 
     [Fact]
+    public void A_column_of_a_fleet_sets_the_limit_of_each_unit()
+    {
+        Write("units.csv", "name,minDamping\nloose,0.5\nstrict,0.95\n");
+        const string Integrators = """{"A": [[0, 1], [0, 0]], "B": [0, 1]}""";
+
+        var own = Run("fleet - --units units.csv --in-process --json", Integrators).Exits(0).Rows;
+        var shared = Run("fleet - --units units.csv --in-process --json --shared", Integrators).Exits(0).Rows;
+
+        Assert.Equal([false, true], own.Select(row => (bool)row["limits"]![0]!["active"]!));
+        Assert.Contains("minDamping = 0.95, which another unit", shared[0]["notes"]!.ToJsonString());
+    }
+
+    [Fact]
+    public void A_loop_that_any_lag_would_upset_gets_a_note() => Assert.Contains(
+        "no lag at all", Run("check -", """{"A": -1, "B": 1, "D": 1, "K0": 3}""").Exits(0).Output);
+
+    [Fact]
     public void A_header_says_that_sampling_costs_some_of_an_active_limit() => Assert.Contains(
         "but maxSensitivity is 1.5", Run("solve robust-pid.json --in-process --out pid.h --sample-time 0.25").Exits(0).Error);
 

@@ -76,7 +76,7 @@ internal static class ProblemSummary
             : "continuous";
         return $"{UserText.Plain(reading.Entry.Origin ?? reading.Entry.Name, 4096)}: {models}{states}, "
             + $"{Display.Count(plants[0].Inputs, "input")}, {Display.Count(plants[0].Outputs, "output")}; {time}; "
-            + $"{Kind(problem)} ({Spelling.Of(problem.Feedback)} feedback)";
+            + $"{Kind(problem)} ({Spelling.Of(problem.Feedback)} feedback){(problem.Norm == Norm.Hinf ? "; J is the H∞ norm" : "")}";
     }
 
     private static string Kind(Problem problem) => problem.Controller is { IsPid: true } or { Order: > 0 }

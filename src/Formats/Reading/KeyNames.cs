@@ -28,6 +28,14 @@ internal sealed partial class KeyNames
             Array.ForEach(key.OtherNames, name => _bySpelling[name] = key.Name);
     }
 
+    /// <summary>What textbooks call some of the limits.</summary>
+    private static Dictionary<string, string> Customary => new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["Ms"] = "maxSensitivity",
+        ["GM"] = "minGainMargin",
+        ["PM"] = "minPhaseMargin",
+    };
+
     public IEnumerable<string> Spellings => _bySpelling.Keys;
 
     public static bool IsNote(string name) =>
@@ -45,6 +53,8 @@ internal sealed partial class KeyNames
     public string? Likely(string name)
     {
         name = name.Trim();
+        if (Customary.TryGetValue(name, out string? meant) && Find(meant) is not null)
+            return meant;
         string nearest = Nearest(name);
         if (Distance(name, nearest) <= (name.Length > 7 ? 2 : name.Length > 2 ? 1 : 0.5))
             return nearest;

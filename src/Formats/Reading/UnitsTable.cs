@@ -46,7 +46,8 @@ internal static partial class UnitsTable
     public static (string Label, Cell Cell) ParseColumn(string text, Problem? baseProblem)
     {
         var (label, cell) = EntryNames.Parse(text, baseProblem, "K0");
-        var key = Keys.Matrix(cell.Key)!;
+        if (Keys.Matrix(cell.Key) is not { } key)
+            return (label, cell);
         int Largest(Dimension dimension) => baseProblem is null ? 0 : Sizes.OfModels(baseProblem).Max(sizes => sizes[dimension].Size);
         var (rows, columns) = (Largest(key.Rows), Largest(key.Columns));
         return rows * columns > 0 && (cell.Row >= rows || cell.Column >= columns)

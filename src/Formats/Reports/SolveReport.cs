@@ -29,7 +29,7 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         {
             if (job.Entries.Count > 1)
                 page.Heading(row.Result.Name, $"problem{position}");
-            WriteVerdict(page, row.Result);
+            WriteVerdict(page, row.Result, job.Entries.ElementAtOrDefault(row.Index)?.Problem?.Norm);
             if (row.Result.Status != Status.Invalid && Resolve(job, row) is var (compiled, plants))
                 page.Cards(() => new SolveReport(page, compiled, row.Result).Write(plants));
         }
@@ -61,11 +61,11 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         page.Table("Results", table.WithoutBlankColumns(), HtmlReport.CutRemark(rows.Count) + remark + StudyTables.Law(rows), wide: true, i => i < MostProblems ? $"problem{i}" : null);
     }
 
-    private static void WriteVerdict(HtmlPage page, Result result)
+    private static void WriteVerdict(HtmlPage page, Result result, Norm? norm)
     {
         page.Tiles(
             ("Status", Spelling.Of(result.Status), ResultTables.ToneOf(result)),
-            ("Cost J", Number(result.J, 7), Tone.Plain),
+            (norm == Norm.Hinf ? "H∞ norm J" : "Cost J", Number(result.J, 7), Tone.Plain),
             (result.Controller is null ? "Above the full-state bound" : "Above the lower bound",
                 Percent((result.J / result.LowerBound) - 1), Tone.Plain),
             ("Slowest pole", SlowestPole(result, result.SpectralRadius is null ? 3 : 4), Tone.Plain),
@@ -90,12 +90,15 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             bool wide = result.Controller is null && result.K.ColumnCount > 5;
             string sampled = _problem.SampleTime > 0 ? $"Sampled every {Number(_problem.SampleTime)} s." : "";
             page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem), sampled, wide);
-            if (result.Limits is not null)
-                page.Table("Limits", ResultTables.Limits(result.Limits), plants.Length > 1 ? "Each value is that of the worst model." : "");
             WriteMargins(shown[0], margins, models);
             new StepCards(page, compiled, result)
                 .Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
             WriteResponse(loops[0], Keys.ModelsOf(_problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
+        }
+        if (result.Limits is not null)
+        {
+            page.Table("Limits", ResultTables.Limits(result.Limits),
+                (result.K is null ? "The values are those of the nearest gain. " : "") + (plants.Length > 1 ? "Each is that of the worst model." : ""));
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
         if (margins is [{ Inputs: [_, ..] }, ..])

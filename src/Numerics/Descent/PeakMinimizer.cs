@@ -66,6 +66,9 @@ internal sealed class PeakMinimizer : IDescent
     /// <summary>The penalty of the last gain that was tried.</summary>
     private double Penalty => _limits is null ? 0 : _limits.Factor * (_excess - Aim);
 
+    /// <summary>The share of the value that rounding hides. A penalty magnifies that of its peaks.</summary>
+    private double Rounding => Math.Min(1e-13 * (1 + (_limits?.Factor ?? 0) / _program.Size), 1e-9);
+
     /// <summary>Begins a start, with a first penalty as a multiple of the objective. Later descents go on from what it learns.</summary>
     public void Reset(double penalty)
     {
@@ -146,9 +149,9 @@ internal sealed class PeakMinimizer : IDescent
             bool isPenaltyLight = Model(f, z);
             if (History?.Count == 0)
                 History.Add(new(Value, Vectors.Norm(_lagrangian), 0, 0));
-            double first = Propose(z), firstNu = _nu;
-            bool isStationary = first <= stopping.Tolerance && first * _nu <= 1e-3 * stopping.Tolerance;
-            isStationary &= !isPenaltyLight && (IsWithin || first < 1e-14 || Penalty > 1e3 * stopping.Tolerance * _program.Size);
+            double first = Propose(z), firstNu = _nu, tolerance = Math.Max(stopping.Tolerance, 10 * Rounding);
+            bool isStationary = first <= tolerance && first * _nu <= 1e-3 * tolerance;
+            isStationary &= !isPenaltyLight && (IsWithin || first < Rounding || Penalty > 1e3 * stopping.Tolerance * _program.Size);
             if (Steps >= lastStep)
                 return isStationary ? DescentEnd.Converged : DescentEnd.StepLimit;
             Step step = !isStationary ? Search(f, z, first) : stopping.Polish ? Escape(f, z) : default;
@@ -164,8 +167,9 @@ internal sealed class PeakMinimizer : IDescent
                 if (Rises(f, z) || (isPenaltyLight && !IsWithin))
                     continue;
 
-                // No step confirms what is promised. That is a minimum if the promise, and the slope behind it, are slight.
-                return first <= 1e-6 && first * _nu <= 1e-8 ? DescentEnd.Converged : DescentEnd.Stalled;
+                // No step confirms what is promised. That is a minimum if even a long step promises little.
+                _nu = Math.Min(_nu, 1e-2);
+                return Propose(z) <= Math.Max(1e-7, tolerance) ? DescentEnd.Converged : DescentEnd.Stalled;
             }
             _trial.CopyTo(z);
             Accept(f, z);
@@ -248,7 +252,7 @@ internal sealed class PeakMinimizer : IDescent
     private Step Search(IObjective f, ReadOnlySpan<double> z, double promise, int maxTrials = 30)
     {
         bool blocked = false;
-        for (int trials = 1; trials <= maxTrials && promise > 1e-14; trials++)
+        for (int trials = 1; trials <= maxTrials && promise > Rounding; trials++)
         {
             double reached = Try(f, z, _d, 1, _trial), length = 1;
             double Kept() => (Value - reached) / (promise * _program.Size);

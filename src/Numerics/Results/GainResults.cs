@@ -14,6 +14,9 @@ internal static class GainResults
     /// <summary>After a stop, the Hessian in more parameters than this is not worth the wait.</summary>
     private const int QuickParameters = 100;
 
+    private const string AlgebraicLoop = "KD has an eigenvalue beyond 1, so this loop is stable only if D acts with no lag at all. "
+        + "Put the lag of the sensor or the actuator into the plant, or bound K, before you use it.";
+
     /// <summary>A result with what every result of the problem has.</summary>
     public static Result Blank(CompiledProblem problem) => new()
     {
@@ -71,6 +74,8 @@ internal static class GainResults
                 ? result with { Status = Status.Stopped, Message = doubt }
                 : result with { Notes = [.. result.Notes, doubt] };
         }
+        if (formulation.Plants.Any(plant => plant.D is { } d && RunsAway(Matrix<double>.Build.DenseOfRowMajor(plant.Inputs, plant.Outputs, k) * d)))
+            result = result with { Notes = [.. result.Notes, AlgebraicLoop] };
         ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
         return result with
         {
@@ -86,6 +91,9 @@ internal static class GainResults
             ActiveConstraints = active,
         };
     }
+
+    /// <summary>With any lag τ in it, the loop through D is <c>τ·du/dt = (KD − I)u + …</c>.</summary>
+    private static bool RunsAway(Matrix<double> kd) => Dense.Spectrum.Of(kd).Any(value => value.Real > 1);
 
     private static TunedController? ControllerOf(CompiledProblem problem, Matrix<double> k)
     {

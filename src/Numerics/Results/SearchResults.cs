@@ -91,7 +91,7 @@ internal static class SearchResults
             + (problem.HasNaturalBarrier ? "." : ", or give every input a weight, and every state a weight and a disturbance.")),
         StartEnd.Flat => (Status.Stopped,
             "The descent ended where its steps won next to nothing, since a peak is nearly flat or the limits leave no room. K is not shown to be "
-            + $"a minimum. {BestSoFar}; bounds on K, a weight on the inputs or sensor noise often make one."),
+            + $"a minimum. {BestSoFar}; bounds on K, a larger weight on the inputs or looser limits often make one."),
         StartEnd.Stalled => (Status.Stopped,
             $"Rounding ended the best descent before it reached a minimum: the closed loop is very ill-conditioned. {BestSoFar}."),
         _ => (Status.Stopped,

@@ -119,6 +119,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
 
         bool mayGoOn = options.MaxIterations is null;
         Rework(tally.Basins.Take(mayGoOn ? StartBudget.Continuations(tally) : 0).Where(basin => basin.Best.End == StartEnd.StepLimit), runner.Continue);
+        Rework(tally.Basins.Take(mayGoOn ? 1 : 0).Where(basin => basin.Best.End == StartEnd.Flat), runner.Continue);
 
         Basin best = tally.Basins[0];
         if (best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability || (problem.IsHinf && best.Best.End == StartEnd.Converged)

@@ -74,6 +74,9 @@ internal sealed record Tally
     public Tally Replaced(Basin basin, StartOutcome outcome, ProblemOutline outline) =>
         this with { Basins = Merged(Basins.Remove(basin), basin with { Best = outcome }, outline) };
 
+    /// <summary>The share by which the cost at such an end may differ from that of the minimum next to it.</summary>
+    private static double Noise(StartEnd end) => end switch { StartEnd.Stalled => LocalSolver.CostNoise, StartEnd.Flat => 1e-5, _ => 1e-7 };
+
     private static ImmutableArray<Basin> Merged(ImmutableArray<Basin> basins, Basin basin, ProblemOutline outline)
     {
         (StartOutcome outcome, double[] k, double j) = (basin.Best, basin.K(), basin.J());
@@ -83,7 +86,7 @@ internal sealed record Tally
             // Descents that did not converge end wherever they happen to, so for them near costs suffice.
             double difference = Math.Abs(j - known.J()), size = j + 1e-6 * outline.Cost;
             bool vague = outcome.End != StartEnd.Converged && outcome.End == known.Best.End;
-            double noise = size * (outcome.End == StartEnd.Stalled || known.Best.End == StartEnd.Stalled ? LocalSolver.CostNoise : 1e-7);
+            double noise = size * Math.Max(Noise(outcome.End), Noise(known.Best.End));
             double errors = outcome.Error + known.Best.Error;
             noise = Math.Max(noise, errors);
             if (difference > noise && (difference > 1e-3 * size || !(vague || outline.Distance(k, known.K()) <= 1e-3)))

@@ -112,7 +112,7 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             int blocked = 0;
             double[] first = [.. z];
             double firstJ = _known is not null && (problem.Order > 0 || problem.HasPeaks) ? Cost(z) : 0;
-            Pace? pace = problem.HasPeaks ? new(_costToBeat, TypicalSizes.Negligible * sizes.Cost) : null;
+            Pace? pace = problem.HasPeaks ? new(_costToBeat, TypicalSizes.Negligible * sizes.Cost, problem.IsHinf) : null;
             StartEnd? paced = null;
 
             // A trust region that shrinks at the wall lets every other step pass.

@@ -65,12 +65,13 @@ internal sealed class StartRunner
     public StartOutcome Run(StartPlan plan, IIterationObserver? observer, CancellationToken stop) =>
         Run(plan, observer, FirstSteps, stop);
 
-    /// <summary>Lets a start that the default limit on steps ended go on.</summary>
+    /// <summary>Lets a start go on that its slow pace, or the default limit on steps, had ended.</summary>
     public StartOutcome Continue(StartOutcome before, IIterationObserver? observer, CancellationToken stop)
     {
         var plan = new StartPlan(before.Index, StartSource.Given, 0) { Anchor = before.K };
         StartOutcome after = Run(plan, observer, Patience * FirstSteps, stop);
-        return after.J <= before.J ? Continued(before, after) : before;
+        double allowance = before.End == StartEnd.Flat && after.End == StartEnd.Converged ? 1e-6 : 0;
+        return after.J <= before.J * (1 + allowance) ? Continued(before, after) : before;
     }
 
     /// <summary>

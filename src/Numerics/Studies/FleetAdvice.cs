@@ -1,4 +1,5 @@
 using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Results;
 
@@ -8,6 +9,7 @@ namespace Gainsmith.Numerics.Studies;
 internal static class FleetAdvice
 {
     private const string Unstable = "The gain in service is unstable.";
+    private const string Strictest = " Every unit has to meet the strictest limits of any.";
 
     public static UnitAdvice Failed { get; } = new(UnitAction.Failed, null, null, null);
 
@@ -40,7 +42,7 @@ internal static class FleetAdvice
             Result none = WithGain(row.Result, new Result()) with
             {
                 Status = shared.K is null ? shared.Status : Status.NotStabilized,
-                Message = shared.K is null ? $"The fleet has no shared gain. {shared.Message}"
+                Message = shared.K is null ? $"The fleet has no shared gain. {shared.Message}{(shared.Status == Status.NotMet ? Strictest : "")}"
                     : "The shared gain does not suit this unit. Units share a gain only if they have the inputs, outputs, controller, sign convention and sample time of the first.",
             };
             return row with { Result = Remark(none, advice.Action == UnitAction.Urgent ? Unstable : null), Advice = advice with { Action = UnitAction.Failed } };
@@ -54,10 +56,15 @@ internal static class FleetAdvice
             Improvement = advice.CurrentJ == 0 ? 0 : 1 - bestJ / advice.CurrentJ,
             Loss = j == bestJ ? 0 : j / bestJ - 1,
         };
+        string[] imposed = [.. (shared.Limits ?? [])
+            .Where(limit => limit.Active && !(under.Limits ?? []).Any(own => (own.Name, own.Limit) == (limit.Name, limit.Limit)))
+            .Select(limit => $"{limit.Name} = {Wording.Number(limit.Limit)}")];
         Result result = WithGain(row.Result, under) with
         {
             Status = shared.Status,
             Message = shared.Message,
+            Notes = imposed.Length == 0 ? row.Result.Notes
+                : [.. row.Result.Notes, $"The shared gain is held back by {Wording.Listed(imposed)}, which another unit asks of all."],
             GradientNorm = shared.GradientNorm,
             HessianMinEigenvalue = shared.HessianMinEigenvalue,
         };

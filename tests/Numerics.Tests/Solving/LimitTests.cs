@@ -76,7 +76,7 @@ public class LimitTests
     [Fact]
     public void A_narrow_resonance_is_held_to_the_limit()
     {
-        // A mode with a damping of 1e-6, which the loop hardly touches, has a peak of 50 that is 2e-5 rad/s wide.
+        // A mode with a damping of 1e-6, which the loop hardly touches, has a peak that is about 1e-4 rad/s wide.
         var problem = new Problem
         {
             A = M([-1, 0, 0], [0, -1e-5, 10], [0, -10, -1e-5]),
@@ -85,7 +85,7 @@ public class LimitTests
             B1 = M([1], [0], [1e-3]),
             C1 = M([1, 0, 0], [0, 1, 0], [0, 0, 0]),
             D1 = M([0], [0], [1]),
-            MaxHinf = 8,
+            MaxHinf = 11,
         };
 
         Result result = Solve(problem);
@@ -94,7 +94,7 @@ public class LimitTests
         double centre = closed.Evd().EigenValues.Max(pole => pole.Imaginary);
         double Gain(double w) => ((problem.C1 + problem.D1 * f).ToComplex()
             * (new Complex(0, w) * Identity(3).ToComplex() - closed.ToComplex()).Solve(problem.B1.ToComplex())).L2Norm();
-        Assert.InRange(Enumerable.Range(-300, 601).Max(i => Gain(centre + 1e-8 * i)), 7.999, 8 * (1 + 1e-6));
+        Assert.InRange(Enumerable.Range(-300, 601).Max(i => Gain(centre + 1e-8 * i)), 10.999, 11 * (1 + 1e-6));
     }
 
     [Fact]
@@ -178,6 +178,20 @@ public class LimitTests
         double Sensitivity(Complex s) => 1 / (1 + Complex.Exp(-6 * s) / (s + 1) * (k[0, 0] + k[0, 1] / s + k[0, 2] * s / (0.05 * s + 1))).Magnitude;
         Assert.Equal(1.6, Enumerable.Range(1, 20_000).Max(i => Sensitivity(new(0, 1e-3 * i))), 1.6e-3);
     }
+
+    [Theory]
+    [InlineData(1, -1, 0.2, 1.6)]
+    [InlineData(50, 1, 10, 1.05)]
+    public void A_minimum_that_two_peaks_hold_counts_as_converged(double lag, double rest, double delay, double limit) => Converged(Solve(new Problem
+    {
+        Num = [[[1]]],
+        Den = [[[lag, rest]]],
+        Delay = M([delay]),
+        Controller = new(ControllerType.Pi),
+        LoadStep = M([1]),
+        R = M([0]),
+        MaxSensitivity = limit,
+    }));
 
     [Fact]
     public void A_sweep_of_a_limit_shows_what_robustness_costs()

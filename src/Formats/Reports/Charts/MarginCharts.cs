@@ -34,8 +34,9 @@ internal static class MarginCharts
         }
         double height = step > 0 ? Math.PI / step : 1.1 * open.Concat(closed).Select(pole => Math.Abs(pole.Imaginary)).Append(0).Max();
         double width = 1.1 * closed.Select(pole => -pole.Real).Append(problem.MinDecayRate).Max();
-        foreach (var (name, edge) in RegionEdges(problem, height > 0 ? height : width / 2, step > 0 ? double.PositiveInfinity : width))
-            chart.Series.Add(Edge(name, Chart.Alarm, edge.Select(s => step > 0 ? Complex.Exp(s * step) : s)));
+        var edges = RegionEdges(problem, height > 0 ? height : width / 2, step > 0 ? double.PositiveInfinity : width);
+        foreach (var ((name, edge), style) in edges.Zip([LineStyle.Dash, LineStyle.Dot, LineStyle.Solid]))
+            chart.Series.Add(Edge(name, Chart.Alarm, edge.Select(s => step > 0 ? Complex.Exp(s * step) : s), style));
         chart.Series.Add(Chart.Dots("Open loop", Chart.Colour(1), MarkerType.Cross, open.Select(Point), 4));
         chart.Series.Add(Chart.Dots("Closed loop", Chart.Colour(0), MarkerType.Circle, closed.Select(Point)));
         return chart;
@@ -77,7 +78,7 @@ internal static class MarginCharts
             var edge = Circle(0, disk / 2).Select(delta => (delta - 1) / (delta + 1));
             chart.Series.Add(Edge("Least disk margin", Chart.Alarm, edge, LineStyle.Dot));
         }
-        chart.Series.Add(Chart.Dots("−1", Chart.Alarm, MarkerType.Plus, [new(-1, 0)], 5));
+        chart.Series.Add(Chart.Dots(null, Chart.Alarm, MarkerType.Plus, [new(-1, 0)], 5));
         return chart;
     }
 
