@@ -21,7 +21,8 @@ internal static class Hifoo
           options = struct('prtlevel', 0, 'cpumax', d.limit);
           if ~isempty(d.mask), options.struct = struct('d', reshape(d.mask, m, q)); end
           tic;
-          try, [~, f] = hifoo(P, d.order, d.goal, options); catch fault, f = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
+          try, [~, f] = hifoo(P, d.order, d.goal, options); catch fault,
+              f = Inf; fprintf(stderr, 'HIFOO failed on problem %d: %s\n', i, fault.message); end
           printf('result %.17g %.6f\n', f ^ (1 + (d.goal == 't')), toc); fflush(stdout);
           fread(stdin, 1);
         end

@@ -28,7 +28,8 @@ public sealed class RobustnessTests : Workspace
         var rows = Run("sweep robust-pid.json --set maxsensitivity=1.3,2 --json").Exits(0).Rows;
 
         Assert.Equal([1.3, 2], rows.Select(row => (double)row["point"]!["maxSensitivity"]!));
-        Assert.All(rows, row => Assert.Equal((double)row["point"]!["maxSensitivity"]!, (double)row["limits"]![0]!["value"]!, 1e-6));
+        Assert.All(rows, row =>
+            Assert.Equal((double)row["point"]!["maxSensitivity"]!, (double)row["limits"]![0]!["value"]!, 1e-6));
     }
 
     [Fact]

@@ -94,7 +94,8 @@ internal sealed class CheckCommand
             StandardStreams.Notices(ProblemSummary.Of(reading, compiled));
             ModelMargins[] margins = !report.Stable ? [] : [.. Compiler.Plants(problem, step).Select(
                 (plant, model) => ModelMargins.Of(compiled, model, new(plant, compiled.SampleTime, compiled.Law(gain)), gain))];
-            return (report with { Result = report.Result with { Name = entry.Name } }, new StepTrial(compiled).Outcomes(gain), margins);
+            return (report with { Result = report.Result with { Name = entry.Name } }, new StepTrial(compiled).Outcomes(gain),
+                margins);
         }
         catch (InvalidProblemException fault)
         {

@@ -81,7 +81,8 @@ internal sealed class HeaderControllers(Job job, double? sampleTime)
             notice($"{NameOf(row)}: sampled every {Number(loop.SampleTime)} s, the loop is stable{(row.Result.Models.Count > 1 ? " for every model" : "")}, "
                 + $"and J is {Number(loop.J, 7)} against {Number(row.Result.J, 7)} in continuous time{change}."
                 + string.Concat(loop.Missed.Select(limit => $" It {LimitCheck.Miss(limit)}."))
-                + (rise > Noticeable || loop.Missed.Length > 0 ? $" --discretize {Wording.Exact(loop.SampleTime)} designs for that step." : ""));
+                + (rise > Noticeable || loop.Missed.Length > 0
+                    ? $" --discretize {Wording.Exact(loop.SampleTime)} designs for that step." : ""));
         }
         if (sampled.Count > MostTold)
             notice($"The other {Count(sampled.Count - MostTold)} are stable too and lose less. The header has the cost of each.");

@@ -6,7 +6,9 @@ using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Reading;
 
-/// <summary>Reads the name of what a sweep or a fleet varies: an entry of a matrix, a gain of the controller, or a limit.</summary>
+/// <summary>
+/// Reads the name of what a sweep or a fleet varies: an entry of a matrix, a gain of the controller, or a limit.
+/// </summary>
 internal static class EntryNames
 {
     /// <summary>The names of the parts of K, for every controller with states.</summary>
@@ -20,7 +22,8 @@ internal static class EntryNames
     }
 
     /// <summary>The limit that a text names, if any.</summary>
-    public static string? LimitOf(string text) => KeyNames.Problem.Find(text.Trim()) is { } key ? LimitKeys.Named(key)?.Name : null;
+    public static string? LimitOf(string text) => KeyNames.Problem.Find(text.Trim()) is { } key
+        ? LimitKeys.Named(key)?.Name : null;
 
     /// <summary>Reads A[2,1], a(2,1), Kp, Ki[1,2] or minDamping. The label is the same name in its usual spelling.</summary>
     /// <param name="text">The name.</param>

@@ -82,7 +82,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             ? Array.ConvertAll(shown, plant => new Loop(plant, _problem.SampleTime, compiled.Law(k)))
             : [];
         string models = plants.Length == 1 ? "" : plants.Length == shown.Length ? $" All {plants.Length} models are shown." : $" The {shown.Length} costliest of {Count(plants.Length)} models are shown.";
-        var margins = Array.ConvertAll(loops, loop => ModelMargins.Of(compiled, Array.IndexOf(plants, loop.Plant), loop, result.K!));
+        var margins = Array.ConvertAll(loops, loop =>
+            ModelMargins.Of(compiled, Array.IndexOf(plants, loop.Plant), loop, result.K!));
         string costliest = plants.Length > 1 ? $" The model is the costliest, {shown[0].Name}." : "";
 
         if (result.K is not null)
@@ -98,7 +99,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         if (result.Limits is not null)
         {
             page.Table("Limits", ResultTables.Limits(result.Limits),
-                (result.K is null ? "The values are those of the nearest gain. " : "") + (plants.Length > 1 ? "Each is that of the worst model." : ""));
+                (result.K is null ? "The values are those of the nearest gain. " : "")
+                    + (plants.Length > 1 ? "Each is that of the worst model." : ""));
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
         if (margins is [{ Inputs: [_, ..] }, ..])
@@ -127,7 +129,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         double reach = 20 * closed.Select(pole => -pole.Real).DefaultIfEmpty(0).Min();
         bool IsSlow(Complex pole) => pole.Real >= -reach;
         if (_problem.SampleTime == 0 && reach > 0 && open.Concat(closed).Any(pole => pole.Real < -5 * reach))
-            page.Figure("The slow poles", MarginCharts.Poles(_problem, open.Where(IsSlow), closed.Where(IsSlow)), $"Those right of {Number(-reach, 3)}.");
+            page.Figure("The slow poles", MarginCharts.Poles(_problem, open.Where(IsSlow), closed.Where(IsSlow)),
+                $"Those right of {Number(-reach, 3)}.");
     }
 
     private void WriteResponse(Loop loop, IReadOnlyList<string>? states, string model)
@@ -152,7 +155,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         "Gain and phase margins", MarginTable.Of(result, margins),
         "How far the gain or the phase of one plant input may change before the loop is unstable. The disk margin holds for both "
         + "together. Changes in several inputs at once may have less room. Ms is the peak of the sensitivity at the outputs."
-        + models + (plant.Inputs > ModelMargins.MostSignals ? $" The first {ModelMargins.MostSignals} inputs are shown." : ""), wide: true);
+        + models + (plant.Inputs > ModelMargins.MostSignals ? $" The first {ModelMargins.MostSignals} inputs are shown."
+            : ""), wide: true);
 
     private void WriteRobustness(Plant plant, ModelMargins[] margins, string models, string costliest)
     {
@@ -160,12 +164,15 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         bool isOneLoop = plant is { Inputs: 1, Outputs: 1 };
         if (margins[0].Sensitivity.Count > 0)
         {
-            page.Figure("Sensitivity", MarginCharts.Sensitivity(_problem, margins), "How much of a disturbance on the outputs is left in them."
-                + (plant.Outputs > 1 ? " This is the largest singular value, which depends on the units of the outputs." : "") + models);
+            page.Figure("Sensitivity", MarginCharts.Sensitivity(_problem, margins),
+                "How much of a disturbance on the outputs is left in them."
+                + (plant.Outputs > 1 ? " This is the largest singular value, which depends on the units of the outputs." : "")
+                    + models);
         }
         bool isLimited = Robustness.Disk(_problem) > 0 || (isOneLoop && _problem.MaxSensitivity is not null);
         page.Figure("Nyquist curve", MarginCharts.Nyquist(_problem, margins[0], result.Inputs, isOneLoop),
             $"{(plant.Inputs > 1 ? $"{InTurn} " : "")}Positive frequencies are shown.{(isLimited ? " The curve has to keep out of the red circles." : "")}{costliest}");
-        page.Figure("Loop gain at the plant input", LoopCharts.LoopGain([.. margins[0].Inputs.Select(input => input.Classical)], result.Inputs), InTurn + costliest);
+        page.Figure("Loop gain at the plant input",
+            LoopCharts.LoopGain([.. margins[0].Inputs.Select(input => input.Classical)], result.Inputs), InTurn + costliest);
     }
 }

@@ -41,7 +41,8 @@ internal sealed class SweepReport(HtmlPage page, Job job, IReadOnlyList<JobRow> 
     private void WriteCharts()
     {
         if (_solved.Exists(row => row.Result.StateCost is not null))
-            page.Figure("Trade-off", StudyCharts.TradeOff(_solved, _jumps), "Both costs are under the base weights, so that points compare. Lower left is better.");
+            page.Figure("Trade-off", StudyCharts.TradeOff(_solved, _jumps),
+                "Both costs are under the base weights, so that points compare. Lower left is better.");
         int[] varied = [.. Enumerable.Range(0, job.Axes.Count).Where(axis => job.Axes[axis].Values.Count > 1).DefaultIfEmpty(0)];
         // Each chart shows one or two axes, and holds the others at a point in the middle.
         var centre = _solved.MinBy(row => varied.Sum(axis => Math.Abs(((_grid.Coordinate(row.Index, axis) + 0.5) / job.Axes[axis].Values.Count) - 0.5)))!;

@@ -31,7 +31,8 @@ internal static class MarginTable
 
     public static TextTable Of(Result result, IEnumerable<ModelMargins> models)
     {
-        static string Gain(Margin? factor) => Decibels(factor) is { } gain ? $"{(gain > 0 ? "+" : "")}{Number(gain, 3)} dB" : Endless;
+        static string Gain(Margin? factor) => Decibels(factor) is { } gain ? $"{(gain > 0 ? "+" : "")}{Number(gain, 3)} dB"
+            : Endless;
         static string Disk(InputMargins input) =>
             $"{(double.IsFinite(input.DiskGain) ? $"±{Number(input.DiskGain, 3)} dB" : "any gain")}, ±{Number(input.DiskPhase, 3)}°";
 
@@ -40,12 +41,15 @@ internal static class MarginTable
                    let classical = input.Item.Classical
                    select new TextRow(
                    [
-                       model.Name, SignalNames.Of(result.Inputs, 'u', input.Index), Gain(classical.Increase), Gain(classical.Decrease),
-                       classical.Phase is { } phase ? $"{Number(phase.Value, 3)}°" : Endless, Number(classical.Phase?.Frequency, 4),
+                       model.Name, SignalNames.Of(result.Inputs, 'u', input.Index), Gain(classical.Increase),
+                           Gain(classical.Decrease),
+                       classical.Phase is { } phase ? $"{Number(phase.Value, 3)}°"
+                           : Endless, Number(classical.Phase?.Frequency, 4),
                        Disk(input.Item), input.Index == 0 && model.PeakSensitivity is { } ms ? Number(ms, 4) : "",
                    ]);
         string[] figures = ["Gain up", "Gain down", "Phase", "at (rad/s)", "Disk margin", "Ms"];
-        return new TextTable([new("Model"), new("Input"), .. figures.Select(title => new TextColumn(title, Numeric: true))], [.. rows])
+        return new TextTable([new("Model"), new("Input"), .. figures.Select(title => new TextColumn(title, Numeric: true))],
+            [.. rows])
             .WithoutBlankColumns();
     }
 

@@ -51,7 +51,8 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature)
     }
 
     /// <summary>The bounds that the gain lies on.</summary>
-    public static IEnumerable<Bound> Touched(GainSet gains, double[] k) => gains.Bounds.Where(bound => k[bound.Entry] == bound.Value);
+    public static IEnumerable<Bound> Touched(GainSet gains, double[] k) =>
+        gains.Bounds.Where(bound => k[bound.Entry] == bound.Value);
 
     /// <summary>Those of the Lagrangian, in the free entries of K, with a huge curvature across each tie and bound.</summary>
     private static Optimality OfPeaks(Formulation problem, Evaluator costs, IObjective smooth, double[] k, double j)

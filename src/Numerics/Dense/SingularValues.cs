@@ -55,7 +55,9 @@ internal sealed unsafe class SingularValues(int rows, int r, int down, int acros
         }
     }
 
-    /// <summary>The largest singular value of each, by Laguerre's iteration, which falls to the largest root from above.</summary>
+    /// <summary>
+    /// The largest singular value of each, by Laguerre's iteration, which falls to the largest root from above.
+    /// </summary>
     [MethodImpl(Compile.Hot)]
     public Real4 Largest()
     {
@@ -113,12 +115,15 @@ internal sealed unsafe class SingularValues(int rows, int r, int down, int acros
             for (int c = 0; c < r; c++)
             {
                 Span<Complex> tail = v[(c * r + k + 1)..(c * r + r)];
-                ComplexVectors.AddScaled(tail, -_beta[k][lane] * ComplexVectors.Inner(reflector[(k + 1)..], tail), reflector[(k + 1)..]);
+                ComplexVectors.AddScaled(tail, -_beta[k][lane] * ComplexVectors.Inner(reflector[(k + 1)..], tail),
+                    reflector[(k + 1)..]);
             }
         }
     }
 
-    /// <summary>Clears column k below its first neighbour by <c>I − βvvᴴ</c> from both sides (Golub and Van Loan, 8.3.1).</summary>
+    /// <summary>
+    /// Clears column k below its first neighbour by <c>I − βvvᴴ</c> from both sides (Golub and Van Loan, 8.3.1).
+    /// </summary>
     [MethodImpl(Compile.Hot)]
     private void Reflect(Complex4* m, int k)
     {

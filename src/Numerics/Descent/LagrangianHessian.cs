@@ -9,7 +9,8 @@ namespace Gainsmith.Numerics.Descent;
 /// </remarks>
 internal sealed class LagrangianHessian(int p)
 {
-    private readonly double[] _sum = new double[p * p], _values = new double[p], _work = new double[2 * p], _scale = new double[p];
+    private readonly double[] _sum = new double[p * p], _values = new double[p], _work = new double[2 * p],
+        _scale = new double[p];
 
     /// <summary>The Hessian, scaled.</summary>
     public double[] H { get; } = new double[p * p];

@@ -69,7 +69,9 @@ internal sealed class PeakMinimizer : IDescent
     /// <summary>The share of the value that rounding hides. A penalty magnifies that of its peaks.</summary>
     private double Rounding => Math.Min(1e-13 * (1 + (_limits?.Factor ?? 0) / _program.Size), 1e-9);
 
-    /// <summary>Begins a start, with a first penalty as a multiple of the objective. Later descents go on from what it learns.</summary>
+    /// <summary>
+    /// Begins a start, with a first penalty as a multiple of the objective. Later descents go on from what it learns.
+    /// </summary>
     public void Reset(double penalty)
     {
         (_isFresh, _nu, _progress, _reach) = (true, 1, 0.1, 0.1);
@@ -95,7 +97,8 @@ internal sealed class PeakMinimizer : IDescent
             // A descent that ends early is a little beyond its limits.
             _limits.Factor = Math.Min(100 * _limits.Factor, HeaviestPenalty * _program.Size);
             Accept(f, z);
-            Descend(f, z, new(stopping.Tolerance, 0, _ => IsWithin), end == DescentEnd.Converged || stopping.MaxSteps == 0 ? 0 : Steps + 12);
+            Descend(f, z, new(stopping.Tolerance, 0, _ => IsWithin), end == DescentEnd.Converged || stopping.MaxSteps == 0 ? 0
+                : Steps + 12);
             return IsWithin || double.IsInfinity(_safeValue) ? end : DescentEnd.Stalled;
         }
         finally
@@ -108,7 +111,9 @@ internal sealed class PeakMinimizer : IDescent
         }
     }
 
-    /// <summary>The gradient and the Hessian of the Lagrangian at a minimum, and a curvature across its ties, in the parameters.</summary>
+    /// <summary>
+    /// The gradient and the Hessian of the Lagrangian at a minimum, and a curvature across its ties, in the parameters.
+    /// </summary>
     public (double[] Gradient, double[] Hessian, double[] Across) Derivatives(IObjective f, double[] z)
     {
         Reset(1e3);
@@ -151,7 +156,8 @@ internal sealed class PeakMinimizer : IDescent
                 History.Add(new(Value, Vectors.Norm(_lagrangian), 0, 0));
             double first = Propose(z), firstNu = _nu, tolerance = Math.Max(stopping.Tolerance, 10 * Rounding);
             bool isStationary = first <= tolerance && first * _nu <= 1e-3 * tolerance;
-            isStationary &= !isPenaltyLight && (IsWithin || first < Rounding || Penalty > 1e3 * stopping.Tolerance * _program.Size);
+            isStationary &= !isPenaltyLight
+                && (IsWithin || first < Rounding || Penalty > 1e3 * stopping.Tolerance * _program.Size);
             if (Steps >= lastStep)
                 return isStationary ? DescentEnd.Converged : DescentEnd.StepLimit;
             Step step = !isStationary ? Search(f, z, first) : stopping.Polish ? Escape(f, z) : default;
@@ -189,7 +195,10 @@ internal sealed class PeakMinimizer : IDescent
         return _p == 0 ? DescentEnd.Converged : DescentEnd.Stalled;
     }
 
-    /// <summary>Forms the model at z. The last Hessian gives the multipliers for the next. Returns whether the penalty had to grow.</summary>
+    /// <summary>
+    /// Forms the model at z. The last Hessian gives the multipliers for the next. Returns whether the penalty had to
+    /// grow.
+    /// </summary>
     private bool Model(IObjective f, ReadOnlySpan<double> z)
     {
         Differentiate(f, _pieces, _g);

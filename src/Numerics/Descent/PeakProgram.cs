@@ -91,7 +91,9 @@ internal sealed class PeakProgram(GainSet gains, PeakTerm[] terms)
     /// <summary>The share of a term's multiplier that the last step leaves on its floor.</summary>
     public double OnFloor(int term) => _polytope.Multiplier(gains.Bounds.Length + term);
 
-    /// <summary>Adds the pieces to the gradient and the Hessian of the smooth part, with the multipliers of the last step.</summary>
+    /// <summary>
+    /// Adds the pieces to the gradient and the Hessian of the smooth part, with the multipliers of the last step.
+    /// </summary>
     /// <param name="pieces">The peaks.</param>
     /// <param name="reach">The share by which a step may change them.</param>
     /// <param name="g">The gradient.</param>
@@ -123,13 +125,16 @@ internal sealed class PeakProgram(GainSet gains, PeakTerm[] terms)
             var (_, term, weight) = _cuts[cut];
             for (int j = 0; j < _p; j++)
                 _deviation[j] = Scale[j] * (weight * Gradient(cut)[j] - (term < 0 ? 0 : _means[term * _p + j] / _totals[term]));
-            double curvature = term < 0 ? 1 / Vectors.Dot(_deviation, _deviation) : y * terms[term].Factor / (Size * pieces.Levels[term]);
+            double curvature = term < 0 ? 1 / Vectors.Dot(_deviation, _deviation)
+                : y * terms[term].Factor / (Size * pieces.Levels[term]);
             if (double.IsFinite(curvature))
                 Vectors.AddOuter(across, curvature, _deviation, _deviation);
         }
     }
 
-    /// <summary>Cuts off each block that the step takes above its t by more than the tolerance. Returns the change of the terms.</summary>
+    /// <summary>
+    /// Cuts off each block that the step takes above its t by more than the tolerance. Returns the change of the terms.
+    /// </summary>
     private double Separate(PeakPieces pieces, ReadOnlySpan<double> d, double tolerance, double stiffness)
     {
         double Allowed(int term, double more) => pieces.Levels[term] + (Unit * _x[_p + term] + more) * Size / terms[term].Factor;
@@ -166,7 +171,8 @@ internal sealed class PeakProgram(GainSet gains, PeakTerm[] terms)
 
     private void Cut((PeakPiece Piece, int Term, double Weight) of, double[] levels, double stiffness)
     {
-        double value = of.Weight * of.Piece.Along(Vector(_cuts.Count), Gradient(_cuts.Count)), share = terms[of.Term].Factor / Size;
+        double value = of.Weight * of.Piece.Along(Vector(_cuts.Count), Gradient(_cuts.Count)),
+            share = terms[of.Term].Factor / Size;
         Add(of, share * of.Weight / stiffness, share * (levels[of.Term] - value));
     }
 

@@ -36,7 +36,8 @@ internal sealed class Evaluator
         Weights = Array.ConvertAll(problem.Costs, goal => goal.Weight);
         Mean = problem.IsHinf ? new Constant(0) : MeanOf(Costs, Weights);
         PeakCosts = Array.ConvertAll(problem.PeakCosts, goal => Bind(goal, poles.GrowthLimit));
-        _shapes = problem.Poles.HasShape ? [.. Loops.Zip(problem.Plants, (loop, plant) => new ShapeBarrier(loop, plant, problem.Poles))] : [];
+        _shapes = problem.Poles.HasShape
+            ? [.. Loops.Zip(problem.Plants, (loop, plant) => new ShapeBarrier(loop, plant, problem.Poles))] : [];
         Shapes = [.. _shapes.Select((shape, model) => OfGain(model, shape))];
     }
 
@@ -167,7 +168,8 @@ internal sealed class Evaluator
         return growth;
     }
 
-    private Peak Bind(PeakGoal goal, double growthLimit) => new(Loops[goal.Model], _problem.Plants[goal.Model], goal, growthLimit);
+    private Peak Bind(PeakGoal goal, double growthLimit) =>
+        new(Loops[goal.Model], _problem.Plants[goal.Model], goal, growthLimit);
 
     private IObjective Bind(Goal goal, PoleRegion poles) => Precision == Precision.Double
         ? goal.Measure.On(Loops[goal.Model], poles)

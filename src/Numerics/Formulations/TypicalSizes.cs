@@ -20,7 +20,8 @@ internal sealed class TypicalSizes
         // The squared H2 norm is about the squared peak times the bandwidth, which the fastest pole of the regulator bounds.
         double CostOf(Goal goal) => Regulators[goal.Model] is not { } regulator ? 0
             : !problem.IsHinf ? regulator.Cost
-            : Math.Sqrt(regulator.Cost / (regulator.Plant.Sampled ? 1 : Vectors.Norm(regulator.Plant.A + Multiply(regulator.Plant.B, regulator.F))));
+            : Math.Sqrt(regulator.Cost / (regulator.Plant.Sampled ? 1
+                : Vectors.Norm(regulator.Plant.A + Multiply(regulator.Plant.B, regulator.F))));
         Cost = problem.Combine(Array.ConvertAll(problem.Costs, CostOf));
 
         FullStateRegulator? first = Regulators[0];

@@ -144,7 +144,9 @@ internal sealed class SmoothMaximum(IObjective[] parts, double[] weights, int en
     }
 }
 
-/// <summary><c>f + μ Σ ln bᵢ</c>, for costs bᵢ that are infinite where a pole reaches its limit. Some come as their logarithms.</summary>
+/// <summary>
+/// <c>f + μ Σ ln bᵢ</c>, for costs bᵢ that are infinite where a pole reaches its limit. Some come as their logarithms.
+/// </summary>
 internal sealed class LogBarrier(IObjective f, IObjective[] barriers, IObjective[] logarithms, int entries)
     : Composition([f, .. barriers, .. logarithms], Vectors.Generate(1 + barriers.Length + logarithms.Length, _ => 1), entries)
 {

@@ -77,7 +77,8 @@ internal sealed class Peak(ClosedLoop loop, Plant plant, PeakGoal goal, double g
         double level = (1 - 1e-4) * Prove(k);
         if (!double.IsNormal(level))
             return;
-        foreach (Sample sample in Sampled(LevelSet.Probes(Response.System(), plant.Sampled, level), []).Where(sample => sample.Gain > level * (1 + 1e-6)))
+        foreach (Sample sample in Sampled(LevelSet.Probes(Response.System(), plant.Sampled, level), [])
+            .Where(sample => sample.Gain > level * (1 + 1e-6)))
             Remember(sample.Frequency);
         _value = double.NaN;
     }

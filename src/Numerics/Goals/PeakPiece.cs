@@ -108,7 +108,10 @@ internal sealed class PeakPiece
         return value;
     }
 
-    /// <summary>The largest eigenvalue of S after a step, to first order, and its vector. Below the floor it may only be a bound.</summary>
+    /// <summary>
+    /// The largest eigenvalue of S after a step, to first order, and its vector. Below the floor it may only be a
+    /// bound.
+    /// </summary>
     [MethodImpl(Compile.Hot)]
     public double Largest(ReadOnlySpan<double> d, double floor, Span<Complex> x)
     {
@@ -264,7 +267,9 @@ internal sealed class PeakPiece
         }
     }
 
-    /// <summary>The gain in a lane beside the summit, with the singular vector turned to first order. Its gradient goes into h.</summary>
+    /// <summary>
+    /// The gain in a lane beside the summit, with the singular vector turned to first order. Its gradient goes into h.
+    /// </summary>
     [MethodImpl(Compile.Hot)]
     private double Beside(int lane, double side)
     {
@@ -284,7 +289,8 @@ internal sealed class PeakPiece
         for (int i = 0; i < _p; i++)
         {
             for (int at = _free.Offsets[i]; at < _free.Offsets[i + 1]; at++)
-                _drift[i] += side * _free.Values[at] * RealProduct(_ell[_row[at]], _rho[_column[at]]) / (2 * Difference * length * gain);
+                _drift[i] += side * _free.Values[at] * RealProduct(_ell[_row[at]],
+                    _rho[_column[at]]) / (2 * Difference * length * gain);
         }
         return gain;
     }
@@ -311,7 +317,8 @@ internal sealed class PeakPiece
             for (int j = 0; j < _thin; j++)
                 row[j] = whole[i * down + j * across][lane];
             for (int a = 0; a < _left; a++)
-                (i < _tall ? ref _lt[a * _tall + i] : ref _n[(i - _tall) * _left + a]) = whole[i * down + (_thin + a) * across][lane];
+                (i < _tall ? ref _lt[a * _tall + i]
+                    : ref _n[(i - _tall) * _left + a]) = whole[i * down + (_thin + a) * across][lane];
         }
     }
 }

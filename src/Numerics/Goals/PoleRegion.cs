@@ -18,9 +18,13 @@ internal sealed record PoleRegion(double GrowthLimit, double Damping = 0, double
     public bool HasShape => Damping > 0 || Radius < double.PositiveInfinity;
 
     /// <summary>A pole in the s-plane. One within rounding of λ = 0 is as fast and as well damped as any.</summary>
-    public static Complex Continuous(Complex pole, bool sampled) => !sampled ? pole : pole.Magnitude < 1e-15 ? -700 : Complex.Log(pole);
+    public static Complex Continuous(Complex pole, bool sampled) => !sampled ? pole : pole.Magnitude < 1e-15 ? -700
+        : Complex.Log(pole);
 
-    /// <summary>Whether a pole is inside: beyond the growth limit by more than the given rounding, and within the shape up to it.</summary>
+    /// <summary>
+    /// Whether a pole is inside: beyond the growth limit by more than the given rounding, and within the shape up to
+    /// it.
+    /// </summary>
     public bool Contains(Complex pole, bool sampled, double rounding) =>
         (sampled ? pole.Magnitude + rounding < Math.Exp(GrowthLimit) : pole.Real + rounding < GrowthLimit)
         && !(HasShape && Excess(Continuous(pole, sampled)) > 1 + 1e-6);

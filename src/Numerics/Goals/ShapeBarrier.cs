@@ -21,7 +21,8 @@ internal sealed class ShapeBarrier(ClosedLoop loop, Plant plant, PoleRegion regi
 
     // The first and second derivatives in each pole, and the terms of each pair of poles.
     private readonly Complex[] _first = new Complex[plant.States], _second = new Complex[plant.States];
-    private readonly Complex[] _mixed = new Complex[plant.States * plant.States], _divided = new Complex[plant.States * plant.States];
+    private readonly Complex[] _mixed = new Complex[plant.States * plant.States],
+        _divided = new Complex[plant.States * plant.States];
     private readonly Complex[] _rows = new Complex[plant.States * plant.Outputs], _moves = new Complex[plant.States];
     private readonly Complex[] _sum = new Complex[plant.Outputs];
 
@@ -122,7 +123,8 @@ internal sealed class ShapeBarrier(ClosedLoop loop, Plant plant, PoleRegion regi
         (Complex x, Complex y) = (_s[i], Complex.Conjugate(_s[j]));
         double cone = 4 * Region.Damping * Region.Damping, disk = 1 / (Region.Radius * Region.Radius);
         Complex overSum = 1 / (x + y), overCone = 1 / ((x + y) * (x + y) - cone * x * y), overDisk = 1 / (1 - disk * x * y);
-        Complex inX = (2 * (x + y) - cone * y) * overCone, inY = (2 * (x + y) - cone * x) * overCone, outward = disk * y * overDisk;
+        Complex inX = (2 * (x + y) - cone * y) * overCone, inY = (2 * (x + y) - cone * x) * overCone,
+            outward = disk * y * overDisk;
         _first[i] += 2 * overSum - inX + outward;
         _second[i] += inX * inX - 2 * (overSum * overSum + overCone) + outward * outward;
         _mixed[i * _n + j] = (inX * inY - 2 * overSum * overSum - (2 - cone) * overCone + disk * overDisk * overDisk)

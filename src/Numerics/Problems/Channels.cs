@@ -10,7 +10,8 @@ namespace Gainsmith.Numerics.Problems;
 /// <param name="whole">The plant whose static gain is K.</param>
 /// <param name="outputDisturbance">How a disturbance on y enters the states and the outputs of that plant.</param>
 /// <param name="holdStep">The step of the hold that was put on it, if any.</param>
-internal sealed class Channels(Plant core, Plant whole, Func<(Matrix<double> B, Matrix<double> D)> outputDisturbance, double? holdStep)
+internal sealed class Channels(Plant core, Plant whole, Func<(Matrix<double> B, Matrix<double> D)> outputDisturbance,
+    double? holdStep)
 {
     private static MatrixBuilder<double> Build => Matrix<double>.Build;
 
@@ -24,7 +25,8 @@ internal sealed class Channels(Plant core, Plant whole, Func<(Matrix<double> B, 
     public Channel Performance()
     {
         (int n, int m, int q) = (whole.States, whole.Inputs, whole.Outputs);
-        Matrix<double> initial = Definiteness.Root(Part(whole.X0, 0, core.States, 0, core.Direct is null ? core.States : 0).Resize(n, n));
+        Matrix<double> initial = Definiteness.Root(Part(whole.X0, 0, core.States, 0, core.Direct is null ? core.States : 0)
+            .Resize(n, n));
         Matrix<double> noise = Definiteness.Root(whole.Noise ?? Build.Dense(q, q)), weight = whole.JointWeight();
         int direct = whole.Direct?.B1.ColumnCount ?? 0, w = Math.Max(1, direct + initial.ColumnCount + noise.ColumnCount);
         Matrix<double> b1 = Build.Dense(n, w), d21 = Build.Dense(q, w);
@@ -49,7 +51,8 @@ internal sealed class Channels(Plant core, Plant whole, Func<(Matrix<double> B, 
     {
         var (b, d) = outputDisturbance();
         int q = core.Outputs;
-        return new(b, Part(whole.C, 0, q, 0, whole.States), Build.DenseIdentity(q), Part(Feedthrough(), 0, q, 0, whole.Inputs), d);
+        return new(b, Part(whole.C, 0, q, 0, whole.States), Build.DenseIdentity(q),
+            Part(Feedthrough(), 0, q, 0, whole.Inputs), d);
     }
 
     /// <summary><c>S − ½</c> at one input, whose peak is the inverse of the balanced disk margin (Seiler et al., 2020).</summary>

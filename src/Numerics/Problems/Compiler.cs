@@ -30,9 +30,11 @@ internal static class Compiler
         ControllerStates? controller = layout.HasStates ? StatesOf(problem, holdStep, models) : null;
 
         Channels[] channels = [.. models.Zip(
-            plants, (model, plant) => new Channels(model.Plant, plant, () => form.OutputDisturbance(model.Plant, model.Model), holdStep))];
+            plants, (model, plant) =>
+                new Channels(model.Plant, plant, () => form.OutputDisturbance(model.Plant, model.Model), holdStep))];
 
-        DirectTerm[] terms = isHinf ? [] : [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant))
+        DirectTerm[] terms = isHinf ? []
+            : [.. models.Zip(plants, (model, plant) => DirectTerm.Of(model.Model with { D = model.Plant.D }, plant))
             .OfType<DirectTerm>()];
         Plant typical = layout.Order > 0 ? controller!.Definite(0) : plants[0];
         GainSet asked = GainSetBuilder.Build(problem, typical);
@@ -45,7 +47,8 @@ internal static class Compiler
         {
             WorstCase = problem.Objective == Objective.Worst,
             Poles = Robustness.Region(problem, sampleTime > 0 ? sampleTime : 1),
-            PeakCosts = isHinf ? Array.ConvertAll(costs, goal => new PeakGoal(goal.Model, channels[goal.Model].Performance(), goal.Weight)) : [],
+            PeakCosts = isHinf ? Array.ConvertAll(costs, goal =>
+                new PeakGoal(goal.Model, channels[goal.Model].Performance(), goal.Weight)) : [],
             PeakLimits = Robustness.Limits(problem, channels),
             Guess = problem.K0 is { } k0 ? CompiledProblem.FromUser(problem, k0) : null,
         };
@@ -67,7 +70,8 @@ internal static class Compiler
     /// <summary>The models in the standard form, without the controller and in the user's units.</summary>
     /// <exception cref="InvalidProblemException">One is not valid.</exception>
     public static Plant[] Plants(Problem problem, double? holdStep = null) =>
-        Array.ConvertAll(Models(UsualTuning.Completed(problem), holdStep, new(holdStep ?? problem.SampleTime, fineness: 1)), model => model.Plant);
+        Array.ConvertAll(Models(UsualTuning.Completed(problem), holdStep, new(holdStep ?? problem.SampleTime, fineness: 1)),
+            model => model.Plant);
 
     public static void RequireHoldStep(double step)
     {
@@ -116,7 +120,8 @@ internal static class Compiler
         model = model.Num is null
             ? Descriptor.Remove(model with { Outputs = model.Outputs ?? (model.C is null ? model.States : null) })
             : TransferFunction.WithOutputWeight(model);
-        Plant plant = model.Num is null ? OfMatrices(model, delays, sampled, hold) : TransferFunction.Of(model, delays, sampled, holdStep, hold);
+        Plant plant = model.Num is null ? OfMatrices(model, delays, sampled, hold)
+            : TransferFunction.Of(model, delays, sampled, holdStep, hold);
         return new(model, plant with { Name = name });
     }
 

@@ -25,7 +25,8 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
     /// <summary>The model with the steps that integral action implies, where nothing else disturbs it.</summary>
     public static Model WithImpliedSteps(Model model, Problem problem)
     {
-        if (problem is not { Controller: { HasIntegral: true } controller, Norm: not Norm.Hinf } || model.HasStep || (model.B1 ?? model.X0) is not null)
+        if (problem is not { Controller: { HasIntegral: true } controller, Norm: not Norm.Hinf } || model.HasStep
+            || (model.B1 ?? model.X0) is not null)
             return model;
         GainLayout layout = (Sizes.Of(model) with { Controller = controller }).Layout;
         return model with { LoadStep = Build.DenseIdentity(layout.Inputs), SetpointStep = Build.DenseIdentity(layout.Integrated.Length) };
@@ -72,7 +73,8 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
     public (Matrix<double> B, Matrix<double> D) OutputDisturbance(Plant plant, Model model)
     {
         if (!layout.IsPid)
-            return (Build.Dense(plant.States + layout.Order, layout.Outputs), Build.DenseIdentity(layout.Columns, layout.Outputs));
+            return (Build.Dense(plant.States + layout.Order, layout.Outputs),
+                Build.DenseIdentity(layout.Columns, layout.Outputs));
         StateSpace terms = Terms();
         double[] inverse = Array.ConvertAll(StateScaling.Scales(Unscaled(plant, model)), scale => 1 / scale);
         return (Products.Scaled(Build.Dense(plant.States, layout.Outputs).Stack(terms.B), inverse, null), terms.D);
@@ -129,7 +131,8 @@ internal sealed class ControllerForm(GainLayout layout, double sampleTime, doubl
             Build.Dense(layout.Columns, integrated.Length, (i, j) => i == integrated[j] ? -1 : 0));
     }
 
-    private Plant Unscaled(Plant plant, Model model) => WithSteps(layout.IsPid ? OutputFilter.Apply(plant, Terms()) : plant, model);
+    private Plant Unscaled(Plant plant, Model model) =>
+        WithSteps(layout.IsPid ? OutputFilter.Apply(plant, Terms()) : plant, model);
 
     private Plant WithSteps(Plant plant, Model model)
     {

@@ -12,7 +12,8 @@ namespace Gainsmith.Numerics.Problems;
 /// <param name="Get">Its value in a problem.</param>
 /// <param name="Set">The problem with another.</param>
 internal sealed record LimitKey(
-    string Name, string Meaning, string Range, Predicate<double> IsInRange, Func<Model, double?> Get, Func<Model, double?, Model> Set)
+    string Name, string Meaning, string Range, Predicate<double> IsInRange, Func<Model, double?> Get, Func<Model, double?,
+        Model> Set)
     : Key<double?>(Name, Meaning, Get, Set)
 {
     public bool IsUpper => Name.StartsWith("max", StringComparison.Ordinal);
@@ -46,7 +47,8 @@ internal static class LimitKeys
         "positive", value => value > 0, p => p.MaxHinf, (p, v) => p with { MaxHinf = v });
 
     public static readonly LimitKey Sensitivity = Later(
-        "maxSensitivity", "The peak Ms of the sensitivity at the outputs is at most this. With several outputs it depends on their units.",
+        "maxSensitivity",
+            "The peak Ms of the sensitivity at the outputs is at most this. With several outputs it depends on their units.",
         "at least 1; 1.2 to 2 is usual", value => value >= 1, p => p.MaxSensitivity, (p, v) => p with { MaxSensitivity = v });
 
     public static readonly LimitKey GainMargin = Later(
@@ -55,7 +57,8 @@ internal static class LimitKeys
 
     public static readonly LimitKey PhaseMargin = Later(
         "minPhaseMargin", "The balanced disk margin of each input, a loop at a time, allows its phase this many degrees.",
-        "above 0 and below 90 degrees", value => value is > 0 and < 90, p => p.MinPhaseMargin, (p, v) => p with { MinPhaseMargin = v });
+        "above 0 and below 90 degrees", value => value is > 0 and < 90, p => p.MinPhaseMargin, (p, v) =>
+            p with { MinPhaseMargin = v });
 
     public static readonly LimitKey[] OfPoles = [DecayRate, Damping, Frequency];
 
@@ -71,7 +74,8 @@ internal static class LimitKeys
     }
 
     private static LimitKey Later(
-        string name, string meaning, string range, Predicate<double> isInRange, Func<Problem, double?> get, Func<Problem, double?, Problem> set) =>
+        string name, string meaning, string range, Predicate<double> isInRange, Func<Problem, double?> get, Func<Problem,
+            double?, Problem> set) =>
         new(name, meaning, range, isInRange, model => get((Problem)model), (model, value) => set((Problem)model, value))
         {
             PerModel = false,

@@ -33,7 +33,8 @@ internal static class OptionsCheck
         if (options.UsesOnlyGiven && problem.Guess is null)
             throw OfKey("K0", "is missing, but it is the only source of starts. Give K0, or start from other sources too.");
         if (options.Method != Method.Newton && (problem.HasPeaks || problem.Poles.HasShape))
-            throw OfOption("method", "must be newton for the H∞ norm and for any limit but minDecayRate. The paper's methods need a smooth cost.");
+            throw OfOption("method",
+                "must be newton for the H∞ norm and for any limit but minDecayRate. The paper's methods need a smooth cost.");
         if (options.Method == Method.NewtonFull && problem.Gains.Offset.Length > Limits.FreeParameters)
             throw new InvalidProblemException($"newton-full needs the Hessian in all {problem.Gains.Offset.Length} entries of K, and the limit is {Limits.FreeParameters}. Use newton.");
     }

@@ -45,7 +45,10 @@ public sealed record Problem : Model
     /// <summary>A hard limit α on the closed-loop poles: Re λ ≤ −α, or |λ| ≤ exp(−α·SampleTime).</summary>
     public double MinDecayRate { get; init; }
 
-    /// <summary>A hard limit: every closed-loop pole has at least this damping ratio. A sampled pole counts as ln λ / SampleTime.</summary>
+    /// <summary>
+    /// A hard limit: every closed-loop pole has at least this damping ratio. A sampled pole counts as ln λ /
+    /// SampleTime.
+    /// </summary>
     public double? MinDamping { get; init; }
 
     /// <summary>A hard limit: every closed-loop pole has at most this size, in rad/s.</summary>

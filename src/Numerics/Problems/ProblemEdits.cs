@@ -6,7 +6,9 @@ using static Gainsmith.Numerics.Messages.InvalidProblemException;
 
 namespace Gainsmith.Numerics.Problems;
 
-/// <summary>One entry of a matrix of the problem, counted from 0, or a limit. The key is spelt as in problem files: A, Q, K0.</summary>
+/// <summary>
+/// One entry of a matrix of the problem, counted from 0, or a limit. The key is spelt as in problem files: A, Q, K0.
+/// </summary>
 internal readonly record struct Cell(string Key, int Row, int Column)
 {
     public override string ToString() => LimitKeys.Named(Key)?.Name ?? Wording.Entry(Key, Row, Column);

@@ -27,7 +27,8 @@ internal static class Robustness
     public static double PhaseOfDisk(double disk) => double.RadiansToDegrees(2 * Math.Atan(disk / 2));
 
     /// <summary>The disk margin that both margins of a problem need; 0 without them.</summary>
-    public static double Disk(Problem problem) => Math.Max(DiskOfGain(problem.MinGainMargin ?? 0), DiskOfPhase(problem.MinPhaseMargin ?? 0));
+    public static double Disk(Problem problem) =>
+        Math.Max(DiskOfGain(problem.MinGainMargin ?? 0), DiskOfPhase(problem.MinPhaseMargin ?? 0));
 
     /// <exception cref="InvalidProblemException">A limit is out of range, or contradicts another.</exception>
     public static void Validate(Problem problem)
@@ -36,14 +37,16 @@ internal static class Robustness
             throw OfKey("norm", "must be h2 or hinf.");
         Array.ForEach(LimitKeys.All, key => LimitKeys.RequireRange(key, problem));
         if (problem.MaxFrequency is { } size && size <= problem.MinDecayRate)
-            throw OfKey("maxFrequency", $"is {Number(size)}, which leaves no room for poles that decay at minDecayRate = {Number(problem.MinDecayRate)}.");
+            throw OfKey("maxFrequency",
+                $"is {Number(size)}, which leaves no room for poles that decay at minDecayRate = {Number(problem.MinDecayRate)}.");
     }
 
     /// <exception cref="InvalidProblemException">The norm or a limit means nothing for this model.</exception>
     public static void RequireFit(Problem problem, Model model, bool sampled)
     {
         if (problem.Norm == Norm.Hinf && model.HasStep)
-            throw OfKey(model.LoadStep is null ? "setpointStep" : "loadStep", "adds the energy of a transient, which belongs to norm h2. Leave out the step, or the norm.");
+            throw OfKey(model.LoadStep is null ? "setpointStep"
+                : "loadStep", "adds the energy of a transient, which belongs to norm h2. Leave out the step, or the norm.");
         if (!sampled && model.Delay is not null && (problem.MinDamping ?? problem.MaxFrequency) is not null)
         {
             throw OfKey(problem.MinDamping is null ? "maxFrequency" : "minDamping",
@@ -54,13 +57,15 @@ internal static class Robustness
     /// <param name="problem">The problem.</param>
     /// <param name="time">The sample time, or 1 in continuous time.</param>
     public static PoleRegion Region(Problem problem, double time) => new(
-        -problem.MinDecayRate * time, Math.Min(problem.MinDamping ?? 0, HighestDamping), problem.MaxFrequency * time ?? double.PositiveInfinity);
+        -problem.MinDecayRate * time, Math.Min(problem.MinDamping ?? 0, HighestDamping),
+            problem.MaxFrequency * time ?? double.PositiveInfinity);
 
     /// <exception cref="InvalidProblemException">No w enters a model whose peak is limited.</exception>
     public static PeakGoal[] Limits(Problem problem, Channels[] models)
     {
         if (problem.MaxHinf is not null && !Array.TrueForAll(models, model => model.IsDisturbed))
-            throw OfKey("maxHinf", "limits the way from w to z, but only steps disturb this plant. Give B1, X0 or noise, or use maxSensitivity.");
+            throw OfKey("maxHinf",
+                "limits the way from w to z, but only steps disturb this plant. Give B1, X0 or noise, or use maxSensitivity.");
         IEnumerable<PeakGoal> Of(Channels channels, int model)
         {
             if (problem.MaxHinf is { } norm)

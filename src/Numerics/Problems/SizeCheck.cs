@@ -58,7 +58,8 @@ internal static class SizeCheck
         double squares = 0;
         foreach (Sizes sizes in Sizes.OfModels(problem))
             squares += Math.Pow(Math.Max(sizes.States, Math.Max(sizes.Inputs, sizes.Outputs)) + sizes.Layout.Columns - sizes.Outputs, 2);
-        int peaks = (Robustness.WeighsPeak(problem) ? 1 : 0) + (problem.MaxSensitivity is null ? 0 : 1) + (Robustness.Disk(problem) > 0 ? 1 : 0);
+        int peaks = (Robustness.WeighsPeak(problem) ? 1 : 0) + (problem.MaxSensitivity is null ? 0 : 1)
+            + (Robustness.Disk(problem) > 0 ? 1 : 0);
         return squares * (SharedSquares + (SquaresPerThread + peaks * SquaresPerPeak) * threads) * sizeof(double);
     }
 

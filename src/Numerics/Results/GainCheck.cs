@@ -50,7 +50,8 @@ internal static class GainCheck
 
         if ((result.SpectralRadius ?? result.SpectralAbscissa) is null)
             violations.Add("I − KD is singular, so the loop has no solution.");
-        violations.AddRange(result.Limits?.Where(LimitCheck.IsBroken).Select(limit => $"The closed loop {LimitCheck.Miss(limit)}.") ?? []);
+        violations.AddRange(result.Limits?.Where(LimitCheck.IsBroken)
+            .Select(limit => $"The closed loop {LimitCheck.Miss(limit)}.") ?? []);
         return new GainReport(result with { Status = stable ? Status.Stopped : Status.NotStabilized }, stable, violations);
     }
 

@@ -74,7 +74,8 @@ internal static class GainResults
                 ? result with { Status = Status.Stopped, Message = doubt }
                 : result with { Notes = [.. result.Notes, doubt] };
         }
-        if (formulation.Plants.Any(plant => plant.D is { } d && RunsAway(Matrix<double>.Build.DenseOfRowMajor(plant.Inputs, plant.Outputs, k) * d)))
+        if (formulation.Plants.Any(plant => plant.D is { } d
+            && RunsAway(Matrix<double>.Build.DenseOfRowMajor(plant.Inputs, plant.Outputs, k) * d)))
             result = result with { Notes = [.. result.Notes, AlgebraicLoop] };
         ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
         return result with

@@ -42,15 +42,20 @@ internal sealed class LimitCheck(CompiledProblem problem, double[] k, Complex[][
         : key == LimitKeys.GainMargin ? Robustness.GainOfDisk(Disk())
         : Robustness.PhaseOfDisk(Disk());
 
-    /// <summary>Where poles merge at their limit, a barrier keeps them up to a percent short of it. The nearest such limit is then active too.</summary>
+    /// <summary>
+    /// Where poles merge at their limit, a barrier keeps them up to a percent short of it. The nearest such limit is
+    /// then active too.
+    /// </summary>
     public static IReadOnlyList<LimitValue>? AtWall(IReadOnlyList<LimitValue>? limits)
     {
         LimitValue? nearest = limits?.Where(limit => LimitKeys.OfPoles.Any(key => key.Name == limit.Name)).MaxBy(Excess);
-        return nearest is null || IsBroken(nearest) || Excess(nearest) < -0.01 ? limits : [.. limits!.Select(limit => limit == nearest ? limit with { Active = true } : limit)];
+        return nearest is null || IsBroken(nearest) || Excess(nearest) < -0.01 ? limits
+            : [.. limits!.Select(limit => limit == nearest ? limit with { Active = true } : limit)];
     }
 
     /// <summary>The share of a limit by which its value breaks it; negative within it.</summary>
-    public static double Excess(LimitValue limit) => (LimitKeys.Named(limit.Name)!.IsUpper ? 1 : -1) * (limit.Value / limit.Limit - 1);
+    public static double Excess(LimitValue limit) =>
+        (LimitKeys.Named(limit.Name)!.IsUpper ? 1 : -1) * (limit.Value / limit.Limit - 1);
 
     public static bool IsBroken(LimitValue limit) => !limit.Active && !(Excess(limit) <= 0);
 

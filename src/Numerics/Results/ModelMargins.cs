@@ -27,7 +27,9 @@ internal sealed record ModelMargins(
 {
     public const int MostSignals = 64;
 
-    /// <summary>Beyond this many states, a figure that no limit rests on is that of the sweep alone: a proof would take long.</summary>
+    /// <summary>
+    /// Beyond this many states, a figure that no limit rests on is that of the sweep alone: a proof would take long.
+    /// </summary>
     private const int LargestProved = 200;
 
     /// <param name="problem">The problem.</param>
@@ -48,7 +50,8 @@ internal sealed record ModelMargins(
             return new(plant.Name, inputs, null, []);
         Peak sensitivity = PeakOf(channels.Sensitivity());
         double ms = Norm(sensitivity);
-        return new(plant.Name, inputs, ms, double.IsFinite(ms) ? Curve(sensitivity, inputs[0].Classical, problem.SampleTime) : []);
+        return new(plant.Name, inputs, ms, double.IsFinite(ms)
+            ? Curve(sensitivity, inputs[0].Classical, problem.SampleTime) : []);
     }
 
     /// <summary>At the frequencies of a loop gain, and at the summits.</summary>
@@ -57,9 +60,11 @@ internal sealed record ModelMargins(
         double Warped(double frequency) => step > 0 ? Math.Tan(frequency * step / 2) : frequency;
         double Unwarped(double frequency) => step > 0 ? 2 * Math.Atan(frequency) / step : frequency;
         IEnumerable<(double, double)> Of(double[] four) => four.Zip(
-            Enumerable.Repeat(peak.Response.Gains(Vector256.Create([.. four.Select(Warped), 0, 0, 0])), 4).Select((gains, lane) => gains[lane]));
+            Enumerable.Repeat(peak.Response.Gains(Vector256.Create([.. four.Select(Warped), 0, 0, 0])), 4)
+                .Select((gains, lane) => gains[lane]));
 
         IEnumerable<double> summits = peak.Samples.Where(sample => sample.IsSummit).Select(sample => Unwarped(sample.Frequency));
-        return [.. grid.LoopGain.Select(point => point.Frequency).Concat(summits).Where(double.IsNormal).Order().Chunk(4).SelectMany(Of)];
+        return [.. grid.LoopGain.Select(point => point.Frequency).Concat(summits).Where(double.IsNormal).Order().Chunk(4)
+            .SelectMany(Of)];
     }
 }

@@ -75,7 +75,10 @@ public sealed record Result
     /// <summary>The limits that hold K back, such as <c>upper[1,3]</c> and <c>minDecayRate</c>.</summary>
     public IReadOnlyList<string> ActiveConstraints { get; init; } = [];
 
-    /// <summary>Each limit of the problem, with its value under K or, where they were not met, under the nearest gain. Null without limits.</summary>
+    /// <summary>
+    /// Each limit of the problem, with its value under K or, where they were not met, under the nearest gain. Null
+    /// without limits.
+    /// </summary>
     public IReadOnlyList<LimitValue>? Limits { get; init; }
 
     /// <summary>Remarks on the search, such as a source of starts that could not be used.</summary>

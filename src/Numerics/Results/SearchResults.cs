@@ -35,7 +35,8 @@ internal static class SearchResults
         {
             (null, null) when missed is not null => (Status.NotMet, NotMet(problem, missed, tally.Run)),
             (null, null) => (Status.NotStabilized, NotStabilized(problem.Formulation, tally) + NoiseAdvice(problem)),
-            (null, _) => (Status.Stopped, $"{interruption} ended the search before it had a {(missed is null ? "stable gain" : "gain within the limits")}."),
+            (null, _) => (Status.Stopped,
+                $"{interruption} ended the search before it had a {(missed is null ? "stable gain" : "gain within the limits")}."),
             (_, not null) => (Status.Stopped, $"{interruption} ended the search. {BestSoFar}."),
             _ => Ending(problem.Formulation, best, lowerBound),
         };
@@ -118,7 +119,8 @@ internal static class SearchResults
 
     private static string NotMet(CompiledProblem problem, LimitValue[] nearest, int starts)
     {
-        LimitValue[] missed = nearest.Any(LimitCheck.IsBroken) ? Array.FindAll(nearest, LimitCheck.IsBroken) : [nearest.MaxBy(LimitCheck.Excess)!];
+        LimitValue[] missed = nearest.Any(LimitCheck.IsBroken) ? Array.FindAll(nearest, LimitCheck.IsBroken)
+            : [nearest.MaxBy(LimitCheck.Excess)!];
         string advice = problem.HasUsualTuning
             ? "That limit comes with the usual tuning. Give a larger maxSensitivity, beside loadStep = 1 and R = 0, or try another controller."
             : $"Relax {Listed([.. missed.Select(limit => limit.Name)])}, or try a controller with more freedom, or more --starts.";

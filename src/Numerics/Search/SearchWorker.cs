@@ -122,7 +122,8 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         Rework(tally.Basins.Take(mayGoOn ? 1 : 0).Where(basin => basin.Best.End == StartEnd.Flat), runner.Continue);
 
         Basin best = tally.Basins[0];
-        if (best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability || (problem.IsHinf && best.Best.End == StartEnd.Converged)
+        if (best.Best.End is StartEnd.InfiniteGain or StartEnd.EdgeOfStability
+            || (problem.IsHinf && best.Best.End == StartEnd.Converged)
             || (mayGoOn && !problem.HasNaturalBarrier && best.Best is { End: StartEnd.StepLimit or StartEnd.Stalled, GainError: null }))
         {
             // A moderate gain costs a little more than the extreme ones behind it, and still stays first.

@@ -68,7 +68,8 @@ internal static class StartBudget
 
         // Where every start agrees, only a third of the budget is spent on looking for dissent.
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(outline);
-        int affordable = (int)Math.Min(MostStarts, tally.Run * (IsSimple(tally) && !outline.HasFurtherLimits ? Budget / 3 : Budget) / work);
+        int affordable = (int)Math.Min(MostStarts,
+            tally.Run * (IsSimple(tally) && !outline.HasFurtherLimits ? Budget / 3 : Budget) / work);
         int needed = tally.Basins.IsEmpty || !AgreesByCost(outline) ? Needed(tally, work)
             : outline.IsHinf ? NeededForPeaks(tally, work)
             : NeededForOrder(tally);
@@ -98,7 +99,10 @@ internal static class StartBudget
     /// <summary>A controller has many gains, and a peak is often flat in some of them.</summary>
     private static bool AgreesByCost(ProblemOutline outline) => outline.Order > 0 || outline.IsHinf;
 
-    /// <summary>Descents on peaks are dear, and many end unfinished. So a few that come near the best suffice, if it was found early.</summary>
+    /// <summary>
+    /// Descents on peaks are dear, and many end unfinished. So a few that come near the best suffice, if it was found
+    /// early.
+    /// </summary>
     private static int NeededForPeaks(Tally tally, double work)
     {
         double best = tally.Basins[0].J();
@@ -107,7 +111,10 @@ internal static class StartBudget
         return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)), Math.Min(Doubt / 2, 3 * tally.Run / agreeing));
     }
 
-    /// <summary>These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by their J.</summary>
+    /// <summary>
+    /// These starts come from the order below and from LQG controllers, so fewer must agree. Unfinished ones agree by
+    /// their J.
+    /// </summary>
     private static int NeededForOrder(Tally tally)
     {
         double best = tally.Basins[0].J();
@@ -118,7 +125,9 @@ internal static class StartBudget
     }
 
     /// <summary>A factorization and its share of a Hessian, with a constant for what dominates on tiny plants.</summary>
-    /// <remarks>Sweeps and barriers take several times that, the more so for all of w and z, and have a larger constant.</remarks>
+    /// <remarks>
+    /// Sweeps and barriers take several times that, the more so for all of w and z, and have a larger constant.
+    /// </remarks>
     private static double WorkPerEvaluation(ProblemOutline outline)
     {
         double loop = Math.Pow(outline.States + 4, 3) * (1 + Math.Min(outline.Parameters, 100) / 30.0)

@@ -75,7 +75,8 @@ internal sealed record Tally
         this with { Basins = Merged(Basins.Remove(basin), basin with { Best = outcome }, outline) };
 
     /// <summary>The share by which the cost at such an end may differ from that of the minimum next to it.</summary>
-    private static double Noise(StartEnd end) => end switch { StartEnd.Stalled => LocalSolver.CostNoise, StartEnd.Flat => 1e-5, _ => 1e-7 };
+    private static double Noise(StartEnd end) =>
+        end switch { StartEnd.Stalled => LocalSolver.CostNoise, StartEnd.Flat => 1e-5, _ => 1e-7 };
 
     private static ImmutableArray<Basin> Merged(ImmutableArray<Basin> basins, Basin basin, ProblemOutline outline)
     {

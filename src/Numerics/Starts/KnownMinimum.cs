@@ -8,7 +8,9 @@ internal sealed record KnownMinimum(double[] K, double J)
     /// <summary>Whether a limit on the poles holds it back.</summary>
     public bool IsAtWall { get; init; }
 
-    /// <summary>Whether z, on a path of barriers of weight μ or on its way there, is about as near as that μ lets it come.</summary>
+    /// <summary>
+    /// Whether z, on a path of barriers of weight μ or on its way there, is about as near as that μ lets it come.
+    /// </summary>
     public bool Ends(GainSet gains, double[] units, ReadOnlySpan<double> z, double cost, double mu) =>
         cost > J && cost < J + 5 * mu && IsNear(gains, units, z, 0.1);
 

@@ -116,7 +116,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             StartEnd? paced = null;
 
             // A trust region that shrinks at the wall lets every other step pass.
-            int Blocked(Step step) => problem.HasPeaks ? Math.Max(blocked + (step.Blocked ? 3 : -1), 0) : step.Blocked ? blocked + 1 : 0;
+            int Blocked(Step step) => problem.HasPeaks ? Math.Max(blocked + (step.Blocked ? 3 : -1), 0) : step.Blocked
+                ? blocked + 1 : 0;
             bool Interrupt(Step step) => (IsWithin && (Joined = Joins(z) || _known?.Levels(firstJ, newton.Value) == true))
                 || IsTooLarge(z) || (HasWall && (blocked = Blocked(step)) >= 6)
                 || (paced = pace?.After(newton.Value, _size.Of(z))) is not null;
@@ -140,7 +141,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
         if (!problem.IsMinimax && pathEnd is DescentEnd.Converged or DescentEnd.Stalled)
         {
             double[] free = [.. z];
-            DescentEnd freeEnd = newton.Run(evaluator.Mean, free, new Stopping(NewtonTolerance, stepsLeft(), _ => IsTooLarge(free)));
+            DescentEnd freeEnd = newton.Run(evaluator.Mean, free,
+                new Stopping(NewtonTolerance, stepsLeft(), _ => IsTooLarge(free)));
             if (evaluator.ShapeExcess(problem.Gains.ToGain(free)) < 1)
             {
                 free.CopyTo(z, 0);
@@ -172,7 +174,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             earlier = muBefore > 0 ? before : null;
             if (Joined || (!IsWithin && evaluator.RoughExcess(problem.Gains.ToGain(z)) > 1 + 5 * weight))
                 return end;
-            if (problem.HasPeaks && muBefore > 0 && Cost(z) - 30 * mu > _costToBeat && Cost(z) - (Cost(before) - Cost(z)) > _costToBeat)
+            if (problem.HasPeaks && muBefore > 0 && Cost(z) - 30 * mu > _costToBeat
+                && Cost(z) - (Cost(before) - Cost(z)) > _costToBeat)
                 return DescentEnd.Interrupted;
             if (smoothing.Barrier is not { } barrier)
                 continue;
@@ -188,7 +191,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
         {
             smoothing.Tighten(barrierWeight, problem.Gains.ToGain(z));
             bool Interrupt(Step _) => IsTooLarge(z)
-                || (Joined = IsWithin && _known is { } known && known.Ends(problem.Gains, sizes.Units, z, Cost(z), barrierWeight));
+                || (Joined = IsWithin && _known is { } known
+                    && known.Ends(problem.Gains, sizes.Units, z, Cost(z), barrierWeight));
             return newton.Run(smoothing.Objective, z, new Stopping(tolerance, stepsLeft(), Interrupt, polish));
         }
 
@@ -222,7 +226,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
     };
 
     private bool Joins(double[] z) =>
-        newton is Minimizer { WasIndefinite: false } smooth && _known?.Attracts(problem.Gains, sizes.Units, z, smooth.Value, smooth.Gradient) == true;
+        newton is Minimizer { WasIndefinite: false } smooth
+            && _known?.Attracts(problem.Gains, sizes.Units, z, smooth.Value, smooth.Gradient) == true;
 
     private bool IsNearWall(double[] z) => evaluator.Growth(problem.Gains.ToGain(z)) > problem.Poles.GrowthLimit - 1e-6 * sizes.Rate;
 

@@ -28,7 +28,8 @@ internal sealed class Moderation
     private readonly double _negligible;
     private readonly int _maxSteps;
 
-    public Moderation(Formulation problem, TypicalSizes sizes, Evaluator evaluator, IDescent newton, LocalSolver solver, int maxSteps)
+    public Moderation(Formulation problem, TypicalSizes sizes, Evaluator evaluator, IDescent newton, LocalSolver solver,
+        int maxSteps)
     {
         (_problem, _evaluator, _newton, _solver, _maxSteps) = (problem, evaluator, newton, solver, maxSteps);
         _negligible = TypicalSizes.Negligible * sizes.Cost;

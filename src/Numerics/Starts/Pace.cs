@@ -1,6 +1,8 @@
 namespace Gainsmith.Numerics.Starts;
 
-/// <summary>Ends a descent on peaks that has little left to win. Ties that shift at each step could keep it going for long.</summary>
+/// <summary>
+/// Ends a descent on peaks that has little left to win. Ties that shift at each step could keep it going for long.
+/// </summary>
 /// <param name="costToBeat">The best cost of earlier rounds, if there is one.</param>
 /// <param name="negligible">A cost that counts as none.</param>
 /// <param name="isHinf">Whether the cost is a peak. Any other soon converges once it is near a minimum.</param>
@@ -34,7 +36,8 @@ internal sealed class Pace(double? costToBeat, double negligible, bool isHinf)
         double fall = _path.Count > Window ? Math.Abs(_path[^(Window + 1)].Cost - cost) : double.PositiveInfinity;
         if (fall < Slight * cost)
             return HasGrown(factor: 2, share: 1e-3) ? StartEnd.InfiniteGain : StartEnd.Flat;
-        bool agrees = isHinf && _path.Count > 3 && cost > costToBeat && cost < (1 + Near) * costToBeat && _path[^4].Cost - cost < 2 * Near * cost;
+        bool agrees = isHinf && _path.Count > 3 && cost > costToBeat && cost < (1 + Near) * costToBeat
+            && _path[^4].Cost - cost < 2 * Near * cost;
         return agrees || cost - Windows * fall > costToBeat ? StartEnd.Flat : null;
     }
 

@@ -28,7 +28,8 @@ internal sealed class ShapeEntry(Formulation problem, Evaluator evaluator, Minim
             foreach (ShapeBarrier shape in _shapes)
                 shape.Region = problem.Poles.Widened(width);
             Barrier.Centre(0.1, problem.Gains.ToGain(z));
-            DescentEnd end = minimizer.Run(Barrier, z, new Stopping(3e-3, StepsPerStage, _ => Excess() < 1, Polish: false, Reach: 3));
+            DescentEnd end = minimizer.Run(Barrier, z,
+                new Stopping(3e-3, StepsPerStage, _ => Excess() < 1, Polish: false, Reach: 3));
             excess = Excess();
             gap = Math.Min((width - excess) * (end == DescentEnd.StepLimit ? 0.4 : 0.15), 0.3 * excess);
             if (!(gap > 1e-4 * (excess - 1)))

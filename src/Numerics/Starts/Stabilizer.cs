@@ -35,7 +35,9 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
         return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
     }
 
-    /// <summary>Takes a stable z some steps down the smooth cost, which draws it away from the edge and from a huge gain.</summary>
+    /// <summary>
+    /// Takes a stable z some steps down the smooth cost, which draws it away from the edge and from a huge gain.
+    /// </summary>
     /// <param name="z">The parameters.</param>
     /// <param name="draws">With these, the cost gets random weights.</param>
     /// <param name="steps">The most steps.</param>

@@ -81,12 +81,14 @@ internal sealed class StartRunner
     public StartOutcome Moderate(StartOutcome extreme, double? ceiling, IIterationObserver? observer, CancellationToken stop)
     {
         Begin(observer, null, stop);
-        var moderation = new Moderation(_problem, _sizes, _evaluator, Newton, _solver, _problem.HasPeaks ? FirstSteps : 2 * MaxSteps);
+        var moderation = new Moderation(_problem, _sizes, _evaluator, Newton, _solver, _problem.HasPeaks ? FirstSteps
+            : 2 * MaxSteps);
         try
         {
             double[] from = _problem.Gains.Nearest(extreme.K);
             double size = _solver.SizeOf(from);
-            if (_problem.HasPeaks && size < (extreme.End switch { StartEnd.Converged => LocalSolver.LargeGain, StartEnd.InfiniteGain => 1e5, _ => 0 }))
+            if (_problem.HasPeaks
+                && size < (extreme.End switch { StartEnd.Converged => LocalSolver.LargeGain, StartEnd.InfiniteGain => 1e5, _ => 0 }))
                 return extreme;
             if (moderation.Of(from, ceiling) is not var (z, end))
                 return extreme.End == StartEnd.Converged ? extreme with { End = StartEnd.Flat } : extreme;
@@ -186,7 +188,7 @@ internal sealed class StartRunner
     private double[]? StableGain(StartPlan plan, ref StartOutcome outcome, CancellationToken stop)
     {
         var draws = new Draws(_options.Seed, plan.Index);
-        double[]? z = FirstGain(plan, draws, stop);
+        double[]? z = FirstGain.Of(plan, _problem, _sizes, _stabilizer, draws, stop);
         if (z is null)
         {
             outcome = outcome with { Source = StartSource.Random, LmiInfeasible = plan.Source == StartSource.Lmi };
@@ -234,7 +236,7 @@ internal sealed class StartRunner
         double excess = _evaluator.Excess(k);
 
         // Limits that only one gain meets leave a descent no room, but for their tolerance.
-        if (excess < Accuracy.Tolerated && _evaluator.CostWithError(k) is (< double.PositiveInfinity and var j, var error))
+        if (excess < Accuracy.Tolerated && _evaluator.CostWithError(k) is ( < double.PositiveInfinity and var j, var error))
             return outcome with { End = StartEnd.Flat, K = k, J = j, Error = error, WallWeight = null };
         return double.IsFinite(excess)
             ? outcome with { End = StartEnd.NotMet, Miss = new(k, excess), WallWeight = null }
@@ -242,7 +244,8 @@ internal sealed class StartRunner
     }
 
     /// <summary>Whether a peak is the cost or at its limit. Extended precision cannot finish such a descent.</summary>
-    private bool IsHeldByPeak(double[] k) => _problem.IsHinf || _evaluator.PeakLimits.Any(peak => peak.Weight * peak.Value(k) > 0.999);
+    private bool IsHeldByPeak(double[] k) => _problem.IsHinf
+        || _evaluator.PeakLimits.Any(peak => peak.Weight * peak.Value(k) > 0.999);
 
     /// <summary>Adds the gain and its cost, with more digits where rounding calls for them.</summary>
     private StartOutcome Completed(StartOutcome outcome, double[] z)
@@ -311,36 +314,5 @@ internal sealed class StartRunner
         (_newton.Observer, _newton.History, _newton.Stop) = (observer, record, stop);
         (_chosen.Observer, _chosen.History, _chosen.Stop) = (observer, record, stop);
         _evaluator.Stop = stop;
-    }
-
-    /// <summary>The parameters that the planned source gives; null for a fresh random draw, and where it has none.</summary>
-    private double[]? FirstGain(StartPlan plan, Draws draws, CancellationToken stop)
-    {
-        GainSet gains = _problem.Gains;
-        FullStateRegulator? regulator = _sizes.Regulators[plan.Ordinal % _sizes.Regulators.Length];
-        switch (plan.Source)
-        {
-            case StartSource.Given:
-                return gains.Nearest(plan.Anchor ?? _problem.Guess ?? gains.Offset);
-            case StartSource.Lmi when regulator is not null && LmiStart.Fits(_problem):
-                return LmiStart.Find(_problem, regulator, plan.Ordinal, draws, stop) is { } gain ? gains.Nearest(gain) : null;
-            case StartSource.Riccati when _problem.Order > 0:
-                return ControllerStart.Reduced(_problem, _sizes, plan.Ordinal, draws, stop) is { } reduced
-                    ? gains.Nearest(reduced)
-                    : null;
-            case StartSource.Random when plan.LowerOrder is { } lower:
-                return gains.Nearest(ControllerStart.WithState(_problem, _sizes, lower, plan.Ordinal, draws));
-            case StartSource.Riccati when regulator is not null:
-                if (plan.Ordinal > 0)
-                    regulator = FullStateRegulator.Of(RiccatiStart.Reweighted(regulator.Plant, draws, 2, draws.Decades(-3, 3)), 1e-2, stop);
-                return regulator is null ? null : RiccatiStart.Project(gains, regulator);
-            case StartSource.Random when plan.Anchor is not null && gains.Count > 0:
-                double[]? partner = plan.Partner is null ? null : gains.Nearest(plan.Partner);
-                return RandomStart.Around(gains.Nearest(plan.Anchor), partner, _sizes.Units, draws);
-            case StartSource.Random when plan.Cautious:
-                return _stabilizer.TowardOpenLoop(RandomStart.Small(_sizes.Units, draws));
-            default:
-                return null;
-        }
     }
 }

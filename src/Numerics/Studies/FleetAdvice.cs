@@ -42,7 +42,8 @@ internal static class FleetAdvice
             Result none = WithGain(row.Result, new Result()) with
             {
                 Status = shared.K is null ? shared.Status : Status.NotStabilized,
-                Message = shared.K is null ? $"The fleet has no shared gain. {shared.Message}{(shared.Status == Status.NotMet ? Strictest : "")}"
+                Message = shared.K is null
+                    ? $"The fleet has no shared gain. {shared.Message}{(shared.Status == Status.NotMet ? Strictest : "")}"
                     : "The shared gain does not suit this unit. Units share a gain only if they have the inputs, outputs, controller, sign convention and sample time of the first.",
             };
             return row with { Result = Remark(none, advice.Action == UnitAction.Urgent ? Unstable : null), Advice = advice with { Action = UnitAction.Failed } };
@@ -64,7 +65,8 @@ internal static class FleetAdvice
             Status = shared.Status,
             Message = shared.Message,
             Notes = imposed.Length == 0 ? row.Result.Notes
-                : [.. row.Result.Notes, $"The shared gain is held back by {Wording.Listed(imposed)}, which another unit asks of all."],
+                : [.. row.Result.Notes,
+                    $"The shared gain is held back by {Wording.Listed(imposed)}, which another unit asks of all."],
             GradientNorm = shared.GradientNorm,
             HessianMinEigenvalue = shared.HessianMinEigenvalue,
         };

@@ -29,7 +29,8 @@ internal static class SharedProblem
                 continue;
             }
             shared = LimitKeys.All.Aggregate(
-                Constrained(shared, unit), (limited, key) => (Problem)key.Set(limited, key.Stricter(key.Get(limited), key.Get(unit))));
+                Constrained(shared, unit), (limited, key) =>
+                    (Problem)key.Set(limited, key.Stricter(key.Get(limited), key.Get(unit))));
             if (unit.Models.Count == 0)
                 models.Add(Keys.Inherit(new Model { Name = unit.Name }, unit));
             double total = shared.Objective == Objective.Mean ? unit.Models.Sum(model => model.Weight) : 1;

@@ -55,7 +55,8 @@ internal sealed class SweepStudy(Job job) : Study(job)
     /// <summary>The point under the base weights, so that the parts of J compare between points.</summary>
     public override CompiledProblem CostBasis(int item, CompiledProblem problem)
     {
-        var others = Array.FindAll(PointOf(item), at => Keys.Matrix(at.Axis.Cell?.Key ?? at.Axis.Label) is not { IsWeight: true });
+        var others = Array.FindAll(PointOf(item), at =>
+            Keys.Matrix(at.Axis.Cell?.Key ?? at.Axis.Label) is not { IsWeight: true });
         try
         {
             return Compiler.Compile(Swept(base.ProblemOf(item), others), Job.DiscretizeStep);

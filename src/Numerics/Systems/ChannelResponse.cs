@@ -27,11 +27,13 @@ internal sealed class ChannelResponse
     public ChannelResponse(ClosedLoop loop, Plant plant, Channel channel)
     {
         (_loop, _n, _sampled) = (loop, plant.States, plant.Sampled);
-        (Performances, Disturbances, Inputs, Outputs) = (channel.C1.RowCount, channel.B1.ColumnCount, plant.Inputs, plant.Outputs);
+        (Performances, Disturbances, Inputs, Outputs) = (channel.C1.RowCount, channel.B1.ColumnCount, plant.Inputs,
+            plant.Outputs);
         _algebra = plant.D is null ? null : new(plant.D);
         _response = new(_n, Height, Width);
         _singular = IsWide ? new(Disturbances, Performances, 1, Width) : new(Performances, Disturbances, Width, 1);
-        (_b, _b1, _d21) = (plant.B.ToRowMajorArray(), channel.B1.Resize(_n, Width).ToRowMajorArray(), channel.D21.ToRowMajorArray());
+        (_b, _b1, _d21) = (plant.B.ToRowMajorArray(), channel.B1.Resize(_n, Width).ToRowMajorArray(),
+            channel.D21.ToRowMajorArray());
         _c = channel.C1.Stack(plant.C).ToRowMajorArray();
         _du = (plant.D is { } d ? channel.D12.Stack(d) : channel.D12.Resize(Height, Inputs)).ToRowMajorArray();
         _dw = channel.D11.Stack(channel.D21).Resize(Height, Width).ToRowMajorArray();

@@ -4,10 +4,14 @@ using static Gainsmith.Numerics.Dense.Products;
 
 namespace Gainsmith.Numerics.Systems;
 
-/// <summary>The Hamiltonian test: γ is a singular value at ω just where jω is an eigenvalue of H(γ) (Boyd et al., 1989).</summary>
+/// <summary>
+/// The Hamiltonian test: γ is a singular value at ω just where jω is an eigenvalue of H(γ) (Boyd et al., 1989).
+/// </summary>
 internal static class LevelSet
 {
-    /// <summary>Frequencies of which one has a gain above γ if any has. It needs a stable system and γ above its gain at ∞.</summary>
+    /// <summary>
+    /// Frequencies of which one has a gain above γ if any has. It needs a stable system and γ above its gain at ∞.
+    /// </summary>
     /// <remarks>
     /// Every eigenvalue counts as a crossing, so no tolerance has to say which lie on the axis.
     /// A sampled system is seen through <c>z = (1 + jω)/(1 − jω)</c>.
@@ -25,7 +29,8 @@ internal static class LevelSet
         StateSpace.AddAt(upper, 0, 0, a);
         StateSpace.AddAt(lower, 0, 0, -Gram(c).Append(a.Transpose()));
 
-        double[] crossings = [0, .. Spectrum.Of(upper.Stack(lower)).Select(root => root.Imaginary).Where(part => part > 0).Order()];
+        double[] crossings = [0,
+            .. Spectrum.Of(upper.Stack(lower)).Select(root => root.Imaginary).Where(part => part > 0).Order()];
         return [.. crossings, .. crossings.Zip(crossings[1..], (low, high) => low > 0 ? Math.Sqrt(low * high) : high / 2)];
     }
 

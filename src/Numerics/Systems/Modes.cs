@@ -8,7 +8,9 @@ namespace Gainsmith.Numerics.Systems;
 /// <summary>B and C in the eigenvectors of a closed loop, in the order of its poles.</summary>
 internal sealed class Modes(ClosedLoop loop, Plant plant)
 {
-    /// <summary>Poles that only a larger change of basis would separate are left coupled: rounding would swamp the result.</summary>
+    /// <summary>
+    /// Poles that only a larger change of basis would separate are left coupled: rounding would swamp the result.
+    /// </summary>
     private const double LargestShear = 1e9;
 
     private readonly int _n = plant.States, _m = plant.Inputs, _q = plant.Outputs;
@@ -16,7 +18,8 @@ internal sealed class Modes(ClosedLoop loop, Plant plant)
     private readonly double[] _real = Square(plant), _v = Square(plant), _wt = Square(plant);
     private readonly double[] _thin = new double[plant.States * Math.Max(plant.Inputs, plant.Outputs)];
     private readonly Complex[] _t = new Complex[plant.States * plant.States], _poles = new Complex[plant.States];
-    private readonly Complex[] _inputs = new Complex[plant.States * plant.Inputs], _outputs = new Complex[plant.States * plant.Outputs];
+    private readonly Complex[] _inputs = new Complex[plant.States * plant.Inputs],
+        _outputs = new Complex[plant.States * plant.Outputs];
 
     public Span<Complex> Input(int mode) => _inputs.AsSpan(mode * _m, _m);
 
@@ -42,7 +45,8 @@ internal sealed class Modes(ClosedLoop loop, Plant plant)
         {
             for (int i = j - 1; i >= 0; i--)
             {
-                if (_t[i * _n + j] / (_poles[j] - _poles[i]) is var factor && ComplexVectors.Square(factor) < LargestShear * LargestShear)
+                if (_t[i * _n + j] / (_poles[j] - _poles[i]) is var factor
+                    && ComplexVectors.Square(factor) < LargestShear * LargestShear)
                     Shear(i, j, factor);
             }
         }

@@ -12,7 +12,8 @@ public sealed class OctaveNormTests
     public void The_norm_agrees_with_that_of_Octave()
     {
         string folder = Path.GetTempPath();
-        Assert.SkipWhen(Programs.Run("octave-cli", folder, "--eval", "disp(numel(pkg('list', 'control')))") == "0", "Octave has no control package.");
+        Assert.SkipWhen(Programs.Run("octave-cli", folder, "--eval", "disp(numel(pkg('list', 'control')))") == "0",
+            "Octave has no control package.");
         Problem[] problems = [.. Enumerable.Range(0, 24).Select(Draw)];
 
         // Octave's own tolerance is 1 % unless it is given one.
@@ -23,7 +24,8 @@ public sealed class OctaveNormTests
         Assert.Equal(problems.Length, norms.Length);
         foreach (var (problem, norm) in problems.Zip(norms))
         {
-            GainReport report = GainCheck.Run(Compiler.Compile(problem), Matrix<double>.Build.Dense(1, 5), TestContext.Current.CancellationToken);
+            GainReport report = GainCheck.Run(Compiler.Compile(problem), Matrix<double>.Build.Dense(1, 5),
+                TestContext.Current.CancellationToken);
             Assert.Equal(1, report.Result.J!.Value / double.Parse(norm, CultureInfo.InvariantCulture), 1e-6);
         }
     }

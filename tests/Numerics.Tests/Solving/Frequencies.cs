@@ -6,7 +6,9 @@ namespace Gainsmith.Numerics.Tests.Solving;
 /// <summary>The figures of a loop from its transfer functions, on a fine grid.</summary>
 internal static class Frequencies
 {
-    /// <summary>The largest value for ω from 1e-4 to 1e4, or to the Nyquist frequency. Each local maximum of a grid is refined.</summary>
+    /// <summary>
+    /// The largest value for ω from 1e-4 to 1e4, or to the Nyquist frequency. Each local maximum of a grid is refined.
+    /// </summary>
     public static double Peak(Func<double, double> gain, double step = 0)
     {
         double[] grid = MathNet.Numerics.Generate.LogSpaced(500, -4, step > 0 ? Math.Log10(Math.PI / step) : 4);
@@ -15,11 +17,13 @@ internal static class Frequencies
         for (int i = 1; i < grid.Length - 1; i++)
         {
             (double low, double high) = (grid[i - 1], grid[i + 1]);
-            for (int round = 0; round < 30 && values[i] > Math.Max(values[i - 1], values[i + 1]) && values[i] > 0.9 * best; round++)
+            for (int round = 0; round < 30 && values[i] > Math.Max(values[i - 1], values[i + 1])
+                && values[i] > 0.9 * best; round++)
             {
                 (double left, double right) = (0.6 * low + 0.4 * high, 0.4 * low + 0.6 * high);
                 (double atLeft, double atRight) = (gain(left), gain(right));
-                (low, high, best) = atLeft > atRight ? (low, right, Math.Max(best, atLeft)) : (left, high, Math.Max(best, atRight));
+                (low, high, best) = atLeft > atRight ? (low, right, Math.Max(best, atLeft))
+                    : (left, high, Math.Max(best, atRight));
             }
         }
         return best;
@@ -30,12 +34,15 @@ internal static class Frequencies
     {
         (int n, int m, int q, double step) = (problem.A!.RowCount, gain.RowCount, gain.ColumnCount, problem.SampleTime);
         Matrix<double> d = problem.D ?? Matrix<double>.Build.Dense(q, m), c = problem.C ?? Matrix<double>.Build.DenseIdentity(n);
-        Matrix<double> f = (Matrix<double>.Build.DenseIdentity(m) - gain * d).Solve(gain * c), closed = problem.A + problem.B! * f;
+        Matrix<double> f = (Matrix<double>.Build.DenseIdentity(m) - gain * d).Solve(gain * c), closed = problem.A
+            + problem.B! * f;
         Complex[] poles = [.. closed.Evd().EigenValues.Select(pole => step > 0 ? Complex.Log(pole) / step : pole)];
         Matrix<Complex> I(int size) => Matrix<Complex>.Build.DenseIdentity(size);
-        Matrix<Complex> Resolvent(Matrix<double> a, double w) => ((step > 0 ? Complex.Exp(new(0, w * step)) : new(0, w)) * I(n) - a.ToComplex()).Inverse();
+        Matrix<Complex> Resolvent(Matrix<double> a, double w) =>
+            ((step > 0 ? Complex.Exp(new(0, w * step)) : new(0, w)) * I(n) - a.ToComplex()).Inverse();
         Matrix<Complex> Plant(double w) => c.ToComplex() * Resolvent(problem.A, w) * problem.B!.ToComplex() + d.ToComplex();
-        double Disk() => 1 / Enumerable.Range(0, m).Max(i => Peak(w => ((I(m) - gain.ToComplex() * Plant(w)).Inverse()[i, i] - 0.5).Magnitude, step));
+        double Disk() => 1 / Enumerable.Range(0, m)
+            .Max(i => Peak(w => ((I(m) - gain.ToComplex() * Plant(w)).Inverse()[i, i] - 0.5).Magnitude, step));
         return limit switch
         {
             "minDecayRate" => poles.Min(pole => -pole.Real),

@@ -19,14 +19,16 @@ public class LimitTests
     public void Limits_that_a_known_gain_just_meets_are_met_at_no_higher_cost(int seed)
     {
         var random = new Random(seed);
-        Matrix<double> known = Uniform(random, 2, 2), b = Uniform(random, 3, 2), c = Uniform(random, 2, 3), closed = Uniform(random, 3, 3);
+        Matrix<double> known = Uniform(random, 2, 2), b = Uniform(random, 3, 2), c = Uniform(random, 2, 3),
+            closed = Uniform(random, 3, 3);
         closed -= (closed.Evd().EigenValues.Max(pole => pole.Real) + 0.8) * Identity(3);
         (Matrix<double>? d, double step) = (seed % 4 == 1 ? 0.2 * Uniform(random, 2, 2) : null, seed % 3 == 2 ? 0.2 : 0);
         (closed, b) = step > 0 ? (MatrixExponential.Of(step * closed), step * b) : (closed, b);
         Matrix<double> effective = d is null ? known : (Identity(2) - known * d).Solve(known);
         var problem = new Problem { A = closed - b * effective * c, B = b, C = c, D = d, SampleTime = step };
         LimitKey[] keys = [.. new[] { LimitKeys.All[seed % 7], LimitKeys.All[random.Next(7)] }.Distinct()];
-        problem = keys.Aggregate(problem, (limited, key) => (Problem)key.Set(limited, Math.Min(Frequencies.Figure(key.Name, problem, known), 89)));
+        problem = keys.Aggregate(problem, (limited, key) =>
+            (Problem)key.Set(limited, Math.Min(Frequencies.Figure(key.Name, problem, known), 89)));
 
         Result result = Solve(problem);
 
@@ -36,7 +38,8 @@ public class LimitTests
         {
             double value = Frequencies.Figure(limit.Name, problem, result.K!);
             Assert.True(value == limit.Value || Math.Abs(value / limit.Value - 1) < 1e-6, $"{limit} has {value}");
-            Assert.True(limit.Name.StartsWith("max", StringComparison.Ordinal) ? value <= limit.Limit * (1 + 1e-6) : value >= limit.Limit * (1 - 1e-6));
+            Assert.True(limit.Name.StartsWith("max", StringComparison.Ordinal) ? value <= limit.Limit * (1 + 1e-6)
+                : value >= limit.Limit * (1 - 1e-6));
         }
     }
 
@@ -57,7 +60,8 @@ public class LimitTests
     [Fact]
     public void A_limit_that_the_best_gain_meets_changes_nothing()
     {
-        Result result = Solve(DoubleIntegrator with { MinDamping = 0.5, MaxFrequency = 3, MinPhaseMargin = 30, MaxSensitivity = 5 });
+        Result result = Solve(
+            DoubleIntegrator with { MinDamping = 0.5, MaxFrequency = 3, MinPhaseMargin = 30, MaxSensitivity = 5 });
 
         AssertNear(M([1, Math.Sqrt(3)]), Converged(result).K, 1e-6);
         Assert.Equal(Math.Sqrt(3) / 2, result.Limits![0].Value, 1e-6);
@@ -101,7 +105,8 @@ public class LimitTests
     public void A_limit_out_of_reach_is_not_met_and_says_how_near_the_search_came()
     {
         // S = (s − 1)/(s − 1 + k) peaks at 1/(k − 1) at rest, which the bound keeps above 2.
-        Result result = Solve(new Problem { A = M([1]), B = M([1]), Feedback = Feedback.Negative, Upper = M([1.5]), MaxSensitivity = 1.5 });
+        Result result = Solve(
+            new Problem { A = M([1]), B = M([1]), Feedback = Feedback.Negative, Upper = M([1.5]), MaxSensitivity = 1.5 });
 
         Assert.Equal((Status.NotMet, null), (result.Status, result.K));
         Assert.Equal(2, result.Limits![0].Value, 1e-9);
@@ -175,30 +180,33 @@ public class LimitTests
 
         Matrix<double> k = Converged(Solve(problem)).K;
 
-        double Sensitivity(Complex s) => 1 / (1 + Complex.Exp(-6 * s) / (s + 1) * (k[0, 0] + k[0, 1] / s + k[0, 2] * s / (0.05 * s + 1))).Magnitude;
+        double Sensitivity(Complex s) =>
+            1 / (1 + Complex.Exp(-6 * s) / (s + 1) * (k[0, 0] + k[0, 1] / s + k[0, 2] * s / (0.05 * s + 1))).Magnitude;
         Assert.Equal(1.6, Enumerable.Range(1, 20_000).Max(i => Sensitivity(new(0, 1e-3 * i))), 1.6e-3);
     }
 
     [Theory]
     [InlineData(1, -1, 0.2, 1.6)]
     [InlineData(50, 1, 10, 1.05)]
-    public void A_minimum_that_two_peaks_hold_counts_as_converged(double lag, double rest, double delay, double limit) => Converged(Solve(new Problem
-    {
-        Num = [[[1]]],
-        Den = [[[lag, rest]]],
-        Delay = M([delay]),
-        Controller = new(ControllerType.Pi),
-        LoadStep = M([1]),
-        R = M([0]),
-        MaxSensitivity = limit,
-    }));
+    public void A_minimum_that_two_peaks_hold_counts_as_converged(double lag, double rest, double delay, double limit) =>
+        Converged(Solve(new Problem
+        {
+            Num = [[[1]]],
+            Den = [[[lag, rest]]],
+            Delay = M([delay]),
+            Controller = new(ControllerType.Pi),
+            LoadStep = M([1]),
+            R = M([0]),
+            MaxSensitivity = limit,
+        }));
 
     [Fact]
     public void A_sweep_of_a_limit_shows_what_robustness_costs()
     {
         double[] limits = [0.5, 0.9, 0.95];
 
-        List<JobRow> rows = Run(JobOf(JobKind.Sweep, DoubleIntegrator) with { Axes = [new("minDamping", new("minDamping", 0, 0), limits)] });
+        List<JobRow> rows = Run(
+            JobOf(JobKind.Sweep, DoubleIntegrator) with { Axes = [new("minDamping", new("minDamping", 0, 0), limits)] });
 
         Assert.Equal(2 * Math.Sqrt(3), rows[0].Result.J!.Value, 1e-9);
         Assert.True(rows[0].Result.J < rows[1].Result.J && rows[1].Result.J < rows[2].Result.J);
@@ -213,7 +221,9 @@ public class LimitTests
         // The gain in service is the regulator, which costs less than any gain within the limit.
         Problem unit = DoubleIntegrator with { K0 = M([1, Math.Sqrt(3)]) };
 
-        List<JobRow> rows = Run(JobOf(JobKind.Fleet, unit with { MinPhaseMargin = 75 }, unit with { MinPhaseMargin = 20 }) with { Shared = shared });
+        List<JobRow> rows = Run(JobOf(JobKind.Fleet, unit with { MinPhaseMargin = 75 },
+            unit with { MinPhaseMargin = 20 }) with
+        { Shared = shared });
 
         Assert.Equal([UnitAction.Retune, shared ? UnitAction.Retune : UnitAction.Keep], rows.Select(row => row.Advice!.Action));
         Assert.InRange(Frequencies.Figure("minPhaseMargin", unit, -rows[0].Result.K!), 75 * (1 - 1e-6), 75.01);

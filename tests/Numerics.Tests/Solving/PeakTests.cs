@@ -61,7 +61,8 @@ public class PeakTests
         double[] h = new double[k.Length * k.Length], gradient = Gradient(k, h);
         double[] slopes = Vectors.Generate(k.Length, i => (peak.Prove(Moved(i, 1e-6)) - peak.Prove(Moved(i, -1e-6))) / 2e-6);
         AssertNear(FromRows(1, k.Length, slopes), FromRows(1, k.Length, gradient), 1e-5);
-        var rows = Enumerable.Range(0, k.Length).Select(i => Gradient(Moved(i, 1e-4)).Zip(Gradient(Moved(i, -1e-4)), (up, down) => (up - down) / 2e-4));
+        var rows = Enumerable.Range(0, k.Length)
+            .Select(i => Gradient(Moved(i, 1e-4)).Zip(Gradient(Moved(i, -1e-4)), (up, down) => (up - down) / 2e-4));
         AssertNear(Matrix<double>.Build.DenseOfRows(rows), FromRows(k.Length, k.Length, h), 1e-3);
     }
 
@@ -88,10 +89,12 @@ public class PeakTests
             piece.Weigh(1, [.. Enumerable.Range(0, 3).Select(b => new Complex(a == b ? 1 : 0, 0))]);
         piece.AddHessian(h, reach: 0);
 
-        double At(int i, int j, double x, double y) => Sum(Vectors.Generate(4, e => 1e-4 * ((e == i ? x : 0) + (e == j ? y : 0))));
+        double At(int i, int j, double x, double y) =>
+            Sum(Vectors.Generate(4, e => 1e-4 * ((e == i ? x : 0) + (e == j ? y : 0))));
         Assert.Equal(3, piece.Size);
         AssertNear(
-            Matrix<double>.Build.Dense(4, 4, (i, j) => (At(i, j, 1, 1) - At(i, j, 1, -1) - At(i, j, -1, 1) + At(i, j, -1, -1)) / 4e-8),
+            Matrix<double>.Build.Dense(4, 4, (i, j) =>
+                (At(i, j, 1, 1) - At(i, j, 1, -1) - At(i, j, -1, 1) + At(i, j, -1, -1)) / 4e-8),
             FromRows(4, 4, h), 1e-5);
     }
 
@@ -99,13 +102,15 @@ public class PeakTests
     [InlineData(false, 0.02, double.PositiveInfinity)]
     [InlineData(false, 0, 2.5)]
     [InlineData(true, 0.02, 1.5)]
-    public void The_barrier_of_a_pole_region_has_the_derivatives_of_finite_differences(bool sampled, double damping, double radius)
+    public void The_barrier_of_a_pole_region_has_the_derivatives_of_finite_differences(bool sampled, double damping,
+        double radius)
     {
         var random = new Random(3);
         Plant plant = Compiler.Compile(Ringing(random, sampled)).Formulation.Plants[0];
 
         Textbook.AssertDerivatives(
-            new ShapeBarrier(ClosedLoop.Of(plant), plant, new(0, damping, radius)), (0.02 * Uniform(random, 2, 3)).ToRowMajorArray(), random);
+            new ShapeBarrier(ClosedLoop.Of(plant), plant, new(0, damping, radius)),
+                (0.02 * Uniform(random, 2, 3)).ToRowMajorArray(), random);
     }
 
     [Fact]
@@ -174,7 +179,9 @@ public class PeakTests
         var problem = new Problem { A = M([0, 1], [-1, 0]), B = M([0], [1]), C = M([0, 1]), Norm = Norm.Hinf };
         var (j, k) = Converged(Solve(problem));
 
-        Result grown = Solve(problem with { Controller = new(ControllerType.FixedOrder) { Order = 1 }, K0 = k.DiagonalStack(M([-1])) }, new() { Starts = 1 });
+        Result grown = Solve(
+            problem with { Controller = new(ControllerType.FixedOrder) { Order = 1 }, K0 = k.DiagonalStack(M([-1])) },
+            new() { Starts = 1 });
 
         Assert.True(grown.J < 0.99 * j);
     }
@@ -219,11 +226,14 @@ public class PeakTests
         for (int round = 0; round < 40; round++)
         {
             double gamma = Math.Sqrt(low * high);
-            Matrix<double> g = problem.B1!.TransposeAndMultiply(problem.B1) / (gamma * gamma) - problem.B!.TransposeAndMultiply(problem.B);
+            Matrix<double> g = problem.B1!.TransposeAndMultiply(
+                problem.B1) / (gamma * gamma) - problem.B!.TransposeAndMultiply(problem.B);
             var evd = problem.A.Append(g).Stack((-Identity(n)).Append(-problem.A.Transpose())).Evd();
-            Vector<double>[] stable = [.. Enumerable.Range(0, 2 * n).Where(i => evd.EigenValues[i].Real < -1e-7).Select(evd.EigenVectors.Column)];
+            Vector<double>[] stable = [.. Enumerable.Range(0, 2 * n).Where(i => evd.EigenValues[i].Real < -1e-7)
+                .Select(evd.EigenVectors.Column)];
             bool isSolved = stable.Length == n && Matrix<double>.Build.DenseOfColumnVectors(stable) is var basis
-                && (basis.SubMatrix(n, n, 0, n) * basis.SubMatrix(0, n, 0, n).Inverse()).Evd().EigenValues.All(value => value.Real > 0);
+                && (basis.SubMatrix(n, n, 0, n) * basis.SubMatrix(0, n, 0, n).Inverse()).Evd()
+                    .EigenValues.All(value => value.Real > 0);
             (low, high) = isSolved ? (low, gamma) : (gamma, high);
         }
         return high;
@@ -231,7 +241,8 @@ public class PeakTests
 
     private static Problem Ringing(Random random, bool sampled)
     {
-        Matrix<double> a = M([-0.1, 1], [-1, -0.1]).DiagonalStack(M([-0.4, 2], [-2, -0.4])).DiagonalStack(M([-1])) + 0.02 * Uniform(random, 5, 5);
+        Matrix<double> a = M([-0.1, 1], [-1, -0.1]).DiagonalStack(M([-0.4, 2], [-2, -0.4])).DiagonalStack(M([-1]))
+            + 0.02 * Uniform(random, 5, 5);
         return new() { A = sampled ? MatrixExponential.Of(0.5 * a) : a, B = Uniform(random, 5, 2), C = Uniform(random, 3, 5), SampleTime = sampled ? 0.5 : 0 };
     }
 
@@ -248,5 +259,6 @@ public class PeakTests
         }),
         (0.02 * Uniform(random, 2, 3)).ToRowMajorArray());
 
-    private static Peak PeakOf(Problem problem) => new Evaluator(Compiler.Compile(problem).Formulation, PoleRegion.Stable).PeakCosts[0];
+    private static Peak PeakOf(Problem problem) =>
+        new Evaluator(Compiler.Compile(problem).Formulation, PoleRegion.Stable).PeakCosts[0];
 }

@@ -32,7 +32,8 @@ internal static class MarginCharts
             // An unseen dot keeps that line in view.
             chart.Series.Add(Chart.Dots(null, OxyColors.Transparent, MarkerType.None, [new(0, 0)]));
         }
-        double height = step > 0 ? Math.PI / step : 1.1 * open.Concat(closed).Select(pole => Math.Abs(pole.Imaginary)).Append(0).Max();
+        double height = step > 0 ? Math.PI / step
+            : 1.1 * open.Concat(closed).Select(pole => Math.Abs(pole.Imaginary)).Append(0).Max();
         double width = 1.1 * closed.Select(pole => -pole.Real).Append(problem.MinDecayRate).Max();
         var edges = RegionEdges(problem, height > 0 ? height : width / 2, step > 0 ? double.PositiveInfinity : width);
         foreach (var ((name, edge), style) in edges.Zip([LineStyle.Dash, LineStyle.Dot, LineStyle.Solid]))
@@ -67,7 +68,8 @@ internal static class MarginCharts
         chart.PlotType = PlotType.Cartesian;
         foreach (var (i, input) in model.Inputs.Take(Chart.MostCurves).Index())
         {
-            var points = input.Classical.LoopGain.Select(point => point.Value.Magnitude < 20 * View ? Point(point.Value) : DataPoint.Undefined);
+            var points = input.Classical.LoopGain.Select(point => point.Value.Magnitude < 20 * View ? Point(point.Value)
+                : DataPoint.Undefined);
             chart.Series.Add(Chart.Curve(i, SignalNames.Of(names, 'u', i), points));
         }
         if (isOneLoop && problem.MaxSensitivity is { } peak)
@@ -91,7 +93,8 @@ internal static class MarginCharts
         {
             var ray = new Complex(-damping, Math.Sqrt(1 - damping * damping));
             double length = Math.Min(Math.Min(height / ray.Imaginary, width / damping), 1e3 * height);
-            yield return ("minDamping", Along(share => length * Math.Abs(share) * new Complex(ray.Real * Math.Abs(share), ray.Imaginary * share)));
+            yield return ("minDamping",
+                Along(share => length * Math.Abs(share) * new Complex(ray.Real * Math.Abs(share), ray.Imaginary * share)));
         }
         if (problem.MaxFrequency is { } size && !(size > 3 * (height + width)))
         {
