@@ -20,6 +20,7 @@ using Gainsmith.Bench.Soak;
     ("metrics", "a small solve with and without metrics", MetricsBenchmark.Run),
     ("release", "the iteration and the search beside those of a release: CHECKOUT PROBLEM...", ReleaseBenchmark.Run),
     ("hifoo", "whole searches beside HIFOO: PEER_FOLDER PROBLEM...", SearchBenchmarks.AgainstHifoo),
+    ("decay", "a search with minDecayRate beside one without: PROBLEM...", SearchBenchmarks.DecayRate),
     ("cores", "a search on two threads beside one: STARTS PROBLEM...", SearchBenchmarks.Threads),
 ];
 

@@ -57,6 +57,20 @@ internal static class SearchBenchmarks
         }
     }
 
+    /// <summary>Arguments: problem files with a minDecayRate.</summary>
+    public static void DecayRate(string[] arguments)
+    {
+        Problem[] problems = Read(arguments);
+        WarmUp(problems);
+        Console.WriteLine("| problem | without the limit | with it | ratio |\n| --- | ---: | ---: | ---: |");
+        foreach (Problem problem in problems)
+        {
+            Action Search(Problem searched) => () => Solver.Solve(searched, new SolveOptions { Threads = 1 });
+            double[] seconds = Timing.Best(4, Search(problem with { MinDecayRate = 0 }), Search(problem));
+            Console.WriteLine($"| {problem.Name} | {Timing.Text(seconds[0])} | {Timing.Text(seconds[1])} | {seconds[1] / seconds[0]:F1} |");
+        }
+    }
+
     private static void Compare(string label, Problem[] problems, List<(double J, double Seconds)> peer, List<(Result Result, double Seconds)> ours)
     {
         int[] contested = [.. Enumerable.Range(0, problems.Length).Where(i => ours[i].Result.J is not null || double.IsFinite(peer[i].J))];

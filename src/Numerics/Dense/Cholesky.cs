@@ -28,6 +28,7 @@ internal static unsafe class Cholesky
     }
 
     /// <summary>Overwrites b with <c>A⁻¹b</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Solve(ReadOnlySpan<double> factor, int n, Span<double> b)
     {
         SolveLower(factor, n, b);

@@ -45,8 +45,8 @@ internal static class Robustness
     public static void RequireFit(Problem problem, Model model, bool sampled)
     {
         if (problem.Norm == Norm.Hinf && model.HasStep)
-            throw OfKey(model.LoadStep is null ? "setpointStep"
-                : "loadStep", "adds the energy of a transient, which belongs to norm h2. Leave out the step, or the norm.");
+            throw OfKey(model.LoadStep is null ? "setpointStep" : "loadStep",
+                "adds the energy of a transient, which belongs to norm h2. Leave out the step, or the norm.");
         if (!sampled && model.Delay is not null && (problem.MinDamping ?? problem.MaxFrequency) is not null)
         {
             throw OfKey(problem.MinDamping is null ? "maxFrequency" : "minDamping",
@@ -58,7 +58,7 @@ internal static class Robustness
     /// <param name="time">The sample time, or 1 in continuous time.</param>
     public static PoleRegion Region(Problem problem, double time) => new(
         -problem.MinDecayRate * time, Math.Min(problem.MinDamping ?? 0, HighestDamping),
-            problem.MaxFrequency * time ?? double.PositiveInfinity);
+        problem.MaxFrequency * time ?? double.PositiveInfinity);
 
     /// <exception cref="InvalidProblemException">No w enters a model whose peak is limited.</exception>
     public static PeakGoal[] Limits(Problem problem, Channels[] models)

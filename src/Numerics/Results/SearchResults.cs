@@ -75,6 +75,9 @@ internal static class SearchResults
         StartEnd.Stalled when best.Best.GainError is { } error => (Status.Stopped,
             $"Rounding limits the accuracy: {(error < 0.1 ? $"only {Digits(error)}" : "no digit")} of K can be trusted, even with extended precision. {BestSoFar}. {Remedy(problem)}"),
         StartEnd.Converged => (Status.Converged, null),
+        StartEnd.InfiniteGain when problem.IsHinf => (Status.NotAttained,
+            "The H∞ norm keeps falling toward an infinite gain, as it often does, so this gain is only a large one, beyond which "
+            + "little is left to win. Set lower and upper bounds or maxFrequency, or give the sensors a noise."),
         StartEnd.EdgeOfStability when problem.Controller is not null => (Status.NotAttained,
             "J keeps falling toward the edge of stability, so this controller is barely stable, and its gains may be very large. "
             + "The cost does not see the slowest mode. Set minDecayRate, or lower and upper bounds."),

@@ -116,8 +116,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             StartEnd? paced = null;
 
             // A trust region that shrinks at the wall lets every other step pass.
-            int Blocked(Step step) => problem.HasPeaks ? Math.Max(blocked + (step.Blocked ? 3 : -1), 0) : step.Blocked
-                ? blocked + 1 : 0;
+            int Blocked(Step step) => !problem.HasPeaks ? (step.Blocked ? blocked + 1 : 0)
+                : Math.Max(blocked + (step.Blocked ? 3 : -1), 0);
             bool Interrupt(Step step) => (IsWithin && (Joined = Joins(z) || _known?.Levels(firstJ, newton.Value) == true))
                 || IsTooLarge(z) || (HasWall && (blocked = Blocked(step)) >= 6)
                 || (paced = pace?.After(newton.Value, _size.Of(z))) is not null;
@@ -126,7 +126,7 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             if (Joined)
                 return StartEnd.Converged;
             if (paced is { } early && !IsNearWall(z))
-                return early;
+                return early == StartEnd.InfiniteGain && double.IsInfinity(_largestSize) ? StartEnd.Flat : early;
             if (end == DescentEnd.StepLimit || z.Length == 0 || IsTooLarge(z) || !HasWall || (end == DescentEnd.Converged && !IsNearWall(z)))
                 return Classify(end, z);
             if (!(Noise(z) <= CostNoise))
