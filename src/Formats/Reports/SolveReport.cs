@@ -91,16 +91,15 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             bool wide = result.Controller is null && result.K.ColumnCount > 5;
             string sampled = _problem.SampleTime > 0 ? $"Sampled every {Number(_problem.SampleTime)} s." : "";
             page.Table($"Gain K, for {GainTable.Law(result)}", GainTable.Of(result, _problem), sampled, wide);
+            WriteLimits(plants.Length);
             WriteMargins(shown[0], margins, models);
             new StepCards(page, compiled, result)
                 .Write(Array.ConvertAll(shown, plant => Array.IndexOf(plants, plant)), models, costliest);
             WriteResponse(loops[0], Keys.ModelsOf(_problem).ElementAt(Array.IndexOf(plants, shown[0])).States, costliest);
         }
-        if (result.Limits is not null)
+        else
         {
-            page.Table("Limits", ResultTables.Limits(result.Limits),
-                (result.K is null ? "The values are those of the nearest gain. " : "")
-                    + (plants.Length > 1 ? "Each is that of the worst model." : ""));
+            WriteLimits(plants.Length);
         }
         WritePoles([.. shown.SelectMany(plant => Spectrum.Of(plant.A))], [.. loops.SelectMany(loop => loop.Poles)], models);
         if (margins is [{ Inputs: [_, ..] }, ..])
@@ -115,6 +114,13 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
             page.Table("Minima found", ResultTables.Minima(result.Minima.Take(HtmlReport.MostRows)), wide: result.Minima.Count == 1 && result.Models.Count == 0);
         if (result.Models.Count > 0)
             page.Table("Models", ResultTables.Models(result));
+    }
+
+    private void WriteLimits(int models)
+    {
+        string whose = result.K is null ? "The values are those of the nearest gain. " : "";
+        if (result.Limits is not null)
+            page.Table("Limits", ResultTables.Limits(result.Limits), whose + (models > 1 ? "Each is that of the worst model." : ""));
     }
 
     private void WritePoles(Complex[] open, Complex[] closed, string models)
