@@ -9,7 +9,7 @@ namespace Gainsmith.Grains.Interfaces;
 /// <summary>The name and the order under which each field of a job, a row or a summary is stored.</summary>
 /// <remarks>
 /// A stored name never changes, whatever becomes of its property. A property that is not listed stops every test that
-/// stores its type, so nothing is added unawares. A name that ends in ? is left out while its value is null.
+/// stores its type, so nothing is added unawares. A name that ends in ? is left out while its value is null or false.
 /// </remarks>
 internal static class StoredShapes
 {
@@ -50,7 +50,7 @@ internal static class StoredShapes
             ("method", nameof(SolveOptions.Method)), ("tolerance", nameof(SolveOptions.Tolerance)),
             ("ptFloor", nameof(SolveOptions.PtFloor)), ("maxIterations", nameof(SolveOptions.MaxIterations)),
             ("seed", nameof(SolveOptions.Seed)), ("timeLimit", nameof(SolveOptions.TimeLimit)),
-            ("threads", nameof(SolveOptions.Threads)),
+            ("threads", nameof(SolveOptions.Threads)), ("lowerBound?", nameof(SolveOptions.LowerBound)),
         ],
         [typeof(Axis)] = [("label", nameof(Axis.Label)), ("cell", nameof(Axis.Cell)), ("values", nameof(Axis.Values))],
         [typeof(Unit)] = [("name", nameof(Unit.Name)), ("changes", nameof(Unit.Changes)), ("error", nameof(Unit.Error))],
@@ -149,7 +149,7 @@ internal static class StoredShapes
                 throw new NotSupportedException($"{type.Type.Name}.{member} has no stored name.");
             (property.Name, property.Order) = (fields[place].Stored.TrimEnd('?'), place);
             if (fields[place].Stored.EndsWith('?'))
-                property.ShouldSerialize = (_, value) => value is not null;
+                property.ShouldSerialize = (_, value) => value is not (null or false);
         }
     }
 

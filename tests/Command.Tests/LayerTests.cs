@@ -12,7 +12,7 @@ public sealed class LayerTests
 
     private static readonly string[] NumericsLayers =
     [
-        "Messages", "Dense", "Systems", "Goals", "Formulations", "Descent", "Starts", "Search", "Analysis",
+        "Messages", "Dense", "Sparse", "Reduction", "Systems", "Goals", "Formulations", "Descent", "Starts", "Search", "Analysis",
         "Problems", "Results", "Studies", "",
     ];
 

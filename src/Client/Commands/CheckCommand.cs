@@ -92,7 +92,7 @@ internal sealed class CheckCommand
             }
             var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));
             StandardStreams.Notices(ProblemSummary.Of(reading, compiled));
-            ModelMargins[] margins = !report.Stable ? [] : [.. Compiler.Plants(problem, step).Select(
+            ModelMargins[] margins = !report.Stable ? [] : [.. Compiler.Plants(compiled.Problem, step).Select(
                 (plant, model) => ModelMargins.Of(compiled, model, new(plant, compiled.SampleTime, compiled.Law(gain)), gain))];
             return (report with { Result = report.Result with { Name = entry.Name } }, new StepTrial(compiled).Outcomes(gain),
                 margins);

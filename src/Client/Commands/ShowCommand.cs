@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Numerics;
 using Gainsmith.Client.Flags;
 using Gainsmith.Client.Output;
 using Gainsmith.Client.Terminal;
@@ -9,7 +10,7 @@ using Gainsmith.Numerics;
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
-using Gainsmith.Numerics.Systems;
+using Gainsmith.Numerics.Sparse;
 
 namespace Gainsmith.Client.Commands;
 
@@ -48,7 +49,7 @@ internal sealed class ShowCommand
             return Refuse(reading.Entry.Error!);
         try
         {
-            var compiled = Compiler.Compile(problem, step);
+            var compiled = SparseProblem.Is(problem) ? Compiler.Sketch(problem, step) : Compiler.Compile(problem, step);
             if (asJson)
                 WriteFile(reading, compiled);
             else
@@ -69,7 +70,7 @@ internal sealed class ShowCommand
         if (compiled.SampleTime != compiled.Problem.SampleTime)
             StandardStreams.Notice("This is the continuous problem. Give --discretize again when you solve it.");
         using var lines = new JsonLineWriter(StandardStreams.OpenOutput());
-        lines.Write(json => ProblemJson.Write(json, compiled.Problem));
+        lines.Write(json => ProblemJson.Write(json, compiled.Original));
     }
 
     private static void WriteText(ProblemReading reading, CompiledProblem compiled)
@@ -79,8 +80,13 @@ internal sealed class ShowCommand
         foreach (string line in ProblemSummary.Of(reading, compiled))
             screen.Line(line);
         screen.Line();
-        foreach (var plant in plants.Take(ModelsListed))
-            screen.Line($"Open-loop poles{(plant.Name.Length > 0 ? $" of {plant.Name}" : "")}: {Poles(plant)}");
+        SparsePencil[]? pencils = compiled.HasStandIns ? SparseProblem.Pencils(compiled.Original) : null;
+        foreach (var (model, plant) in plants.Take(ModelsListed).Index())
+        {
+            string which = (pencils is null ? "" : " nearest to the origin") + (plant.Name.Length > 0 ? $" of {plant.Name}" : "");
+            Complex[] poles = pencils is null ? Spectrum.Of(plant.A) : SlowPoles.Of(pencils[model], CancellationToken.None);
+            screen.Line($"Open-loop poles{which}: {Listed(poles, plant.Sampled)}");
+        }
         if (plants.Length > ModelsListed)
             screen.Line($"The poles of {Display.Count(plants.Length - ModelsListed, "more model")} are not listed.");
         foreach (string note in Notes(compiled))
@@ -91,10 +97,10 @@ internal sealed class ShowCommand
         compiled.Infeasibility is { } why ? compiled.Notes().Append(why) : compiled.Notes();
 
     /// <summary>The least stable first, and each conjugate pair once.</summary>
-    private static string Poles(Plant plant)
+    private static string Listed(Complex[] all, bool sampled)
     {
-        var poles = Spectrum.Of(plant.A).Where(pole => !(pole.Imaginary < 0))
-            .OrderByDescending(pole => plant.Sampled ? pole.Magnitude : pole.Real).ToList();
+        var poles = all.Where(pole => !(pole.Imaginary < 0))
+            .OrderByDescending(pole => sampled ? pole.Magnitude : pole.Real).ToList();
         int unlisted = poles.Skip(PolesListed).Sum(pole => pole.Imaginary > 0 ? 2 : 1);
         return string.Join(", ", poles.Take(PolesListed).Select(pole => Display.Pole(pole, digits: 6)))
             + (unlisted > 0 ? $" and {Display.Count(unlisted, "faster one")}" : "");

@@ -12,7 +12,7 @@ internal static class Defaults
     /// <param name="isStated">Whether the top level of the file, or a flag, has a key.</param>
     public static IEnumerable<string> Taken(CompiledProblem compiled, Func<string, bool> isStated)
     {
-        Model[] models = [.. Keys.ModelsOf(compiled.Problem)];
+        Model[] models = [.. Keys.ModelsOf(compiled.Original)];
 
         // Names change no answer, and one model has no objective to choose.
         foreach (Key key in Keys.All.Where(key => key is not NamesKey && key.Name != "name" && !isStated(key.Name)))
@@ -33,7 +33,7 @@ internal static class Defaults
             return null;
         if (key is ChoiceKey choice)
             return choice.Words[choice.Get(compiled.Problem)];
-        bool IsGiven(Key other) => other.ValueOf(other.PerModel ? model : compiled.Problem) is not (null or 0.0 or 0);
+        bool IsGiven(Key other) => other.ValueOf(other.PerModel ? model : compiled.Original) is not (null or 0.0 or 0);
         if (IsGiven(key) || Keys.All.Any(other => other.OtherForm.Contains(key.Name) && IsGiven(other)))
             return null;
         if (key is not MatrixKey matrix)

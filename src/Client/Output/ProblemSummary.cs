@@ -57,7 +57,7 @@ internal static class ProblemSummary
     {
         try
         {
-            return Compiler.Compile(problem, holdStep);
+            return Compiler.Sketch(problem, holdStep);
         }
         catch (InvalidProblemException)
         {
@@ -68,7 +68,8 @@ internal static class ProblemSummary
     private static string Headline(ProblemReading reading, CompiledProblem compiled)
     {
         var (problem, plants) = (compiled.Problem, Plants(compiled));
-        var (fewest, most) = (plants.Min(plant => plant.States), plants.Max(plant => plant.States));
+        int[] counts = [.. plants.Select((plant, model) => plant.States + StatesOf(compiled.Original, model) - StatesOf(problem, model))];
+        var (fewest, most) = (counts.Min(), counts.Max());
         string models = problem.Models.Count > 0 ? $"{Display.Count(plants.Length, "model")} with " : "";
         string states = (fewest < most ? $"{Display.Count(fewest)} to " : "") + Display.Count(most, "state");
         string time = problem.SampleTime > 0 ? $"sampled every {Display.Number(problem.SampleTime)} s"
@@ -78,6 +79,8 @@ internal static class ProblemSummary
             + $"{Display.Count(plants[0].Inputs, "input")}, {Display.Count(plants[0].Outputs, "output")}; {time}; "
             + $"{Kind(problem)} ({Spelling.Of(problem.Feedback)} feedback){(problem.Norm == Norm.Hinf ? "; J is the H∞ norm" : "")}";
     }
+
+    private static int StatesOf(Problem problem, int model) => Sizes.OfModels(problem).ElementAt(model).States;
 
     private static string Kind(Problem problem) => problem.Controller is { IsPid: true } or { Order: > 0 }
         ? $"a {ControllerText.Name(problem.Controller)}"

@@ -47,9 +47,9 @@ internal static class Mat4Reader
         int count = header.Rows;
         if (count == 0 || header.Columns is not (3 or 4))
             throw matrix.Damaged("it is not a table of sparse entries");
-        var (rows, columns) = matrix.Shape([(long)real[count - 1], (long)real[(2 * count) - 1]]);
-        return new Numbers(rows, columns, () => matrix.Scatter(rows, columns, Enumerable.Range(0, count - 1).Select(
-            k => (real[k] - 1, real[count + k] - 1, real[(2 * count) + k], header.Columns == 4 ? real[(3 * count) + k] : 0))));
+        var (rows, columns) = matrix.Shape([(long)real[count - 1], (long)real[(2 * count) - 1]], isSparse: true);
+        return matrix.Sparse(rows, columns, () => Enumerable.Range(0, count - 1).Select(
+            k => new StoredEntry(real[k] - 1, real[count + k] - 1, real[(2 * count) + k], header.Columns == 4 ? real[(3 * count) + k] : 0)));
     }
 
     private static Header? HeaderOf(ReadOnlyMemory<byte> bytes)

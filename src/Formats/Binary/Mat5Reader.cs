@@ -160,33 +160,40 @@ internal sealed class Mat5Reader(bool bigEndian, Place file, Budget budget)
             return Cells(Body(), matrix.Length(head.Dimensions), head.Dimensions, name, depth);
         if (head.Class == Mat5Class.Struct)
             return Structs(Body(), matrix.Length(head.Dimensions), name, depth);
-        var (rows, columns) = matrix.Shape(head.Dimensions);
-        Numbers AsNumbers() => new(rows, columns, () => Entries(matrix, rows, columns, head, Body()));
+        var (rows, columns) = matrix.Shape(head.Dimensions, head.Class == Mat5Class.Sparse);
+        Numbers AsNumbers() => new(rows, columns, () => Entries(matrix, rows, columns, head, Body));
         InvalidProblemException NoMatrix() => matrix.Error("is neither a matrix, one line of text, a struct nor a cell.");
         return head.Class switch
         {
             Mat5Class.UInt32 => Objects.Resolve(AsNumbers()),
             Mat5Class.UInt64 => Objects.WithBits(AsNumbers(), () => Body().NextNumbers()),
-            >= Mat5Class.Sparse and < Mat5Class.UInt64 => AsNumbers(),
+            Mat5Class.Sparse => matrix.Sparse(rows, columns, () => SparseEntries(matrix, columns, head, Body())),
+            > Mat5Class.Sparse and < Mat5Class.UInt64 => AsNumbers(),
             Mat5Class.Char when rows <= 1 => Text(matrix, Body()),
             Mat5Class.Function => new Unreadable(NoMatrix().Message, new Field(name, file, Inside).Glimpse()),
             _ => throw NoMatrix(),
         };
     }
 
-    private static double[] Entries(StoredMatrix matrix, int rows, int columns, Head head, Mat5Elements body)
+    private static double[] Entries(StoredMatrix matrix, int rows, int columns, Head head, Func<Mat5Elements> open)
     {
+        var body = open();
         var first = body.NextNumbers();
 
         // Octave gives a logical sparse matrix the class of a full one.
-        if (head.Class != Mat5Class.Sparse && !(head.IsLogical && body.Remaining > 0))
-            return matrix.Dense(rows, columns, first, head.IsComplex ? body.NextNumbers() : null);
-        var (rowOf, columnStarts, real) = (first, body.NextNumbers(), body.NextNumbers());
+        return head.IsLogical && body.Remaining > 0
+            ? matrix.Sparse(rows, columns, () => SparseEntries(matrix, columns, head, open())).Entries
+            : matrix.Dense(rows, columns, first, head.IsComplex ? body.NextNumbers() : null);
+    }
+
+    private static IEnumerable<StoredEntry> SparseEntries(StoredMatrix matrix, int columns, Head head, Mat5Elements body)
+    {
+        var (rowOf, columnStarts, real) = (body.NextNumbers(), body.NextNumbers(), body.NextNumbers());
 
         // MATLAB tags the bytes of a logical sparse matrix as doubles.
         if (head.IsLogical && real.Count < rowOf.Count && real.Bytes.Length <= rowOf.Count)
             real = real with { Type = new('u', 1, false) };
-        return matrix.Sparse(rows, columns, rowOf, columnStarts, real, head.IsComplex ? body.NextNumbers() : null);
+        return matrix.ByColumn(columns, rowOf, columnStarts, real, head.IsComplex ? body.NextNumbers() : null);
     }
 
     private Words Text(StoredMatrix matrix, Mat5Elements body)

@@ -116,13 +116,13 @@ internal sealed class Mat73Reader(NativeFile root, Hdf5Structure structure, Arra
         if (height is not { Type.Size: 8, Space.Dimensions: [] or [1] })
             throw matrix.Damaged("it has no size");
         var starts = group.Dataset("jc");
-        var (rows, columns) = matrix.Shape([(long)height.Read<ulong>(), Dimensions(starts)[0] - 1]);
-        return new(rows, columns, () => Guard(file, () =>
+        var (rows, columns) = matrix.Shape([(long)height.Read<ulong>(), Dimensions(starts)[0] - 1], isSparse: true);
+        return matrix.Sparse(rows, columns, () => Guard(file, () =>
         {
             if (!group.LinkExists("data"))
-                return matrix.Scatter(rows, columns, []);
+                return [];
             var (real, imaginary) = Stored(group.Dataset("data"), matrix);
-            return matrix.Sparse(rows, columns, Stored(group.Dataset("ir"), matrix).Real, Stored(starts, matrix).Real, real, imaginary);
+            return matrix.ByColumn(columns, Stored(group.Dataset("ir"), matrix).Real, Stored(starts, matrix).Real, real, imaginary);
         }));
     }
 

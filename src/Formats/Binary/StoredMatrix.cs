@@ -13,7 +13,10 @@ internal readonly record struct StoredNumbers(ReadOnlyMemory<byte> Bytes, Number
     public ulong Bits(int index) => Type.Bits(Bytes.Span, (index * Stride) + First);
 }
 
-/// <summary>Turns the stored numbers of one variable into a dense real matrix, for every binary format.</summary>
+/// <summary>An entry of a matrix, whose position counts from 0.</summary>
+internal readonly record struct StoredEntry(double Row, double Column, double Real, double Imaginary = 0);
+
+/// <summary>Turns the stored numbers of one variable into a real matrix, for every binary format.</summary>
 internal sealed class StoredMatrix(string name, Place place, Budget budget)
 {
     public InvalidProblemException Error(string predicate) => place.Error($"{UserText.Plain(name)} {predicate}");
@@ -21,12 +24,12 @@ internal sealed class StoredMatrix(string name, Place place, Budget budget)
     public InvalidProblemException Damaged(string how) => Error($"is damaged or cut short: {how}.");
 
     /// <summary>The rows and columns among dimensions that must otherwise be 1.</summary>
-    public (int Rows, int Columns) Shape(IReadOnlyList<long> dimensions)
+    public (int Rows, int Columns) Shape(IReadOnlyList<long> dimensions, bool isSparse = false)
     {
         if (dimensions.Skip(2).Any(size => size != 1))
             throw Error($"has {dimensions.Count} dimensions, but a matrix has two.");
         var (rows, columns) = (dimensions.Count > 0 ? dimensions[0] : 1, dimensions.Count > 1 ? dimensions[1] : 1);
-        Budget.CheckSize(rows, columns, place, name);
+        Budget.CheckSize(rows, columns, place, name, isSparse);
         return ((int)rows, (int)columns);
     }
 
@@ -51,38 +54,29 @@ internal sealed class StoredMatrix(string name, Place place, Budget budget)
         return entries;
     }
 
-    /// <summary>Expands compressed sparse columns.</summary>
-    public double[] Sparse(int rows, int columns, StoredNumbers rowOf, StoredNumbers columnStarts, StoredNumbers real, StoredNumbers? imaginary)
+    /// <summary>The entries of compressed sparse columns.</summary>
+    public IEnumerable<StoredEntry> ByColumn(
+        int columns, StoredNumbers rowOf, StoredNumbers columnStarts, StoredNumbers real, StoredNumbers? imaginary)
     {
         if (columnStarts.Count != columns + 1 || columnStarts[0] != 0)
             throw Damaged("its column index has the wrong length");
         int stored = Math.Min(Math.Min(rowOf.Count, real.Count), imaginary?.Count ?? int.MaxValue);
-        IEnumerable<(double, double, double, double)> Entries()
+        for (int j = 0; j < columns; j++)
         {
-            for (int j = 0; j < columns; j++)
-            {
-                if (!(columnStarts[j] <= columnStarts[j + 1] && columnStarts[j + 1] <= stored))
-                    throw Damaged("its column index points past its entries");
-                for (int at = (int)columnStarts[j]; at < (int)columnStarts[j + 1]; at++)
-                    yield return (rowOf[at], j, real[at], imaginary?[at] ?? 0);
-            }
+            if (!(columnStarts[j] <= columnStarts[j + 1] && columnStarts[j + 1] <= stored))
+                throw Damaged("its column index points past its entries");
+            for (int at = (int)columnStarts[j]; at < (int)columnStarts[j + 1]; at++)
+                yield return new(rowOf[at], j, real[at], imaginary?[at] ?? 0);
         }
-
-        return Scatter(rows, columns, Entries());
     }
 
-    /// <summary>Expands entries whose positions count from 0.</summary>
-    public double[] Scatter(int rows, int columns, IEnumerable<(double Row, double Column, double Real, double Imaginary)> given)
+    /// <summary>The matrix of some entries, which are decoded when it is needed.</summary>
+    public Numbers Sparse(int rows, int columns, Func<IEnumerable<StoredEntry>> given)
     {
-        double[] entries = budget.Allocate(rows, columns, place, name);
-        foreach (var (i, j, real, imaginary) in given)
-        {
-            if (!(i >= 0 && i < rows && j >= 0 && j < columns))
-                throw Damaged("an entry lies outside it");
-            entries[(int)i + ((int)j * rows)] += Real(real, imaginary, (int)i, (int)j);
-        }
-
-        return entries;
+        (int, int, double) Checked(StoredEntry entry) => entry is ( >= 0 and var i, >= 0 and var j, var real, var imaginary) && i < rows && j < columns
+            ? ((int)i, (int)j, Real(real, imaginary, (int)i, (int)j))
+            : throw Damaged("an entry lies outside it");
+        return Numbers.Sparse(rows, columns, () => given().Select(Checked), budget, place, name);
     }
 
     /// <summary>Text that is stored as one number per UTF-16 unit.</summary>

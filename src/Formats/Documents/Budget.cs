@@ -9,13 +9,17 @@ internal sealed class Budget(Action<double>? watch = null)
     /// <summary>What a value costs before its content.</summary>
     public const int NodeBytes = 256;
 
+    /// <summary>What an entry of a sparse matrix costs while it is sorted into place.</summary>
+    public const int SparseEntryBytes = 32;
+
     private static readonly long Allowed = Math.Min(Limits.DecodedBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
 
     private int _faultsLeft = 10_000;
 
     public double Spent { get; private set; }
 
-    public static string TooManyStates { get; } = FormattableString.Invariant($"is past the limit of {Limits.States:N0} states.");
+    public static string TooManyStates { get; } =
+        FormattableString.Invariant($"is past the limit of {Limits.States:N0} states. Only a sparse A or E may have up to {Limits.SparseStates:N0}.");
 
     /// <summary>Refuses what would not fit, without counting it.</summary>
     public void Check(double bytes, Place place, string what)
@@ -51,8 +55,10 @@ internal sealed class Budget(Action<double>? watch = null)
     }
 
     /// <summary>Refuses a size that no matrix of a problem can have.</summary>
-    public static void CheckSize(long rows, long columns, Place place, string what)
+    public static void CheckSize(long rows, long columns, Place place, string what, bool isSparse = false)
     {
+        if (isSparse && rows == columns && rows is >= 0 and <= Limits.SparseStates)
+            return;
         if (rows < 0 || columns < 0)
             throw place.Error($"{UserText.Plain(what)} has a negative size; the file is damaged.");
         if (Math.Min(rows, columns) > Limits.States)

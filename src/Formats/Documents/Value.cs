@@ -1,4 +1,6 @@
 using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Sparse;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats.Documents;
 
@@ -86,6 +88,12 @@ internal sealed record Numbers : Value
     /// <summary>The entries, column by column.</summary>
     public double[] Entries => _entries.Value;
 
+    /// <summary>Where the file holds only the non-zero entries: decodes them, and no others.</summary>
+    public Func<Matrix<double>>? AsSparse { get; init; }
+
+    /// <summary>Whether it is a sparse matrix that is worth keeping so.</summary>
+    public bool IsLargeSparse => AsSparse is not null && Rows == Columns && Rows > SparseMatrices.LargestDense;
+
     public bool IsDecoded => _entries.IsValueCreated;
 
     /// <summary>Whether the budget has counted its entries ahead of their decoding.</summary>
@@ -98,6 +106,26 @@ internal sealed record Numbers : Value
     public double this[int row, int column] => Entries[row + (column * Rows)];
 
     public static Numbers Scalar(double value) => new(1, 1, [value]);
+
+    /// <summary>A matrix of which only some entries are given. Those in one place add up.</summary>
+    public static Numbers Sparse(
+        int rows, int columns, Func<IEnumerable<(int Row, int Column, double Value)>> given, Budget budget, Place place, string name)
+    {
+        double[] Dense()
+        {
+            double[] entries = budget.Allocate(rows, columns, place, name);
+            foreach (var (i, j, value) in given())
+                entries[i + (j * rows)] += value;
+            return entries;
+        }
+        (int, int, double) Counted((int, int, double) entry)
+        {
+            budget.Spend(Budget.SparseEntryBytes, place, name);
+            return entry;
+        }
+        var sparse = new Lazy<Matrix<double>>(() => SparseMatrices.Of(rows, columns, given().Select(Counted)), LazyThreadSafetyMode.None);
+        return new(rows, columns, Dense) { AsSparse = () => sparse.Value };
+    }
 
     public static Numbers List(double[] values) => new(1, values.Length, values) { Rank = 1 };
 

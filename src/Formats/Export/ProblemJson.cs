@@ -3,6 +3,7 @@ using System.Text.Json;
 using Gainsmith.Formats.Results;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Sparse;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats.Export;
@@ -38,6 +39,13 @@ internal static class ProblemJson
                 break;
             case double:
                 json.WriteNullValue();
+                break;
+            case Matrix<double> matrix when SparseMatrices.IsKept(matrix):
+                var entries = SparseMatrices.Entries(matrix).ToList();
+                WriteObject(
+                    json, ("format", "coo"), ("shape", new[] { matrix.RowCount, matrix.ColumnCount }),
+                    ("row", entries.Select(entry => entry.Row)), ("col", entries.Select(entry => entry.Column)),
+                    ("data", entries.Select(entry => entry.Value)));
                 break;
             case Matrix<double> matrix:
                 WriteValue(json, matrix.ToRowArrays());

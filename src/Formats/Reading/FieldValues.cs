@@ -95,6 +95,7 @@ internal static class FieldValues
         StoredObject when StoredSystem.TryOpen(field.Name, field.Place, value) is not null =>
             throw field.Error($"is a system, not a matrix. --map plant={UserText.Plain(field.Name)} takes it as the plant, and --ignore {UserText.Plain(field.Name)} drops it."),
         StoredObject stored => throw field.Error(WhyNotObject(field.Name, stored)),
+        Mapping parts when SciPySparse.Matches(parts) => new SciPySparse(field, parts, budget).Read(),
         Items => throw field.Error("is nested too deeply. A matrix is a list of rows of numbers."),
         _ => throw field.Error("must be a number or a matrix, not an object with keys."),
     };

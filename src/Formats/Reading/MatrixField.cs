@@ -9,8 +9,7 @@ namespace Gainsmith.Formats.Reading;
 /// <remarks>A matrix of the wrong size is passed on as it is: the solver's check names the sizes that clash.</remarks>
 internal sealed class MatrixField(Field source, Budget budget)
 {
-    // C1 has a row for each state and each input.
-    private const int LongestSide = 2 * Limits.States;
+    private const int LongestSide = Limits.SparseStates;
 
     public Numbers Written { get; } = source.AsNumbers(budget) is var numbers && Math.Max(numbers.Rows, numbers.Columns) <= LongestSide
         ? numbers
@@ -24,6 +23,8 @@ internal sealed class MatrixField(Field source, Budget budget)
         var (rows, columns) = (sizes[key.Rows].Size, sizes[key.Columns].Size);
         if (key.HoldsForEachTerm && sizes.Layout.IsPid && Written.Rank > 0 && Written.Count == (long)sizes.Inputs * sizes.Outputs)
             columns = sizes.Outputs;
+        if (key.MayBeSparse && Written.IsLargeSparse)
+            return Written.AsSparse!();
         if (!key.HasGaps)
             Finite();
         return key.Shorthand switch

@@ -61,7 +61,7 @@ internal sealed class MatrixFolder
         bool IsSheet(string member) => SheetExtensions.Contains(Extension(member));
         members.RemoveAll(sheet => IsSheet(sheet.File) && members.Any(other => other.Key == sheet.Key && !IsSheet(other.File)));
         return new(model, new(file), new Mapping(
-            [.. members.Select(member => new Field(member.Key!, new(member.File), () => IsSheet(member.File) ? throw NotRead(member.File) : ReadFile(member.File, member.Key!)))]));
+            [.. members.Select(member => new Field(member.Key!, new(member.File), () => IsSheet(member.File) ? ReadSparse(member.File) : ReadFile(member.File, member.Key!)))]));
     }
 
     private static bool IsMatrixMarket(string file)
@@ -77,7 +77,7 @@ internal sealed class MatrixFolder
         }
     }
 
-    private static InvalidProblemException NotRead(string file) => new Place(file).Error("in a folder, a matrix must be saved as CSV, text, Matrix Market or .npy, and unpacked.");
+    private static InvalidProblemException NotRead(string file) => new Place(file).Error("in a folder, a matrix must be saved as CSV, text, Matrix Market or .npy, and unpacked. A sparse one may also come from scipy.sparse.save_npz.");
 
     private Field FieldOf(string file)
     {
@@ -88,8 +88,14 @@ internal sealed class MatrixFolder
         // Q.xlsx beside Q.csv is its source. Alone, it is a weight that must not be passed over.
         string stem = Extension(file) == ".gz" ? Stem(Stem(file)) : Stem(file);
         bool standsAlone = SheetExtensions.Contains(Extension(file)) && !_files.Any(other => IsReadable(other) && Stem(other) == stem);
-        return new(standsAlone ? stem : Path.GetFileName(file), place, () => throw NotRead(file));
+        return new(standsAlone ? stem : Path.GetFileName(file), place, () => ReadSparse(file));
     }
+
+    private Numbers ReadSparse(string file) =>
+        Extension(file) == ".npz" && InputFile.Read(file) is [(byte)'P', (byte)'K', ..] bytes
+        && NpyReader.ReadArchive(bytes, new(file), _budget) is var parts && SciPySparse.Matches(parts)
+            ? new SciPySparse(new(Stem(file), new(file), parts), parts, _budget).Read()
+            : throw NotRead(file);
 
     private string KeyOf(string file) =>
         KeyNames.Problem.Find(_options.Map.FirstOrDefault(pair => pair.Value.Equals(Stem(file), StringComparison.OrdinalIgnoreCase)).Key ?? Stem(file)) ?? Stem(file);

@@ -51,12 +51,14 @@ internal sealed class ModelBinder
         if (_polynomials.TryGetValue("num", out var num))
             return Sizes.OfFraction(num.Length, num[0].Length);
         var a = _matrices["A"];
-        if (Math.Max(a.Written.Rows, a.Written.Columns) > Limits.States)
+        if (Math.Max(a.Written.Rows, a.Written.Columns) > (a.Written.IsLargeSparse ? Limits.SparseStates : Limits.States))
             throw a.Source.Error($"is {a.Written.Rows}×{a.Written.Columns}, which {Budget.TooManyStates}");
         if (a.Written.Rows != a.Written.Columns)
             throw a.Source.Error($"is {a.Written.Rows}×{a.Written.Columns}, but must be square: one row and one column per state.");
 
         int n = a.Written.Rows;
+        if (n > Limits.States && _matrices.FirstOrDefault(pair => pair.Key is "Q" or "X0").Value is { } square)
+            throw square.Source.Error($"needs a dense plant. {SparseProblem.LowRankAdvice}");
         int? RowsOf(string key) => _matrices.GetValueOrDefault(key)?.WithColumns(n).Rows;
         int? ColumnsOf(string key) => _matrices.GetValueOrDefault(key)?.WithRows(n).Columns;
         return new(n, ColumnsOf("B") ?? 0, RowsOf("C") ?? n, RowsOf("C1") ?? 0, ColumnsOf("B1") ?? 0);
@@ -71,7 +73,7 @@ internal sealed class ModelBinder
             MatrixKey key = Keys.Matrix(name)!;
             if (key.IsSymmetric && matrix.Written.IsVector)
                 count += Math.Pow(sizes[key.Rows].Size, 2);
-            else if (!matrix.Written.IsDecoded && !matrix.Written.IsPrepaid)
+            else if (matrix.Written is { IsDecoded: false, IsPrepaid: false } && !(key.MayBeSparse && matrix.Written.IsLargeSparse))
                 count += matrix.Written.Count;
         }
         return sizeof(double) * count;

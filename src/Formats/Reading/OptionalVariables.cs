@@ -65,6 +65,8 @@ internal sealed class OptionalVariables(Func<string, Field?> holding, Func<Field
 
     private bool IsDescriptor(Field variable)
     {
+        if (variable.Peek() is Mapping parts && SciPySparse.Matches(parts))
+            return true;
         if (_a?.Peek() is not Numbers a || variable.Peek() is not Numbers e || (e.Rows, e.Columns, a.Columns) != (a.Rows, a.Rows, a.Rows))
             return false;
         bool standsOut = variable.Name == "e" && _a.Name != "a";
@@ -72,7 +74,7 @@ internal sealed class OptionalVariables(Func<string, Field?> holding, Func<Field
             return false;
         try
         {
-            return !HoldsEigenvalues(e, a);
+            return e.IsLargeSparse || a.Rows > Limits.States || !HoldsEigenvalues(e, a);
         }
         catch (InvalidProblemException)
         {

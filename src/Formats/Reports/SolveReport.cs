@@ -41,7 +41,8 @@ internal sealed class SolveReport(HtmlPage page, CompiledProblem compiled, Resul
         try
         {
             Problem problem = job.Study().ProblemOf(row.Index);
-            return (Compiler.Compile(problem, job.DiscretizeStep), Compiler.Plants(problem, job.DiscretizeStep));
+            CompiledProblem compiled = Compiler.Compile(problem, job.DiscretizeStep);
+            return (compiled, Compiler.Plants(compiled.Problem, job.DiscretizeStep));
         }
         catch (InvalidProblemException)
         {

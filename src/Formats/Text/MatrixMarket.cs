@@ -50,14 +50,16 @@ internal sealed class MatrixMarket
     {
         var reader = new MatrixMarket(text, name, file);
         long[] sizes = reader.ReadSizes();
-        Budget.CheckSize(sizes[0], sizes[1], file, name);
+        Budget.CheckSize(sizes[0], sizes[1], file, name, isSparse: reader._hasPositions);
         var (rows, columns) = ((int)sizes[0], (int)sizes[1]);
         if (rows == 0 || columns == 0 || (reader._mirror != 0 && rows != columns))
             throw reader.Error($"is {rows}×{columns}, but must {(rows == 0 || columns == 0 ? "have entries" : "be square to be symmetric")}.");
         long count = reader._hasPositions ? sizes[2] : reader._mirror == 0 ? sizes[0] * columns : sizes[0] * (rows + reader._mirror) / 2;
         if (count > text.Length)
             throw reader.Error($"declares {count} entries, but the file is too short for them.");
-        return new(rows, columns, () => reader.ReadEntries(budget.Allocate(rows, columns, file, name), rows, columns, count));
+        var first = (reader._at, reader._line);
+        var numbers = Numbers.Sparse(rows, columns, () => reader.ReadEntries(first, rows, columns, count), budget, file, name);
+        return reader._hasPositions ? numbers : numbers with { AsSparse = null };
     }
 
     private InvalidProblemException Error(string predicate) => _file.At(_line).Error($"{_name} {predicate}");
@@ -85,8 +87,9 @@ internal sealed class MatrixMarket
             : throw Error($"needs a line with its numbers of {(_hasPositions ? "rows, columns and entries" : "rows and columns")} here.");
     }
 
-    private double[] ReadEntries(double[] entries, int rows, int columns, long count)
+    private IEnumerable<(int, int, double)> ReadEntries((int At, int Line) first, int rows, int columns, long count)
     {
+        (_at, _line) = first;
         int width = (_hasPositions ? 2 : 0) + (_hasValues ? 1 : 0);
         int FirstRow(int column) => _mirror switch { 0 => 0, 1 => column, _ => column + 1 };
         var (i, j) = (FirstRow(0), 0);
@@ -106,13 +109,14 @@ internal sealed class MatrixMarket
                 throw Error("has entries on both sides of its diagonal, so its first line must say general.");
             if (_mirror < 0 && i == j && value != 0)
                 throw Error("is skew-symmetric, but has an entry on its diagonal.");
-            entries[i + (j * rows)] += value;
+            yield return (i, j, value);
             if (_mirror != 0 && i != j)
-                entries[j + (i * rows)] += _mirror * value;
+                yield return (j, i, _mirror * value);
             (i, j) = i + 1 < rows ? (i + 1, j) : (FirstRow(j + 1), j + 1);
         }
 
-        return NextWords() is null ? entries : throw Error($"has more than the {count} entries that it declares.");
+        if (NextWords() is not null)
+            throw Error($"has more than the {count} entries that it declares.");
     }
 
     private int Position(string word, int size, string noun) => Number(word) is var at && double.IsInteger(at) && at >= 1 && at <= size

@@ -145,19 +145,21 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
 
         if (!type.EndsWith("matrix", StringComparison.Ordinal) && !type.EndsWith("scalar", StringComparison.Ordinal) && type != "bool")
             throw matrix.Error($"is a {UserText.Plain(type)}, not a matrix.");
-        var (rows, columns) = matrix.Shape(variable.Dimensions());
+        bool isSparse = type.StartsWith("sparse", StringComparison.Ordinal);
+        var (rows, columns) = matrix.Shape(variable.Dimensions(), isSparse);
         bool byColumn = variable.Keywords.ContainsKey("ndims");
         IEnumerable<Entry> Exactly(long count) => variable.Entries().Skip(byColumn ? variable.Dimensions().Length : 0) is var entries && entries.LongCount() == count
             ? entries
             : throw matrix.Damaged($"it needs {count} numbers, but has {entries.LongCount()}");
-        (double, double, double, double) At(double row, double column, Entry entry) => (row, column, entry.Real, entry.Imaginary);
-        return new(rows, columns, () => matrix.Scatter(rows, columns, type switch
+        StoredEntry At(double row, double column, Entry entry) => new(row, column, entry.Real, entry.Imaginary);
+        Numbers numbers = matrix.Sparse(rows, columns, () => type switch
         {
             "permutation matrix" => Exactly(rows).Select((other, k) => variable.Keywords.GetValueOrDefault("orient") == "c" ? At(other.Real - 1, k, new(1)) : At(k, other.Real - 1, new(1))),
-            _ when type.StartsWith("sparse", StringComparison.Ordinal) => Exactly(3 * variable.Count("nnz")).Chunk(3).Select(entry => At(entry[0].Real - 1, entry[1].Real - 1, entry[2])),
+            _ when isSparse => Exactly(3 * variable.Count("nnz")).Chunk(3).Select(entry => At(entry[0].Real - 1, entry[1].Real - 1, entry[2])),
             _ when type.Contains("diagonal", StringComparison.Ordinal) => Exactly(Math.Min(rows, columns)).Select((entry, k) => At(k, k, entry)),
             _ => Exactly(rows * columns).Select((entry, k) => byColumn ? At(k % rows, k / rows, entry) : At(k / columns, k % columns, entry)),
-        }));
+        });
+        return isSparse ? numbers : numbers with { AsSparse = null };
     }
 
     [GeneratedRegex(@"^[ \t]*[#%] name: .*\n\s*[#%] type: ", RegexOptions.Multiline)]

@@ -19,9 +19,11 @@ internal sealed class Performance
 
     /// <param name="problem">The formulation.</param>
     /// <param name="k">The gain, by rows and for positive feedback.</param>
-    public Performance(Formulation problem, double[] k)
+    /// <param name="evaluator">One for every stable gain, if one has factorized the loop already.</param>
+    public Performance(Formulation problem, double[] k, Evaluator? evaluator = null)
     {
-        (_problem, _k, Evaluator) = (problem, k, new Evaluator(problem, PoleRegion.Stable));
+        (_problem, _k, Evaluator) = (problem, k, evaluator ?? new Evaluator(problem, PoleRegion.Stable));
+        Evaluator.Stop = CancellationToken.None;
         if (!double.IsFinite(Evaluator.Growth(k)))
         {
             (Poles, Costs) = ([], Evaluator.Values(k));
@@ -38,6 +40,8 @@ internal sealed class Performance
         }
         Costs = Evaluator.Values(k);
     }
+
+    public double[] K => _k;
 
     public Evaluator Evaluator { get; }
 

@@ -56,7 +56,8 @@ internal static unsafe class Vectors
     /// <summary>The Frobenius norm. MathNet's own forms AAᵀ to get it.</summary>
     public static double Norm(Matrix<double> a) => Norm(Entries(a));
 
-    public static bool IsZero(Matrix<double>? a) => a is null || Array.TrueForAll(Entries(a), entry => entry == 0);
+    public static bool IsZero(Matrix<double>? a) => a is null
+        || (a.Storage.IsDense ? Array.TrueForAll(Entries(a), entry => entry == 0) : a.ForAll(entry => entry == 0));
 
     /// <summary><c>y += a·x</c>.</summary>
     [MethodImpl(Compile.Hot)]

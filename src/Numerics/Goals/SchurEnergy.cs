@@ -33,8 +33,8 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
     private readonly Block _work, _thin, _gainSized, _direction;
 
     private bool _crossTerm, _hasGamma;
-    private long _transformedVersion;
-    private double _shift;
+    private long _transformedVersion, _solvedVersion;
+    private double _shift, _cost;
 
     public SchurEnergy(SchurLoop<TV> loop, Plant plant) : base(loop)
     {
@@ -66,7 +66,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
 
     public override void SetWeights(Plant channel)
     {
-        _transformedVersion = 0;
+        (_transformedVersion, _solvedVersion) = (0, 0);
         _stateWeight.Set(channel.Q);
         _initialStates.Set(channel.X0);
         _r.CopyFrom(channel.R);
@@ -81,6 +81,9 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         CancellationToken stop = _loop.Stop;
         if (!(_loop.Growth < shift))
             return double.PositiveInfinity;
+        if (_solvedVersion == _loop.Version && _shift == shift)
+            return _cost;
+        _solvedVersion = 0;
         if (_transformedVersion != _loop.Version)
             TransformWeights(stop);
         _primal.Set(_loop.Schur.T, shift);
@@ -93,8 +96,8 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         else
             _primal.Solve(_p, stop);
         double cost = Rows<TV>.Dot(_p, _x0Hat) + (_noise?.DirectCost ?? 0);
-        _shift = shift;
-        return double.IsFinite(cost) ? cost : double.PositiveInfinity;
+        (_shift, _solvedVersion) = (shift, _loop.Version);
+        return _cost = double.IsFinite(cost) ? cost : double.PositiveInfinity;
     }
 
     [MethodImpl(Compile.Hot)]
@@ -103,6 +106,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         CancellationToken stop = _loop.Stop;
         if (!_hasGamma)
             SolveForGamma(stop);
+        _hasGamma = true;
         Gemm<TV>.Multiply(_bHat, _loop.Bt, _loop.Wt, stop: stop);
         Gemm<TV>.Multiply(_cHat, _loop.C, _loop.V, stop: stop);
         Rows<TV>.Transpose(_cHatT, _cHat);

@@ -3,7 +3,15 @@ namespace Gainsmith.Numerics.Messages;
 /// <summary>The sizes past which input is refused.</summary>
 internal static class Limits
 {
+    /// <summary>Of a plant that is held as dense matrices.</summary>
     public const int States = 5_000;
+
+    /// <summary>Of a plant with a sparse A, few inputs and outputs, and weights of low rank.</summary>
+    public const int SparseStates = 200_000;
+
+    /// <summary>The columns of its B and B1 and the rows of its C and C1, all together.</summary>
+    public const int SparseSignals = 100;
+
     public const int FreeParameters = 2_500;
 
     /// <summary>The states of a controller of fixed order. Its K then has more entries than may be free.</summary>

@@ -35,6 +35,15 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
     /// <summary>That a continuous plant looks like a sampled one, where it does.</summary>
     public string? SampledWarning { get; init; }
 
+    /// <summary>Where the plants are too large to be dense: those. All else here is then about their fine models.</summary>
+    public SparseProblem? Sparse { get; init; }
+
+    /// <summary>The problem with its own plants, where <see cref="Problem"/> has models or stand-ins in their place.</summary>
+    public Problem Original { get => field ?? Problem; init; }
+
+    /// <summary>Whether its plants only stand in, as in a <see cref="Compiler.Sketch"/>.</summary>
+    public bool HasStandIns => Sparse is null && !ReferenceEquals(Original, Problem);
+
     public GainLayout Layout => Sizes.OfModels(Problem).First().Layout;
 
     /// <summary>What the user should know of how the problem was taken.</summary>

@@ -14,9 +14,17 @@ internal static class Compiler
     /// <param name="problem">The problem.</param>
     /// <param name="holdStep">The step of a zero-order hold to put on it, if any.</param>
     /// <param name="fineness">A factor on the order to which continuous dead times are approximated.</param>
+    /// <param name="stop">Gives up the reduction of a sparse problem, which takes seconds.</param>
     /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
-    public static CompiledProblem Compile(Problem problem, double? holdStep = null, int fineness = 1)
+    public static CompiledProblem Compile(Problem problem, double? holdStep = null, int fineness = 1, CancellationToken stop = default)
     {
+        if (SparseProblem.Is(problem))
+        {
+            Problem original = Sketch(problem, holdStep).Original;
+            var sparse = SparseProblem.Of(problem, stop);
+            return Compile(sparse.Reduced.Fine, stop: stop) with { Sparse = sparse, Original = original };
+        }
+
         double sampleTime = holdStep ?? problem.SampleTime;
         var delays = new Delays(sampleTime, fineness);
         (bool isUsual, bool isHinf) = (UsualTuning.Applies(problem), problem.Norm == Norm.Hinf);
@@ -67,6 +75,24 @@ internal static class Compiler
         };
     }
 
+    /// <summary>
+    /// Checks a problem without paying for a large plant. Where it has one, the result holds a stand-in for it, so only the
+    /// allowed gains, the names and the sizes mean anything.
+    /// </summary>
+    /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
+    public static CompiledProblem Sketch(Problem problem, double? holdStep)
+    {
+        if (!ReducedProblem.Suits(problem))
+            return Compile(problem, holdStep);
+        if (SparseProblem.Is(problem))
+            SparseProblem.Validate(problem, holdStep);
+        SizeCheck.Validate(problem, threads: 1);
+        ControllerCheck.Validate(problem.Controller);
+        EachModel(problem, (_, model) => ModelCheck.Checked(model, problem.Controller));
+        CompiledProblem standIn = Compile(ReducedProblem.StandIn(problem), holdStep);
+        return standIn with { Original = ControllerForm.Expanded(UsualTuning.Completed(problem)), SampledWarning = null };
+    }
+
     /// <summary>The models in the standard form, without the controller and in the user's units.</summary>
     /// <exception cref="InvalidProblemException">One is not valid.</exception>
     public static Plant[] Plants(Problem problem, double? holdStep = null) =>
@@ -91,23 +117,32 @@ internal static class Compiler
         ControllerCheck.Validate(problem.Controller);
         SizeCheck.Validate(problem, threads: 1);
         List<CompiledModel> models = [];
+        EachModel(problem, (i, model) =>
+        {
+            models.Add(Rewritten(model, problem.Models.Count == 0 ? "" : model.Name ?? $"model {i + 1}", problem, holdStep, delays));
+            Plant first = models[0].Plant, plant = models[i].Plant;
+            MatrixChecks.RequireShape(model.Num is null ? "B" : "num", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
+            MatrixChecks.RequireShape(model.Num is null ? "C" : "num", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
+            RequireSameOrder("inputs", models[0].Model.Inputs, model.Inputs);
+            RequireSameOrder("outputs", models[0].Model.Outputs, model.Outputs);
+        });
+        return [.. models];
+    }
+
+    /// <summary>A fault names the model that it is in.</summary>
+    private static void EachModel(Problem problem, Action<int, Model> work)
+    {
         foreach (var (i, model) in Keys.ModelsOf(problem).Index())
         {
             try
             {
-                models.Add(Rewritten(model, problem.Models.Count == 0 ? "" : model.Name ?? $"model {i + 1}", problem, holdStep, delays));
-                Plant first = models[0].Plant, plant = models[i].Plant;
-                MatrixChecks.RequireShape(model.Num is null ? "B" : "num", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
-                MatrixChecks.RequireShape(model.Num is null ? "C" : "num", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
-                RequireSameOrder("inputs", models[0].Model.Inputs, model.Inputs);
-                RequireSameOrder("outputs", models[0].Model.Outputs, model.Outputs);
+                work(i, model);
             }
             catch (InvalidProblemException fault) when (problem.Models.Count > 0)
             {
                 throw fault.Within($"models[{i + 1}]{(model.Name is null ? "" : $" ({model.Name})")}");
             }
         }
-        return [.. models];
     }
 
     private static CompiledModel Rewritten(Model model, string name, Problem problem, double? holdStep, Delays delays)

@@ -11,9 +11,14 @@ internal static class Descriptor
     /// <summary>Past this condition of the equilibrated E, rounding would leave fewer than four digits of E⁻¹A.</summary>
     private const double LargestCondition = 1e12;
 
+    public static InvalidProblemException Singular() => InvalidProblemException.OfKey(
+        "E", "is singular, or too nearly so. It must be invertible: eliminate the algebraic equations first.");
+
+    /// <summary>The model with a dense A, and no E.</summary>
     /// <exception cref="InvalidProblemException">E is singular.</exception>
     public static Model Remove(Model model)
     {
+        model = model with { A = Densely(model.A), E = Densely(model.E) };
         if (model.E is not { } e)
             return model;
 
@@ -23,10 +28,7 @@ internal static class Descriptor
         Matrix<double> balanced = Scaled(e, rows, columns);
         Matrix<double>? inverse = LinearSystem.Solve(balanced, Matrix<double>.Build.DenseIdentity(e.RowCount));
         if (inverse is null || !(LinearSystem.Condition(balanced, inverse) < LargestCondition))
-        {
-            throw InvalidProblemException.OfKey(
-                "E", "is singular, or too nearly so. It must be invertible: eliminate the algebraic equations first.");
-        }
+            throw Singular();
 
         Matrix<double>? Solved(string key, Matrix<double>? matrix)
         {
@@ -37,6 +39,9 @@ internal static class Descriptor
 
         return model with { E = null, A = Solved("A", model.A), B = Solved("B", model.B), B1 = Solved("B1", model.B1) };
     }
+
+    private static Matrix<double>? Densely(Matrix<double>? matrix) =>
+        matrix is { Storage.IsDense: false } ? Matrix<double>.Build.DenseOfMatrix(matrix) : matrix;
 
     private static double[] PowersOfTwo(Vector<double> sizes) =>
         Array.ConvertAll(sizes.ToArray(), size => double.IsNormal(size) ? Math.ScaleB(1, -Math.ILogB(size)) : 1);

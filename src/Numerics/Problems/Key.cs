@@ -120,6 +120,9 @@ internal sealed record MatrixKey(
     /// <summary>Whether, for a PID, an m×q matrix stands for each term of K.</summary>
     public bool HoldsForEachTerm { get; init; }
 
+    /// <summary>Whether a large one that comes as a sparse matrix stays so.</summary>
+    public bool MayBeSparse => Rows == Dimension.States && Columns == Dimension.States && !IsSymmetric;
+
     public bool IsSymmetric => Shorthand is Shorthand.Diagonal or Shorthand.Outer;
 
     /// <summary>The matrix of a model, or the default at its size; null where there is neither.</summary>

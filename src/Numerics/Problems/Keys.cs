@@ -1,3 +1,5 @@
+using Gainsmith.Numerics.Sparse;
+using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Problems.Dimension;
 
 namespace Gainsmith.Numerics.Problems;
@@ -353,7 +355,8 @@ internal static class Keys
     /// <summary>The earliest stored format that holds all of a problem.</summary>
     public static int FormatOf(Problem problem) => All
         .Where(key => key.IsGiven(problem) || (key.PerModel && problem.Models.Any(key.IsGiven)))
-        .Max(key => key.Format);
+        .Max(key => problem.Models.Append(problem).Any(model => (key.PerModel || model is Problem)
+            && SparseMatrices.IsKept(key.ValueOf(model) as Matrix<double>)) ? 2 : key.Format);
 
     private static double Identity(Model model, int row, int column) => row == column ? 1 : 0;
 

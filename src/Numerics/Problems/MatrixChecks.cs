@@ -30,15 +30,11 @@ internal static class MatrixChecks
     {
         if (matrix is null)
             return;
-        double[] values = matrix.AsColumnMajorArray() ?? matrix.ToColumnMajorArray();
-        for (int at = 0; at < values.Length; at++)
-        {
-            if (Math.Abs(values[at]) <= Limits.Magnitude || (allowNaN && double.IsNaN(values[at])))
-                continue;
-            throw OfKey(
-                Entry(key, at % matrix.RowCount, at / matrix.RowCount),
-                $"is {Number(values[at])}. It must be a finite number of at most {Number(Limits.Magnitude)} in size.");
-        }
+        bool IsBad(double value) => !(Math.Abs(value) <= Limits.Magnitude || (allowNaN && double.IsNaN(value)));
+        if (!(matrix.AsColumnMajorArray() is { } values ? Array.Exists(values, IsBad) : matrix.Exists(IsBad)))
+            return;
+        var (row, column, bad) = matrix.EnumerateIndexed(Zeros.AllowSkip).First(entry => IsBad(entry.Item3));
+        throw OfKey(Entry(key, row, column), $"is {Number(bad)}. It must be a finite number of at most {Number(Limits.Magnitude)} in size.");
     }
 
     /// <summary>The symmetric part of a weight that is positive semidefinite up to rounding.</summary>

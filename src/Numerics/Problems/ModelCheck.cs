@@ -1,5 +1,6 @@
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Sparse;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Messages.InvalidProblemException;
 using static Gainsmith.Numerics.Messages.Wording;
@@ -10,7 +11,9 @@ namespace Gainsmith.Numerics.Problems;
 /// <summary>Holds one model to the table of keys.</summary>
 internal static class ModelCheck
 {
-    /// <summary>The model with dense matrices, exactly symmetric weights, and no zeros that stand for an absent key.</summary>
+    /// <summary>
+    /// The model with exactly symmetric weights and no zeros that stand for an absent key. All but a large A and E are dense.
+    /// </summary>
     /// <exception cref="InvalidProblemException">It is not valid.</exception>
     public static Model Checked(Model model, Controller? controller = null)
     {
@@ -76,7 +79,7 @@ internal static class ModelCheck
         RequireShape(key.Name, matrix, rows, columns);
         RequireFinite(key.Name, matrix);
         return key.IsSymmetric ? RequireSemidefinite(key.Name, matrix)
-            : matrix.Storage.IsDense ? matrix
+            : matrix.Storage.IsDense || (key.MayBeSparse && SparseMatrices.IsKept(matrix)) ? matrix
             : Matrix<double>.Build.DenseOfMatrix(matrix);
     }
 

@@ -1,5 +1,6 @@
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Messages;
+using Gainsmith.Numerics.Sparse;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Dense.Products;
 using static Gainsmith.Numerics.Messages.InvalidProblemException;
@@ -28,7 +29,8 @@ internal static class ProblemEdits
         if (!Scalable.Contains(name))
             throw OfKey(name, $"cannot be scaled. A sweep scales {Wording.Listed(Scalable)}.");
         problem = UsualTuning.Completed(problem);
-        return EachModel(problem, model => name is "Q" or "R" && !Vectors.IsZero(model.D11)
+        return EachModel(problem, model => name is "Q" or "R" && model.C1 is not null
+            && (!Vectors.IsZero(model.D11) || Sizes.Of(model).States > Limits.States)
             ? WithRowsScaled(ModelCheck.Checked(model, problem.Controller), name, Math.Sqrt(factor))
             : Edit(model, problem, Keys.Matrix(name)!, matrix => matrix * factor));
     }
@@ -63,7 +65,7 @@ internal static class ProblemEdits
 
     private static Matrix<double> Changed(Matrix<double> matrix, MatrixKey key, IEnumerable<CellValue> cells)
     {
-        Matrix<double> copy = Matrix<double>.Build.DenseOfMatrix(matrix);
+        Matrix<double> copy = SparseMatrices.IsKept(matrix) ? Matrix<double>.Build.SparseOfMatrix(matrix) : Matrix<double>.Build.DenseOfMatrix(matrix);
         foreach (var (cell, value) in cells)
         {
             if ((uint)cell.Row >= copy.RowCount || (uint)cell.Column >= copy.ColumnCount)
@@ -86,10 +88,15 @@ internal static class ProblemEdits
         model = key.Name is "loadStep" or "setpointStep" or "X0" ? ControllerForm.WithImpliedSteps(model, problem) : model;
         if (sizes.IsFraction && key.OtherForm.Contains("num"))
             throw new InvalidProblemException($"The problem has no {key.Name} to change: its plant is num and den.");
+        if (sizes.States > Limits.States && NeedsDensePlant(key, model))
+            throw OfKey(key.Name, $"cannot be changed. {SparseProblem.LowRankAdvice} Change the entries of those.");
         model = InFormOf(key, model, sizes);
         Matrix<double> matrix = key.ValueIn(model, sizes) ?? throw new InvalidProblemException($"The problem has no {key.Name} to change.");
         return key.Set(model, edit(matrix));
     }
+
+    private static bool NeedsDensePlant(MatrixKey key, Model model) => !key.IsGiven(model)
+        && ((key.Name is "R" or "N" && model.C1 is not null) || key.Name is "Q" or "X0" or "E" or "C");
 
     /// <summary>The model with C1 and D1 multiplied out to Q, R and N, or B1 to X0, where the key is one of those.</summary>
     private static Model InFormOf(MatrixKey key, Model model, Sizes sizes)
@@ -119,14 +126,14 @@ internal static class ProblemEdits
             throw OfKey(key.Name, $"cannot be changed beside {pathName}. Change the entries of {instead}.");
     }
 
-    /// <summary>Q and R cannot stand beside D11, so the factor goes to the rows of z that hold only states, or only inputs.</summary>
+    /// <summary>Q and R cannot stand beside D11, nor in a sparse problem, so the factor goes to the rows of z that hold only states, or only inputs.</summary>
     private static Model WithRowsScaled(Model model, string name, double factor)
     {
         Matrix<double> c1 = model.C1!, d1 = Keys.Matrix("D1")!.ValueIn(model, Sizes.Of(model))!;
         Vector<double> states = c1.RowAbsoluteSums(), inputs = d1.RowAbsoluteSums();
         if (states.PointwiseMinimum(inputs).Maximum() > 0)
-            throw OfKey(name, "cannot be scaled beside D11, since a row of z holds both states and inputs. Change the entries of C1 and D1.");
+            throw OfKey(name, $"cannot be scaled {(model.D11 is null ? "in so large a plant" : "beside D11")}, since a row of z holds both states and inputs. Change the entries of C1 and D1.");
         double[] rows = Array.ConvertAll((name == "Q" ? states : inputs).ToArray(), size => size > 0 ? factor : 1);
-        return model with { C1 = Scaled(c1, rows, null), D1 = Scaled(d1, rows, null), D11 = Scaled(model.D11!, rows, null) };
+        return model with { C1 = Scaled(c1, rows, null), D1 = Scaled(d1, rows, null), D11 = model.D11 is null ? null : Scaled(model.D11, rows, null) };
     }
 }

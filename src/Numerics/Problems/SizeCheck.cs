@@ -16,10 +16,8 @@ internal static class SizeCheck
     /// <exception cref="InvalidProblemException">The problem is too large.</exception>
     public static void Validate(Problem problem, int threads)
     {
-        foreach (var (n, m, q, _, _) in Sizes.OfModels(problem))
+        foreach (var (_, m, q, _, _) in Sizes.OfModels(problem))
         {
-            if (n > Limits.States)
-                throw InvalidProblemException.OfKey("A", $"has {Count(n, "state")}. The limit is {Count(Limits.States, "state")}.");
             if (Math.Max(m, q) > Limits.States)
                 throw new InvalidProblemException($"The plant has {Count(m, "input")} and {Count(q, "output")}. The limit is {Count(Limits.States, "signal")} of each kind.");
         }
@@ -29,7 +27,8 @@ internal static class SizeCheck
         if ((long)inputs * outputs > Limits.FreeParameters && !MayBeFullState(problem))
             RequireFewParameters(Unfixed(problem, inputs, outputs) - problem.Constraints.Sum(equality => (long)equality.Value.RowCount * equality.Value.ColumnCount));
 
-        RequireMemory(Bytes(problem, threads), threads);
+        if (!SparseProblem.Is(problem))
+            RequireMemory(Bytes(problem, threads), threads);
     }
 
     /// <summary>For the states that a key adds to a plant, which its sizes do not show.</summary>
@@ -41,7 +40,7 @@ internal static class SizeCheck
         RequireMemory((double)states * states * (SharedSquares + SquaresPerThread) * sizeof(double), threads: 1);
     }
 
-    private static void RequireMemory(double needed, int threads)
+    public static void RequireMemory(double needed, int threads)
     {
         if (needed > 1e8 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
         {

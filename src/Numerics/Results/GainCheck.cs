@@ -21,7 +21,8 @@ internal static class GainCheck
     public static GainReport WithBound(CompiledProblem problem, Matrix<double> gain)
     {
         GainReport report = Run(problem, gain, CancellationToken.None);
-        double? bound = new SearchWorker(problem.Formulation, new()).Outline(CancellationToken.None).LowerBound;
+        double? bound = problem.Sparse is not null ? null
+            : new SearchWorker(problem.Formulation, new()).Outline(CancellationToken.None).LowerBound;
         return report with { Result = report.Result with { LowerBound = bound } };
     }
 
@@ -44,7 +45,7 @@ internal static class GainCheck
         }
         else
         {
-            result = GainResults.Describe(result, problem, k, null, problem, stop);
+            result = GainResults.Describe(result, problem, new(problem.Formulation, k), null, problem, stop);
             stable = result.J is not null;
         }
 

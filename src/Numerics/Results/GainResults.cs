@@ -44,18 +44,18 @@ internal static class GainResults
     /// <summary>Fills in the gain, its poles and, if it is stable, its costs.</summary>
     /// <param name="result">The result so far.</param>
     /// <param name="problem">The problem.</param>
-    /// <param name="k">The gain, by rows and for positive feedback.</param>
+    /// <param name="performance">How the gain does in it.</param>
     /// <param name="wallWeight">The weight of the barrier that held the descent back from the limit on the poles, if one did.</param>
     /// <param name="splitBy">The problem whose weights split J into state and control cost.</param>
     /// <param name="stop">Gives up the derivatives, which can take long, and nothing else.</param>
     public static Result Describe(
-        Result result, CompiledProblem problem, double[] k, double? wallWeight, CompiledProblem splitBy, CancellationToken stop)
+        Result result, CompiledProblem problem, Performance performance, double? wallWeight, CompiledProblem splitBy,
+        CancellationToken stop)
     {
-        Formulation formulation = problem.Formulation;
-        var performance = new Performance(formulation, k);
+        (Formulation formulation, double[] k) = (problem.Formulation, performance.K);
         result = WithPoles(result, problem, k, performance);
         if (!double.IsFinite(performance.J))
-            return result;
+            return SparseCheck.OnFullPlant(result, problem, k);
 
         Performance Split() => ReferenceEquals(splitBy, problem) ? performance : new Performance(splitBy.Formulation, k);
         (double State, double Control)? parts = formulation.IsHinf ? null : Split().Parts(worstOf: performance.Costs);
@@ -78,7 +78,7 @@ internal static class GainResults
             && RunsAway(Matrix<double>.Build.DenseOfRowMajor(plant.Inputs, plant.Outputs, k) * d)))
             result = result with { Notes = [.. result.Notes, AlgebraicLoop] };
         ModelCost CostOf(Plant plant, int i) => new(plant.Name, performance.Costs[i], performance.Poles[i][0]);
-        return result with
+        result = result with
         {
             J = performance.J,
 
@@ -91,6 +91,7 @@ internal static class GainResults
             Models = problem.Problem.Models.Count == 0 ? [] : [.. formulation.Plants.Select(CostOf)],
             ActiveConstraints = active,
         };
+        return SparseCheck.OnFullPlant(result, problem, k);
     }
 
     /// <summary>With any lag τ in it, the loop through D is <c>τ·du/dt = (KD − I)u + …</c>.</summary>

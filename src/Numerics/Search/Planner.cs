@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Starts;
 
 namespace Gainsmith.Numerics.Search;

@@ -43,15 +43,21 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         var worker = new SearchWorker(lower, bounded);
         if (worker.FindFixedMode(orNearly: false, stop) is { IsProved: true })
             return [];
-        ProblemOutline outline = worker.Outline(stop);
-        outline = outline.IsSolved ? outline : outline with { LowerOrder = worker.LowerOrder(stop) };
-        var search = new MultiStart(outline, bounded, Hints.None);
-        while ((lower.Order > 0 || search.Tally.Evaluations < MostStaticEvaluations) && search.TryNext(out StartPlan? plan))
-            search.Record(worker.Start(plan, null, stop));
-        KnownMinimum? below = outline.LowerOrder.FirstOrDefault();
-        Tally tally = worker.Settle(search.Conclusion(), below?.J, null, stop);
-        tally = tally.Basins.IsEmpty && stop.IsCancellationRequested ? worker.WithUntunedGain(tally, below) : tally;
+        Tally tally = worker.Search(Hints.None, lower.Order > 0 ? long.MaxValue : MostStaticEvaluations, null, stop);
         return [.. tally.Basins.Take(Rivals).Select(basin => new KnownMinimum(basin.K(), basin.J()))];
+    }
+
+    /// <summary>A whole search on this thread, which hands out no further start after so many evaluations.</summary>
+    public Tally Search(Hints hints, long mostEvaluations, IIterationObserver? observer, CancellationToken stop)
+    {
+        ProblemOutline outline = Outline(stop);
+        outline = outline.IsSolved ? outline : outline with { LowerOrder = LowerOrder(stop) };
+        var search = new MultiStart(outline, options, hints);
+        while (search.Tally.Evaluations < mostEvaluations && search.TryNext(out StartPlan? plan))
+            search.Record(Start(plan, observer, stop));
+        KnownMinimum? below = outline.LowerOrder.FirstOrDefault();
+        Tally tally = Settle(search.Conclusion(), below?.J, observer, stop);
+        return tally.Basins.IsEmpty && stop.IsCancellationRequested ? WithUntunedGain(tally, below) : tally;
     }
 
     /// <summary>A solution that needed extended precision may exist only through the rounding of the plant, so it rules nothing out.</summary>

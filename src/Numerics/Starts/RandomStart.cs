@@ -1,3 +1,5 @@
+using Gainsmith.Numerics.Dense;
+
 namespace Gainsmith.Numerics.Starts;
 
 /// <summary>Random parameters, in the problem's own units.</summary>

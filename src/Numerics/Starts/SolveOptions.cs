@@ -30,6 +30,9 @@ public sealed record SolveOptions
     /// <summary>The threads that compute; one per core by default.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>Whether to compute the lower bound beyond 600 states too, where it costs more than the search.</summary>
+    public bool LowerBound { get; init; }
+
     internal bool IsDefaultDescent => Method == Method.Newton && Tolerance is null && PtFloor is null && MaxIterations is null;
 
     /// <summary>Whether anything says how to search, so that even a Riccati equation is solved by a search.</summary>

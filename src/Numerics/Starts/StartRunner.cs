@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Formulations;
 

@@ -52,7 +52,8 @@ internal sealed record Job(JobKind Kind, IReadOnlyList<JobEntry> Entries, SolveO
     {
         var changed = Axes.Select(axis => axis.Cell?.Key ?? axis.Label).Concat(Units.SelectMany(unit => unit.Changes).Select(change => change.Cell.Key));
         var problems = Entries.Select(entry => entry.Problem).OfType<Problem>();
-        return changed.Distinct().Select(key => Keys.Matrix(key)?.Format ?? 1).Concat(problems.Select(Keys.FormatOf)).Append(1).Max();
+        return changed.Distinct().Select(key => Keys.Matrix(key)?.Format ?? 1).Concat(problems.Select(Keys.FormatOf))
+            .Append(Options.LowerBound ? 2 : 1).Max();
     }
 
     /// <summary>The rows that the job yields when it runs to its end.</summary>

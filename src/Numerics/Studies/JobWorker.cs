@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
@@ -13,7 +14,7 @@ internal sealed class JobWorker(Job job)
     public const string TimeLimit = "The time limit", Interruption = "An interruption";
 
     /// <summary>The problems used last, the latest at the end.</summary>
-    private readonly List<(int Item, Lazy<OpenProblem> Problem)> _recent = [];
+    private readonly List<(int Item, Lazy<ModelLadder> Problem)> _recent = [];
     private readonly int _capacity = Capacity(job);
     private readonly Study _study = job.Study();
 
@@ -33,13 +34,14 @@ internal sealed class JobWorker(Job job)
         var outcome = new WorkOutcome(work.Item, work.Kind);
         try
         {
-            var (problem, worker) = Open(work.Item, release: work.Kind == WorkKind.Conclude);
+            ModelLadder ladder = Open(work.Item, release: work.Kind == WorkKind.Conclude);
+            if (work.Search is { } search)
+                return outcome with { Row = Conclude(work.Item, ladder, search, observer, IsOutOfTime, token) };
+            var (problem, worker) = ladder.First(token);
             if (work.Start is { } plan)
                 return outcome with { Start = worker.Start(plan, observer, token) };
-            if (work.Search is { } search)
-                return outcome with { Row = Conclude(work.Item, problem, worker, search, observer, IsOutOfTime, token) };
             ProblemOutline? outline = problem.Infeasibility is null ? worker.Outline(token) : null;
-            string? infeasibility = Infeasibility.Of(problem, worker, token);
+            string? infeasibility = ladder.Infeasibility(token);
             if (infeasibility is null && outline is { IsSolved: false })
             {
                 SizeCheck.RequireFewParameters(outline.Parameters);
@@ -47,9 +49,9 @@ internal sealed class JobWorker(Job job)
             }
             return outcome with { Outline = outline, Infeasibility = infeasibility };
         }
-        catch (OperationCanceledException) when (work.Kind == WorkKind.Prepare && token.IsCancellationRequested)
+        catch (OperationCanceledException) when (work.Kind != WorkKind.Conclude && token.IsCancellationRequested)
         {
-            return outcome;
+            return outcome with { Start = work.Start is { } plan ? new(plan.Index, plan.Source, StartEnd.Stopped) : null };
         }
         catch (InvalidProblemException fault)
         {
@@ -66,13 +68,13 @@ internal sealed class JobWorker(Job job)
         return (int)Math.Clamp(1e9 / (largest + 1), 2 * threads + 4, 40 * threads);
     }
 
-    private OpenProblem Open(int item, bool release)
+    private ModelLadder Open(int item, bool release)
     {
-        Lazy<OpenProblem> problem;
+        Lazy<ModelLadder> problem;
         lock (_recent)
         {
             int at = _recent.FindLastIndex(entry => entry.Item == item);
-            problem = at >= 0 ? _recent[at].Problem : new(() => Compile(item));
+            problem = at >= 0 ? _recent[at].Problem : new(() => new(_study.ProblemOf(item), job.DiscretizeStep, job.Options));
             if (at >= 0 || _recent.Count == _capacity)
                 _recent.RemoveAt(Math.Max(at, 0));
             if (!release)
@@ -81,41 +83,34 @@ internal sealed class JobWorker(Job job)
         return problem.Value;
     }
 
-    private OpenProblem Compile(int item)
-    {
-        SolveOptions options = job.Options;
-        Problem problem = _study.ProblemOf(item);
-        SizeCheck.Validate(problem, Math.Min(options.Threads ?? Environment.ProcessorCount, options.Starts ?? int.MaxValue));
-        CompiledProblem compiled = Compiler.Compile(problem, job.DiscretizeStep);
-        OptionsCheck.Validate(options, compiled.Formulation);
-        return new(compiled, new SearchWorker(compiled.Formulation, options));
-    }
-
     private JobRow Conclude(
-        int item, CompiledProblem problem, SearchWorker worker, FinishedSearch search, IIterationObserver? observer,
-        Func<bool> isOutOfTime, CancellationToken stop)
+        int item, ModelLadder ladder, FinishedSearch search, IIterationObserver? observer, Func<bool> isOutOfTime,
+        CancellationToken stop)
     {
-        Tally tally = search.Interruption is null
-            ? worker.Settle(search.Tally, search.LowerOrder?.J, observer, stop)
-            : search.Tally;
+        Ascent ascent = ladder.Climb(search, observer, stop);
+        var ((problem, worker), tally, lowerBound) = ascent;
         if (search.Interruption is null && DelayCheck.Retuned(problem, tally, job.Options, observer, stop) is { } retuned)
-            (problem, tally) = retuned;
-        bool settlingWasStopped = tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested;
-        string? interruption = search.Interruption ?? (!settlingWasStopped ? null : isOutOfTime() ? TimeLimit : Interruption);
-        string? infeasibility = search.Infeasibility ?? problem.Infeasibility;
-        if (interruption is not null && infeasibility is null && tally.Basins.IsEmpty && _study.ProblemsStandAlone)
+            (problem, tally, ascent) = (retuned.Problem, retuned.Tally, ascent with { Evaluator = null });
+        bool wasStopped = ascent.WasStopped
+            || (tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested);
+        string? interruption = search.Interruption ?? (!wasStopped ? null : isOutOfTime() ? TimeLimit : Interruption);
+        string? infeasibility = search.Infeasibility ?? ascent.Infeasibility ?? problem.Infeasibility;
+        bool isPlant = problem is { Sparse: null, HasStandIns: false };
+        if (interruption is not null && infeasibility is null && tally.Basins.IsEmpty && _study.ProblemsStandAlone && isPlant)
             tally = worker.WithUntunedGain(tally, search.LowerOrder);
-
         Result result = infeasibility is null
-            ? SearchResults.Of(problem, job.Options, tally, search.LowerBound, interruption)
-            : GainResults.Blank(problem) with { Status = Status.Infeasible, Message = infeasibility, LowerBound = search.LowerBound, Notes = [] };
+            ? SearchResults.Of(problem, job.Options, tally, lowerBound, interruption)
+            : GainResults.Blank(problem) with { Status = Status.Infeasible, Message = infeasibility, LowerBound = lowerBound, Notes = [] };
+        result = ascent.Note is null ? result : result with { Notes = [.. result.Notes, ascent.Note] };
         if (result.Status == Status.NotStabilized && Infeasibility.Doubt(problem, worker, stop) is { } doubt)
             result = result with { Message = $"{result.Message} {doubt}" };
         if (tally.Basins is [var best, ..])
-            result = GainResults.Describe(result, problem, best.K(), best.Best.WallWeight, _study.CostBasis(item, problem), stop);
+        {
+            var performance = new Performance(problem.Formulation, best.K(), ascent.Evaluator);
+            result = GainResults.Describe(result, problem, performance, best.Best.WallWeight, _study.CostBasis(item, problem), stop);
+        }
         JobRow row = _study.Row(item, result);
-        return interruption is null || result.K is not null ? _study.Complete(row, problem, search.Shared, stop) : row;
+        bool canComplete = (interruption is null || result.K is not null) && !problem.HasStandIns;
+        return canComplete ? _study.Complete(row, problem, search.Shared, stop) : row;
     }
-
-    private sealed record OpenProblem(CompiledProblem Problem, SearchWorker Worker);
 }

@@ -66,7 +66,7 @@ internal static class JobRequest
 
         // A job that could yield nothing but one invalid row is better refused.
         if (Has("problem") && job.Axes.Count + job.Units.Count == 0)
-            job.Study().Compile(0);
+            Compiler.Sketch(job.Study().ProblemOf(0), job.DiscretizeStep);
         return job;
     }
 

@@ -34,6 +34,8 @@ internal static class RequestOptions
             (options, value) => options with { TimeLimit = Duration(value) }),
         Search("threads", "The most threads of each node that the job may use.", Schema.Of("integer"),
             (options, value) => options with { Threads = value.Count() }),
+        Search("lowerBound", "Whether to compute lowerBound beyond 600 states too.", Schema.Of("boolean"),
+            (options, value) => options with { LowerBound = value.Switch() }),
         new("discretize", "The step of a zero-order hold, in seconds.", Schema.Of("number"),
             (job, value) => job with { DiscretizeStep = value.Number() }),
     ];

@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Dense;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Solving.Examples;
 

@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Starts;

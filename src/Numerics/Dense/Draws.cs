@@ -1,4 +1,4 @@
-namespace Gainsmith.Numerics.Starts;
+namespace Gainsmith.Numerics.Dense;
 
 /// <summary>The random numbers of one start, which depend on the seed and its index alone.</summary>
 /// <remarks>

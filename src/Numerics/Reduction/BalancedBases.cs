@@ -1,0 +1,54 @@
+using Gainsmith.Numerics.Dense;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Gainsmith.Numerics.Reduction;
+
+/// <summary>
+/// The V and W of balanced truncation (Tombs and Postlethwaite, 1987): the first r columns of each give the model
+/// <c>WᵀAV</c> of order r, whose error is of the size of the first Hankel singular value that is left out.
+/// </summary>
+internal sealed record BalancedBases(double[][] V, double[][] W, double[] Hankel)
+{
+    /// <summary>The singular values that are found beyond those in use, so that these are right.</summary>
+    private const int Spare = 24;
+
+    /// <summary>The states below this share of the first Hankel singular value are rounding.</summary>
+    private const double Floor = 1e-13;
+
+    /// <summary>The least order that leaves out no more than a share of the first Hankel singular value.</summary>
+    public int OrderWithin(double share) => Hankel.Count(value => value > share * Hankel[0]);
+
+    /// <param name="gramians">Those of the plant.</param>
+    /// <param name="inputs">The directions in which the states are driven, in any units.</param>
+    /// <param name="outputs">Those in which they are read.</param>
+    /// <param name="mostStates">The highest order.</param>
+    /// <param name="stop">Gives up.</param>
+    /// <exception cref="ArithmeticException">A Gramian was not found, or no input reaches an output.</exception>
+    public static BalancedBases Of(IGramians gramians, double[][] inputs, double[][] outputs, int mostStates, CancellationToken stop)
+    {
+        // Each output is scaled by how much it sees of the inputs, and then each input by how much is seen of it.
+        List<double[]> reached = gramians.Root(inputs = Evened(inputs, null), dual: false, isRough: true);
+        List<double[]> seen = gramians.Root(Evened(outputs, reached), dual: true, isRough: false);
+        reached = gramians.Root(Evened(inputs, seen), dual: false, isRough: false);
+
+        Matrix<double> hankel = Tall.Inner(seen, reached.ConvertAll(column => gramians.TimesE(column, dual: false)));
+        var (u, sigma, v) = LeadingSingularValues.Of(hankel, mostStates + Spare, stop);
+        int order = Math.Min(mostStates, sigma.Count(value => value > Floor * sigma[0]));
+        double[][] Basis(List<double[]> root, double[][] vectors) =>
+            Tall.Times(root, Matrix<double>.Build.Dense(root.Count, order, (i, j) => vectors[j][i] / Math.Sqrt(sigma[j])));
+        return order > 0 ? new(Basis(reached, v), Basis(seen, u), sigma) : throw new ArithmeticException("No input reaches an output.");
+    }
+
+    /// <summary>The non-zero directions, each with length 1, or with a product of length 1 with a root.</summary>
+    private static double[][] Evened(double[][] directions, List<double[]>? root)
+    {
+        directions = [.. directions.Where(x => Vectors.Norm(x) > 0).Select(x => Tall.Scaled(x, 1 / Vectors.Norm(x)))];
+        if (directions.Length == 0 || root is [])
+            throw new ArithmeticException("The plant has no inputs or no outputs.");
+        if (root is null)
+            return directions;
+        double[] sizes = Tall.Inner(root, directions).ColumnNorms(2).ToArray();
+        double least = 1e-8 * sizes.Max() + double.Epsilon;
+        return [.. directions.Zip(sizes, (x, size) => Tall.Scaled(x, 1 / Math.Max(size, least)))];
+    }
+}
