@@ -8,6 +8,11 @@ using Complex = System.Numerics.Complex;
 
 namespace Gainsmith.Numerics.Analysis;
 
+/// <summary>What a search has paid for already, on a plant where that counts.</summary>
+/// <param name="Evaluator">One for every stable gain, which may hold the factorized loop.</param>
+/// <param name="J">The cost to more digits than it has.</param>
+internal sealed record KnownLoop(Evaluator Evaluator, double? J = null);
+
 /// <summary>The poles and the costs of a formulation under one gain, whether or not that meets its limits.</summary>
 internal sealed class Performance
 {
@@ -19,10 +24,10 @@ internal sealed class Performance
 
     /// <param name="problem">The formulation.</param>
     /// <param name="k">The gain, by rows and for positive feedback.</param>
-    /// <param name="evaluator">One for every stable gain, if one has factorized the loop already.</param>
-    public Performance(Formulation problem, double[] k, Evaluator? evaluator = null)
+    /// <param name="known">What is known of this gain already.</param>
+    public Performance(Formulation problem, double[] k, KnownLoop? known = null)
     {
-        (_problem, _k, Evaluator) = (problem, k, evaluator ?? new Evaluator(problem, PoleRegion.Stable));
+        (_problem, _k, Evaluator) = (problem, k, known?.Evaluator ?? new Evaluator(problem, PoleRegion.Stable));
         Evaluator.Stop = CancellationToken.None;
         if (!double.IsFinite(Evaluator.Growth(k)))
         {
@@ -32,6 +37,11 @@ internal sealed class Performance
 
         Poles = Array.ConvertAll(Evaluator.Loops, loop => SlowestFirst(loop.Poles()));
         var (j, error) = Evaluator.CostWithError(k);
+        if (known?.J is { } precise && Math.Abs(precise - j) < 1e-5 * j)
+        {
+            Costs = Array.ConvertAll(Evaluator.Values(k), cost => cost * (precise / j));
+            return;
+        }
         if (Accuracy.IsDoubtful(j, error))
         {
             bool needsHessian = !(error < 1e-7 * j) && Accuracy.AffordsExtended(problem);

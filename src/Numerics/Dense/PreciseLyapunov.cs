@@ -15,6 +15,9 @@ internal sealed class PreciseLyapunov
 
     private const int MaxCorrections = 30, MaxDoublings = 85;
 
+    /// <summary>The factor by which a correction may exceed its forecast.</summary>
+    private const double Margin = 100;
+
     private readonly PreciseMatrix _a, _at;
     private readonly bool _sampled;
     private readonly CancellationToken _stop;
@@ -53,6 +56,10 @@ internal sealed class PreciseLyapunov
             if (!(shrinking < 0.7))
                 break;
             x += next;
+
+            // Corrections shrink at a steady rate, so a large equation saves the one that would only confirm that.
+            if (c.Rows > PreciseMatrix.LargestInFull && Margin * shrinking * next.Norm < 1e-12 * x.Norm)
+                return new(x, Margin * shrinking * next);
         }
         return error.Norm <= 1e-2 * x.Norm ? new(x, error) : null;
     }

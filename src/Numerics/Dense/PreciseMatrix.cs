@@ -8,6 +8,9 @@ namespace Gainsmith.Numerics.Dense;
 /// <summary>An immutable matrix of <see cref="DoubleDouble"/> entries. A product costs about ten of double precision.</summary>
 internal sealed class PreciseMatrix
 {
+    /// <summary>Beyond this order, a product has some 22 digits of its largest terms, and costs three of double precision.</summary>
+    public const int LargestInFull = 200;
+
     // By rows.
     private readonly double[] _high, _low;
 
@@ -72,6 +75,8 @@ internal sealed class PreciseMatrix
     [MethodImpl(Compile.Hot)]
     public static PreciseMatrix operator *(PreciseMatrix a, PreciseMatrix b)
     {
+        if (Math.Min(a.Rows, Math.Min(a.Columns, b.Columns)) > LargestInFull)
+            return SplitProduct(a, b.Transpose());
         var result = new PreciseMatrix(a.Rows, b.Columns);
         for (int i = 0; i < a.Rows; i++)
         {
@@ -174,5 +179,43 @@ internal sealed class PreciseMatrix
         }
         for (; to < end; to++, from++)
             this[to] += factor * other[from];
+    }
+
+    /// <summary><c>ABᵀ</c>. The leading bits of their rows multiply and add up without rounding (Ozaki and others, 2012).</summary>
+    private static PreciseMatrix SplitProduct(PreciseMatrix a, PreciseMatrix bt)
+    {
+        int bits = (53 - (int)Math.Ceiling(Math.Log2(a.Columns))) / 2;
+        var ((aLead, aRest), (bLead, bRest)) = (a.Split(bits), bt.Split(bits));
+        double[] Product(double[] left, double[] right)
+        {
+            double[] product = new double[a.Rows * bt.Rows];
+            Products.Multiply(left, false, right, true, product, a.Rows, a.Columns, bt.Rows);
+            return product;
+        }
+        double[] exact = Product(aLead, bLead), rest = Product(aLead, bRest);
+        Vectors.AddScaled(rest, 1, Product(aRest, bt._high));
+        var result = new PreciseMatrix(a.Rows, bt.Rows);
+        for (int at = 0; at < exact.Length; at++)
+            result[at] = DoubleDouble.Sum(exact[at], rest[at]);
+        return result;
+    }
+
+    /// <summary>Each entry as a whole multiple of 2⁻ᵇⁱᵗˢ times the size of its row, and what that leaves.</summary>
+    private (double[] Lead, double[] Remainder) Split(int bits)
+    {
+        double[] lead = new double[_high.Length], remainder = new double[_high.Length];
+        for (int from = 0; from < lead.Length; from += Columns)
+        {
+            double largest = 1e-280;
+            foreach (double entry in _high.AsSpan(from, Columns))
+                largest = Math.Max(largest, Math.Abs(entry));
+            double unit = Math.ScaleB(1, Math.ILogB(largest) + 1 - bits);
+            for (int at = from; at < from + Columns; at++)
+            {
+                lead[at] = Math.Round(_high[at] / unit) * unit;
+                remainder[at] = _high[at] - lead[at] + _low[at];
+            }
+        }
+        return (lead, remainder);
     }
 }

@@ -173,7 +173,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
 
     /// <remarks>
     /// An error δ in the closed loop moves J by 2⟨PΓ, δ⟩, and one in its weight by ⟨Γ, δ⟩. Each δ is about ε times the terms
-    /// that were summed, and spreads over n² entries at random.
+    /// that were summed, and spreads over n² entries at random. In a large loop, the many steps of the Schur form make up for that.
     /// </remarks>
     [MethodImpl(Compile.Hot)]
     public override double RoundingError()
@@ -184,7 +184,7 @@ internal sealed unsafe partial class SchurEnergy<TV> : Energy where TV : unmanag
         double terms = (loop + Norm(_bHat) * feedback) * (_sampled ? 1 + loop : 1);
         double weight = Norm(_qcHat) + Norm(_r) * feedback * feedback;
         GC.KeepAlive(this);
-        return 2 * Epsilon / _n * (2 * terms * Norm(_p) + weight) * Norm(_gamma);
+        return 2 * Epsilon / Math.Min(_n, 32) * (2 * terms * Norm(_p) + weight) * Norm(_gamma);
     }
 
     [MethodImpl(Compile.Hot)]

@@ -9,9 +9,9 @@ namespace Gainsmith.Numerics.Problems;
 
 /// <summary>A large model as a family of small ones, whose J differs from its own by nearly the same for every gain.</summary>
 /// <remarks>
-/// With the open loop's Gramians P₀ of Q and Γ₀ of X0, J is tr(P₀X0) plus a function of the transfer matrix from
-/// [B, Γ₀Cᵀ] to [C; BᵀP₀]. That has few inputs and outputs even where Q and X0 have full rank, and is balanced and truncated.
-/// A B1 or a C1 of low rank takes the place of Γ₀Cᵀ or BᵀP₀.
+/// A gain acts only on the states that B reaches, and knows only of those that C sees. So it changes only the part of the cost
+/// that Q puts on the former and X0 on the latter. Those parts have a low rank even where Q and X0 have none, and join C and B as
+/// further outputs and inputs for balanced truncation. A B1 or a C1 of low rank joins whole.
 /// </remarks>
 internal sealed class ReducedModel
 {
@@ -19,7 +19,10 @@ internal sealed class ReducedModel
     private const int LowRank = 12;
 
     /// <summary>Below this many states, or with more fill in its factors, a dense Schur form is the faster way.</summary>
-    private const int SmallestSparse = 400, MostFillPerState = 100;
+    private const int SmallestSparse = 1100, MostFillPerState = 100;
+
+    /// <summary>So it is where ADI needs more steps than these, as it does for lightly damped poles by the dozen.</summary>
+    private const int MostSteps = 200;
 
     private readonly Model _projected;
 
@@ -32,11 +35,11 @@ internal sealed class ReducedModel
         // The covariance in the terms of the equations is E·X0·Eᵀ, and B1 is in those terms already.
         Func<double[][], double[][]>? drive = model.B1 is not null || x0 is null ? x0 : x => TimesE(x0(TimesE(x, true)), false);
         int most = model.A!.RowCount > Limits.States ? int.MaxValue : LowRank;
-        double[][] inputs = model.B1?.ColumnCount <= most ? model.B1.ToColumnArrays()
-            : drive is null ? [] : gramians.Applied(drive, c, dual: false);
-        double[][] outputs = model.C1?.RowCount <= most ? model.C1.ToRowArrays()
-            : q is null ? [] : [.. gramians.Applied(q, b, dual: true), .. model.N?.ToColumnArrays() ?? []];
-        Bases = BalancedBases.Of(gramians, [.. b, .. inputs], [.. c, .. outputs], mostStates, stop);
+        Signals inputs = model.B1?.ColumnCount <= most ? new([.. b, .. model.B1.ToColumnArrays()], null) : new(b, drive);
+        Signals outputs = model.C1?.RowCount <= most
+            ? new([.. c, .. model.C1.ToRowArrays()], null)
+            : new([.. c, .. model.N?.ToColumnArrays() ?? []], q);
+        Bases = BalancedBases.Of(gramians, inputs, outputs, mostStates, stop);
 
         var (v, w, _) = Bases;
         _projected = model with
@@ -69,13 +72,14 @@ internal sealed class ReducedModel
     {
         try
         {
+            int steps = pencil is null ? MostSteps : int.MaxValue;
             pencil ??= sampled ? null : PencilIfSparse(model);
             if (pencil is not null)
-                return new(model, new AdiGramians(pencil, stop), pencil.TimesA, mostStates, stop);
+                return new(model, new AdiGramians(pencil, steps, stop), pencil.TimesA, mostStates, stop);
         }
         catch (ArithmeticException) when (model.A!.RowCount <= Limits.States)
         {
-            // Lightly damped poles by the hundred need the Schur form.
+            // The Schur form serves every plant that can be dense.
         }
         model = Descriptor.Remove(model);
         double[][] rows = model.A!.ToRowArrays();

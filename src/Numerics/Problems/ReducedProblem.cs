@@ -13,7 +13,7 @@ internal sealed record ReducedProblem(Problem Coarse, Problem Fine)
     private const int LargestUnreduced = 200, StatesPerSignal = 16;
 
     /// <summary>The share of the first Hankel singular value that the coarse model should leave out at most, and may.</summary>
-    private const double Wanted = 1e-7, Allowed = 1e-4;
+    private const double Wanted = 1e-6, Allowed = 1e-2;
 
     private const int MostCoarse = 120, MostFine = 400;
 
@@ -66,7 +66,7 @@ internal sealed record ReducedProblem(Problem Coarse, Problem Fine)
 
     private static (Model Coarse, Model Fine)? Of(Model model, bool sampled, SparsePencil? pencil, CancellationToken stop)
     {
-        int n = model.A!.RowCount, mostCoarse = Math.Clamp(n / 16, 40, MostCoarse);
+        int n = model.A!.RowCount, mostCoarse = Math.Clamp(n / 20, 40, MostCoarse);
         try
         {
             var reduced = ReducedModel.Of(model, sampled, pencil, Math.Clamp(n / 6, 2 * mostCoarse, MostFine), stop);

@@ -54,7 +54,7 @@ internal sealed class SparseLoop(Model model, SparsePencil pencil)
         double[][] probes = [.. Enumerable.Range(0, Probes).Select(_ => Vectors.Generate(loop.Size, _ => draws.Gaussian()))];
         Func<double[], double[], double> cost = RunningCost();
         double j = 0;
-        void Add(Complex _, double[][][] columns) =>
+        void Add(double[][][] columns) =>
             j += columns.Take(disturbances.Length).SelectMany(z => z).Sum(x => cost(x, loop.Feedback(x)));
 
         var adi = new Adi(loop, sigma: 0);

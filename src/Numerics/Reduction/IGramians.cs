@@ -11,11 +11,8 @@ internal interface IGramians
 {
     double[] TimesE(double[] x, bool dual);
 
-    /// <summary>The columns of a Z with <c>ZZᵀ = X</c> for <c>M = WWᵀ</c>. A rough one only shows the sizes.</summary>
-    List<double[]> Root(IReadOnlyList<double[]> w, bool dual, bool isRough);
-
-    /// <summary><c>EXY</c>, for an M of any rank.</summary>
-    double[][] Applied(Func<double[][], double[][]> m, double[][] y, bool dual);
+    /// <summary>The columns of a Z with <c>ZZᵀ = X</c> for <c>M = WWᵀ</c>, up to the square of a tolerance.</summary>
+    List<double[]> Root(IReadOnlyList<double[]> w, bool dual, double tolerance);
 }
 
 internal static class GramianShift

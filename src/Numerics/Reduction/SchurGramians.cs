@@ -48,19 +48,12 @@ internal static class SchurGramians
 
         public double[] TimesE(double[] x, bool dual) => x;
 
-        public List<double[]> Root(IReadOnlyList<double[]> w, bool dual, bool isRough)
+        public List<double[]> Root(IReadOnlyList<double[]> w, bool dual, double tolerance)
         {
             Matrix<double> turned = Tall.Inner(dual ? _v : _wt, w);
             Solve(Products.Gram(turned.Transpose()), dual);
-            List<double[]> root = PivotedCholesky(isRough ? 1e-4 : 1e-17);
+            List<double[]> root = PivotedCholesky(tolerance * tolerance);
             return root.Count == 0 ? root : [.. Tall.Times(dual ? _wt : _v, Matrix<double>.Build.DenseOfColumnArrays(root))];
-        }
-
-        public double[][] Applied(Func<double[][], double[][]> m, double[][] y, bool dual)
-        {
-            (double[][] inward, double[][] outward) = dual ? (_v, _wt) : (_wt, _v);
-            Solve(Products.SymmetricPart(Tall.Inner(inward, m(inward))), dual);
-            return Tall.Times(outward, Products.Multiply(_x.ToMatrix(), Tall.Inner(outward, y)));
         }
 
         private void Solve(Matrix<double> m, bool dual)

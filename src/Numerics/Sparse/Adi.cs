@@ -26,6 +26,8 @@ internal sealed class Adi(IPencil pencil, double sigma)
     /// <summary>The bounds on the number of recent columns from which the next points come.</summary>
     private const int FewestRecent = 8, MostRecent = 48;
 
+    public int MostSteps { get; init; } = int.MaxValue;
+
     /// <summary>The least stable pole that the last steps showed.</summary>
     public Complex LeastStable { get; private set; }
 
@@ -38,10 +40,10 @@ internal sealed class Adi(IPencil pencil, double sigma)
     /// <summary>Iterates until each column of the residual is within a share of its first size.</summary>
     /// <param name="w">The columns of W.</param>
     /// <param name="tolerance">That share.</param>
-    /// <param name="take">Gets the point of each step, and for each column of W its one or two new columns of Z.</param>
+    /// <param name="take">Gets at each step, for each column of W, its one or two new columns of Z.</param>
     /// <param name="stop">Gives up.</param>
     /// <returns>False if it does not converge.</returns>
-    public bool Run(IReadOnlyList<double[]> w, double tolerance, Action<Complex, double[][][]> take, CancellationToken stop)
+    public bool Run(IReadOnlyList<double[]> w, double tolerance, Action<double[][][]> take, CancellationToken stop)
     {
         double[][] residuals = [.. w.Select(column => column.ToArray())];
         double[] sizes = Array.ConvertAll(residuals, column => Vectors.Norm(column) + double.Epsilon);
@@ -49,7 +51,7 @@ internal sealed class Adi(IPencil pencil, double sigma)
         Queue<Complex> points = [];
         List<double[]> recent = [];
         double milestone = 1;
-        for (int idle = 0, fresh = 0; idle < Patience; idle++)
+        for (int steps = 0, idle = 0, fresh = 0; steps < MostSteps && idle < Patience; steps++, idle++)
         {
             int worst = Enumerable.Range(0, sizes.Length).MaxBy(Left);
             double left = Left(worst);
@@ -65,7 +67,7 @@ internal sealed class Adi(IPencil pencil, double sigma)
             }
             Complex s = points.Dequeue();
             double[][][] columns = Array.ConvertAll(residuals, residual => Step(s, residual, stop));
-            take(s, columns);
+            take(columns);
             recent.AddRange(columns[worst]);
             fresh += columns[worst].Length;
         }
@@ -73,7 +75,7 @@ internal sealed class Adi(IPencil pencil, double sigma)
     }
 
     /// <summary>Advances a residual by the point s and its conjugate, and returns the columns that Z gains.</summary>
-    public double[][] Step(Complex s, double[] residual, CancellationToken stop)
+    private double[][] Step(Complex s, double[] residual, CancellationToken stop)
     {
         var (real, imaginary) = pencil.Solve(s, residual, stop);
         double p = s.Real - sigma;

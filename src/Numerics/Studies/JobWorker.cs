@@ -90,7 +90,7 @@ internal sealed class JobWorker(Job job)
         Ascent ascent = ladder.Climb(search, observer, stop);
         var ((problem, worker), tally, lowerBound) = ascent;
         if (search.Interruption is null && DelayCheck.Retuned(problem, tally, job.Options, observer, stop) is { } retuned)
-            (problem, tally, ascent) = (retuned.Problem, retuned.Tally, ascent with { Evaluator = null });
+            (problem, tally, ascent) = (retuned.Problem, retuned.Tally, ascent with { Loop = null });
         bool wasStopped = ascent.WasStopped
             || (tally.Basins is [{ Best.End: StartEnd.Stopped or StartEnd.StepLimit }, ..] && stop.IsCancellationRequested);
         string? interruption = search.Interruption ?? (!wasStopped ? null : isOutOfTime() ? TimeLimit : Interruption);
@@ -106,7 +106,7 @@ internal sealed class JobWorker(Job job)
             result = result with { Message = $"{result.Message} {doubt}" };
         if (tally.Basins is [var best, ..])
         {
-            var performance = new Performance(problem.Formulation, best.K(), ascent.Evaluator);
+            var performance = new Performance(problem.Formulation, best.K(), ascent.Loop);
             result = GainResults.Describe(result, problem, performance, best.Best.WallWeight, _study.CostBasis(item, problem), stop);
         }
         JobRow row = _study.Row(item, result);

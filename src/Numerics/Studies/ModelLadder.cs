@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Goals;
@@ -27,8 +28,8 @@ internal sealed record Ascent(Rung Top, Tally Tally, double? LowerBound)
     /// <summary>Whether a stop came on the way up.</summary>
     public bool WasStopped { get; init; }
 
-    /// <summary>One that has factorized the loop of the best gain.</summary>
-    public Evaluator? Evaluator { get; init; }
+    /// <summary>What is known of the loop of the best gain.</summary>
+    public KnownLoop? Loop { get; init; }
 }
 
 /// <summary>
@@ -97,7 +98,7 @@ internal sealed class ModelLadder
             if (Models(stop) is [])
                 return new(lower, tally, search.LowerBound);
             Rung fine = Models(stop)[^1];
-            tally = Raised(tally, lower, fine, Climbers, basin => Descend(fine, basin, observer, stop), observer, stop).Tally;
+            tally = Raised(tally, lower, fine, Climbers, NewtonBetween(lower, fine), observer, stop).Tally;
             return fine.Problem.Sparse is null ? ToDensePlant(tally, fine, observer, stop) : Checked(tally, stop.IsCancellationRequested);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
@@ -105,6 +106,8 @@ internal sealed class ModelLadder
             return Checked(tally, wasStopped: true);
         }
     }
+
+    private static FullPlantNewton NewtonBetween(Rung lower, Rung upper) => new(upper.Problem.Formulation, lower.Problem.Formulation);
 
     private static StartOutcome Descend(Rung rung, Basin basin, IIterationObserver? observer, CancellationToken stop)
     {
@@ -116,7 +119,7 @@ internal sealed class ModelLadder
 
     /// <summary>The best minima of one rung on the next; or, where the first does not hold there, those of a new search.</summary>
     private static (Tally Tally, bool IsNew) Raised(
-        Tally tally, Rung lower, Rung upper, int count, Func<Basin, StartOutcome> descend, IIterationObserver? observer,
+        Tally tally, Rung lower, Rung upper, int count, FullPlantNewton newton, IIterationObserver? observer,
         CancellationToken stop)
     {
         ProblemOutline outline = lower.Worker.Outline(stop);
@@ -126,7 +129,7 @@ internal sealed class ModelLadder
         // The best goes last, so that its loop stays factorized.
         foreach (Basin basin in tally.Basins.Take(count).Where(basin => basin.Best.End == StartEnd.Converged).Reverse())
         {
-            StartOutcome outcome = descend(basin);
+            StartOutcome outcome = newton.From(basin.Best, observer, stop) ?? Descend(upper, basin, observer, stop);
             stop.ThrowIfCancellationRequested();
             holds = ReferenceEquals(basin, tally.Basins[0]) && outcome is { End: StartEnd.Converged, FirstJ: not null }
                 && outline.Distance(outcome.K!, basin.K()) < LongestMove;
@@ -159,16 +162,15 @@ internal sealed class ModelLadder
         Rung top = Top(stop);
         if (tally.Basins.IsEmpty && Results.Infeasibility.Of(top.Problem, top.Worker, stop) is { } why)
             return new(top, tally, null) { Infeasibility = why };
-        var newton = new FullPlantNewton(top.Problem.Formulation, fine.Problem.Formulation);
+        FullPlantNewton newton = NewtonBetween(fine, top);
         int rivals = tally.Basins.Count(basin => basin.J() <= (1 + NearBest) * tally.Basins[0].J());
-        StartOutcome Step(Basin basin) => newton.From(basin.Best, observer, stop) ?? Descend(top, basin, observer, stop);
-        (tally, bool isNew) = Raised(tally, fine, top, rivals, Step, observer, stop);
+        (tally, bool isNew) = Raised(tally, fine, top, rivals, newton, observer, stop);
         bool isBounded = isNew || _options.LowerBound || StatesOf(_problem) <= LargestBounded;
         return new(top, tally, isBounded ? top.Worker.Outline(stop).LowerBound : null)
         {
             Note = isNew ? "The minima of a small model did not hold on this plant, so the search ran on all of its states." : Note(),
             Infeasibility = tally.Basins.IsEmpty ? Results.Infeasibility.Of(top.Problem, top.Worker, stop) : null,
-            Evaluator = newton.Evaluator,
+            Loop = new(newton.Evaluator, tally.Basins is [{ Best: { End: StartEnd.Converged, GainError: not null } best }, ..] ? best.J : null),
         };
     }
 
@@ -192,7 +194,7 @@ internal sealed class ModelLadder
                 : "The gains that suit a small model could not be shown to keep the full plant stable. It may have an unstable mode "
                     + "that no input reaches or no output sees, or too many lightly damped ones.",
             WasStopped = wasStopped,
-            Evaluator = evaluator,
+            Loop = new(evaluator),
         };
     }
 
