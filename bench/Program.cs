@@ -21,6 +21,9 @@ using Gainsmith.Bench.Soak;
     ("release", "the iteration and the search beside those of a release: CHECKOUT PROBLEM...", ReleaseBenchmark.Run),
     ("hifoo", "whole searches beside HIFOO: PEER_FOLDER PROBLEM...", SearchBenchmarks.AgainstHifoo),
     ("decay", "a search with minDecayRate beside one without: PROBLEM...", SearchBenchmarks.DecayRate),
+    ("large", "plants of 900 states beside dgees: [dense] [PROBLEM...]", LargeBenchmarks.BesideSchur),
+    ("larger", "a sparse plant of 4,489 states beside dgees", LargeBenchmarks.SparseBesideSchur),
+    ("sparse", "a heated plate of 10,000 and of 100,000 states", LargeBenchmarks.Growth),
     ("cores", "a search on two threads beside one: STARTS PROBLEM...", SearchBenchmarks.Threads),
 ];
 

@@ -91,12 +91,12 @@ internal static class SearchBenchmarks
             Solver.Solve(problems[i % problems.Length], new SolveOptions { Threads = 1, Starts = 8, Seed = 1 });
     }
 
-    private static (Result Result, double Seconds) Time(Problem problem, SolveOptions options)
+    public static (Result Result, double Seconds) Time(Problem problem, SolveOptions options)
     {
         long begun = Stopwatch.GetTimestamp();
         return (Solver.Solve(problem, options), Stopwatch.GetElapsedTime(begun).TotalSeconds);
     }
 
-    private static Problem[] Read(string[] paths) => Array.ConvertAll(paths, path =>
+    public static Problem[] Read(string[] paths) => Array.ConvertAll(paths, path =>
         ProblemFiles.Read(path, new ReadOptions()) is var entry && entry.Problem is { } problem ? problem with { Name = entry.Name } : throw new InvalidOperationException(entry.Error));
 }

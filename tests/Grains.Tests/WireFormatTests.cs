@@ -27,6 +27,21 @@ public class WireFormatTests
     }
 
     [Fact]
+    public void A_sparse_matrix_travels_as_its_entries_in_a_job_of_format_2()
+    {
+        const int States = 100_000;
+        var a = Matrix<double>.Build.SparseOfIndexed(States, States, [(0, 0, -1.0), (States - 1, 7, Math.PI)]);
+
+        byte[] record = WireFormat.WriteRecord(Job.Solving([new("large", null, new Problem { A = a })], new()));
+
+        Assert.InRange(record.Length, 0, 2000);
+        Assert.StartsWith("{\"format\":2", Encoding.UTF8.GetString(record));
+        var read = WireFormat.ReadRecord<Job>(record).Entries[0].Problem!.A!;
+        Assert.Equal((States, States), (read.RowCount, read.ColumnCount));
+        Assert.Equal(a.EnumerateIndexed(Zeros.AllowSkip), read.EnumerateIndexed(Zeros.AllowSkip));
+    }
+
+    [Fact]
     public void Number_reads_back_bit_for_bit() => Gen.OneOf(Gen.Double, Gen.Int[0, 3].Select(i => new[] { -0.0, double.Epsilon, double.NaN, double.NegativeInfinity }[i])).Sample(
         number =>
         {

@@ -102,7 +102,9 @@ internal sealed class JobWorker(Job job)
             ? SearchResults.Of(problem, job.Options, tally, lowerBound, interruption)
             : GainResults.Blank(problem) with { Status = Status.Infeasible, Message = infeasibility, LowerBound = lowerBound, Notes = [] };
         result = ascent.Note is null ? result : result with { Notes = [.. result.Notes, ascent.Note] };
-        if (result.Status == Status.NotStabilized && Infeasibility.Doubt(problem, worker, stop) is { } doubt)
+        if (result.Status == Status.NotStabilized && ascent.Failure is not null)
+            result = result with { Message = ascent.Failure };
+        else if (result.Status == Status.NotStabilized && Infeasibility.Doubt(problem, worker, stop) is { } doubt)
             result = result with { Message = $"{result.Message} {doubt}" };
         if (tally.Basins is [var best, ..])
         {

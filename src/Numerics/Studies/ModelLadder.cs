@@ -25,6 +25,9 @@ internal sealed record Ascent(Rung Top, Tally Tally, double? LowerBound)
     /// <summary>Why no gain can work.</summary>
     public string? Infeasibility { get; init; }
 
+    /// <summary>Why there is no gain, where the models had one.</summary>
+    public string? Failure { get; init; }
+
     /// <summary>Whether a stop came on the way up.</summary>
     public bool WasStopped { get; init; }
 
@@ -168,7 +171,7 @@ internal sealed class ModelLadder
         bool isBounded = isNew || _options.LowerBound || StatesOf(_problem) <= LargestBounded;
         return new(top, tally, isBounded ? top.Worker.Outline(stop).LowerBound : null)
         {
-            Note = isNew ? "The minima of a small model did not hold on this plant, so the search ran on all of its states." : Note(),
+            Note = isNew ? "The minima of a small model did not hold on this plant, so the search ran on all of its states." : Note(isChecked: true),
             Infeasibility = tally.Basins.IsEmpty ? Results.Infeasibility.Of(top.Problem, top.Worker, stop) : null,
             Loop = new(newton.Evaluator, tally.Basins is [{ Best: { End: StartEnd.Converged, GainError: not null } best }, ..] ? best.J : null),
         };
@@ -178,7 +181,7 @@ internal sealed class ModelLadder
     private Ascent Checked(Tally tally, bool wasStopped = false)
     {
         if (tally.Basins.IsEmpty && SparseProblem.Is(_problem))
-            return new(_top ?? RungOf(_sketch), tally, null) { WasStopped = wasStopped };
+            return new(_top ?? RungOf(_sketch), tally, null) { WasStopped = wasStopped, Note = Note(isChecked: false) };
         Rung top = Top(CancellationToken.None);
         var evaluator = new Evaluator(top.Problem.Formulation, PoleRegion.Stable);
         double Cost(double[] k) => top.Problem.Sparse is not null ? SparseCheck.Cost(top.Problem, k)
@@ -189,8 +192,8 @@ internal sealed class ModelLadder
             .FirstOrDefault(basin => double.IsFinite(basin.J()));
         return new(top, tally with { Basins = best is null ? [] : [best] }, null)
         {
-            Note = best is not null ? Note()
-                : tally.Basins.IsEmpty ? null
+            Note = Note(isChecked: best is not null),
+            Failure = best is not null || tally.Basins.IsEmpty ? null
                 : "The gains that suit a small model could not be shown to keep the full plant stable. It may have an unstable mode "
                     + "that no input reaches or no output sees, or too many lightly damped ones.",
             WasStopped = wasStopped,
@@ -198,9 +201,9 @@ internal sealed class ModelLadder
         };
     }
 
-    private string? Note() => _models is not [var coarse, ..] ? null
-        : $"The search ran on a model of {Wording.Count(StatesOf(coarse.Problem.Problem), "state")}. "
-            + $"J and stability are those of the full plant of {Wording.Count(StatesOf(_problem), "state")}, checked there.";
+    private string? Note(bool isChecked) => _models is not [var coarse, ..] ? null
+        : $"The search ran on a model of {Wording.Count(StatesOf(coarse.Problem.Problem), "state")}."
+            + (isChecked ? $" J and stability are those of the full plant of {Wording.Count(StatesOf(_problem), "state")}, checked there." : "");
 
     private Rung RungOf(CompiledProblem problem) => new(problem, new SearchWorker(problem.Formulation, _options));
 

@@ -25,7 +25,7 @@ public sealed class LimitTests : Inputs
         ["index.m"] = ("A = 1; B = 1; B(1e9) = 1;", Data),
         ["string.json"] = ("{\"A\": \"eye(5001)\", \"B\": 1}", States),
         ["declared.mat"] = ("# name: A\n# type: diagonal matrix\n# rows: 90000\n# columns: 90000\n1\n", States),
-        ["inputs.mat"] = ("# name: A\n# type: scalar\n1\n# name: B\n# type: sparse matrix\n# nnz: 0\n# rows: 1\n# columns: 90000000\n", "past the limit of 10,000 rows or columns"),
+        ["inputs.mat"] = ("# name: A\n# type: scalar\n1\n# name: B\n# type: sparse matrix\n# nnz: 0\n# rows: 1\n# columns: 90000000\n", "past the limit of 200,000 rows or columns"),
         ["models.json"] = ($"{{\"A\": 1, \"B\": 1, \"R\": 2, \"models\": [{Repeat($"{{\"B\": \"ones(1, 5000)\"}},", 6)}]}}", Data),
         ["aliases.yaml"] = ("_0: &a0 [1, 2]\n" + string.Concat(Enumerable.Range(1, 20).Select(k => $"_{k}: &a{k} [{Repeat($"*a{k - 1}, ", 9)}]\n")), Data),
         ["chain.yaml"] = ("_0: &a0 [1]\n" + string.Concat(Enumerable.Range(1, 40).Select(k => $"_{k}: &a{k} [*a{k - 1}]\n")), Depth),

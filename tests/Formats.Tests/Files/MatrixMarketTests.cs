@@ -25,7 +25,7 @@ public sealed class MatrixMarketTests : Inputs
     [InlineData("coordinate real symmetric\n3 3 2\n2 1 1\n1 2 1", "both sides of its diagonal")]
     [InlineData("coordinate real skew-symmetric\n3 3 1\n2 2 1", "an entry on its diagonal")]
     [InlineData("array real symmetric\n3 2\n1", "must be square")]
-    [InlineData("coordinate real general\n79841 79841 0", "past the limit of 5,000 states")]
+    [InlineData("coordinate real general\n279841 279841 0", "Only a sparse A or E may have up to 200,000")]
     [InlineData("array real general\n5000 5000\n1", "the file is too short")]
     public void A_faulty_file_is_refused_with_its_cause(string text, string expected) => Assert.Contains(expected, Refusal(Holding(Banner + text)));
 

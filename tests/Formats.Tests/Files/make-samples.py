@@ -31,7 +31,7 @@ subprocess.run(["octave", "--quiet", "--eval", """
 
 scipy.io.savemat("plant-v4.mat", {**PLANT, "A": scipy.sparse.csc_matrix(A), "B": B.astype("i2"), "structure": MASK.astype("u1")}, format="4")
 scipy.io.savemat("complex.mat", dict(A=A + 1j * (A == 4), B=B))
-scipy.io.savemat("huge-sparse.mat", dict(A=scipy.sparse.csc_matrix((5001, 5001)), B=B), do_compression=True)
+scipy.io.savemat("huge-sparse.mat", dict(A=scipy.sparse.csc_matrix((200001, 200001)), B=B), do_compression=True)
 np.savez("plant.npz", **{**PLANT, "A": np.asfortranarray(A.astype(">f4")), "B": B.astype(">i2"), "Q": Q.astype("f2")})
 np.savez_compressed("plant-compressed.npz", **{**PLANT, "A": A.astype(np.longdouble), "Q": Q.astype(complex)}, log=np.array([{}], object))
 np.savez("pickle.npz", A=A.astype(object), B=B)
