@@ -8,7 +8,7 @@ namespace Gainsmith.Bench.Command;
 /// <summary>This checkout beside that of a release. The two take turns, and each keeps its best time.</summary>
 internal static class ReleaseBenchmark
 {
-    private const int Rounds = 5;
+    private const int Rounds = 3;
 
     /// <param name="args">The checkout of the release, and the problems to search.</param>
     public static void Run(string[] args)

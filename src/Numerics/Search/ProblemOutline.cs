@@ -18,6 +18,9 @@ internal sealed record ProblemOutline(
     /// <summary>Whether the Riccati equation gives the best gain, so that one start is the whole search.</summary>
     public bool IsSolved { get; init; }
 
+    /// <summary>The starts that the default search runs, whatever they cost.</summary>
+    public int LeastStarts { get; init; }
+
     /// <summary>The states of a controller of fixed order.</summary>
     public int Order { get; init; }
 

@@ -25,10 +25,13 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     private readonly Lock _turn = new();
     private Regulators? _regulators;
 
+    /// <summary>The starts that the default search runs, whatever they cost.</summary>
+    public int LeastStarts { get; init; }
+
     public ProblemOutline Outline(CancellationToken stop)
     {
         var (sizes, bound, solution) = Prepared(stop);
-        return ProblemOutline.Of(problem, sizes, bound) with { IsSolved = solution is not null };
+        return ProblemOutline.Of(problem, sizes, bound) with { IsSolved = solution is not null, LeastStarts = LeastStarts };
     }
 
     /// <summary>

@@ -15,12 +15,12 @@ internal static class StartBudget
     /// <summary>The least starts that must all end at one minimum; up to twice as many while their work stays below a trifle.</summary>
     private const int Agreement = 20;
 
-    /// <summary>The least starts where there are several minima, or no stable gain yet.</summary>
+    /// <summary>The least starts where there is no stable gain yet. Several minima take half of that, and a quarter stable.</summary>
     private const int Doubt = 256;
 
     private const int MostStarts = 1024, LargestRound = 2048;
 
-    /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: a few seconds of one core.</summary>
+    /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: some ten seconds of one core.</summary>
     private const double Budget = 5e9;
 
     /// <summary>A few milliseconds.</summary>
@@ -66,15 +66,22 @@ internal static class StartBudget
         if (tally.Basins is [var least, ..] && least.J() < TypicalSizes.Negligible * outline.Cost)
             return tally.Run;
 
-        // Where every start agrees, only a third of the budget is spent on looking for dissent.
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(outline);
-        int affordable = (int)Math.Min(MostStarts,
-            tally.Run * (IsSimple(tally) && !outline.HasFurtherLimits ? Budget / 3 : Budget) / work);
+        int affordable = (int)Math.Clamp(tally.Run * Budget * ShareOfBudget(outline, tally) / work, outline.LeastStarts, MostStarts);
         int needed = tally.Basins.IsEmpty || !AgreesByCost(outline) ? Needed(tally, work)
             : outline.IsHinf ? NeededForPeaks(tally, work)
             : NeededForOrder(tally);
-        int wanted = Math.Min(needed, affordable);
+        int wanted = Math.Min(Math.Max(needed, outline.LeastStarts), affordable);
         return wanted > tally.Run ? Math.Max(wanted, tally.Run + Math.Min(affordable - tally.Run, 4)) : wanted;
+    }
+
+    /// <summary>The easier the best minimum was to find, the less is spent on looking for a better one.</summary>
+    private static double ShareOfBudget(ProblemOutline outline, Tally tally)
+    {
+        if (outline.HasFurtherLimits || AgreesByCost(outline))
+            return IsSimple(tally) && !outline.HasFurtherLimits ? 1 / 3.0 : 1;
+        double reached = tally.Basins is [var best, ..] && best.Count() >= 4 && 2 * best.FoundAfter < tally.Run ? best.Count() : 0;
+        return (reached / tally.Run) switch { >= 0.25 => 1 / 20.0, >= 0.08 => 1 / 10.0, _ => 4 * tally.Stabilized < tally.Run ? 0.6 : 0.35 };
     }
 
     private static int Needed(Tally tally, double work)
@@ -86,14 +93,15 @@ internal static class StartBudget
         if (IsSimple(tally))
         {
             double least = Math.Clamp(tally.Run * Trifle / work, Agreement, 2 * Agreement);
-            return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt) / tally.Stabilized;
+            return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt / 2) / tally.Stabilized;
         }
 
         // An end that rounding made is no minimum.
         // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
-        int latest = tally.Basins.Take(8).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled).Max(basin => basin.FoundAfter);
+        int latest = tally.Basins.Take(3).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled).Max(basin => basin.FoundAfter);
         int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
-        return Math.Max(Math.Max(Doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 40 * minima));
+        int doubt = Math.Max(Doubt / 2, tally.Run * Doubt / 4 / tally.Stabilized);
+        return Math.Max(Math.Max(doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 20 * minima));
     }
 
     /// <summary>A controller has many gains, and a peak is often flat in some of them.</summary>

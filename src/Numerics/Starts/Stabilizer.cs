@@ -13,6 +13,12 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     /// <summary>The cost of a shifted plant with a light R falls a long way toward infinite gain, and the way back would be slow.</summary>
     private const double Reach = 3;
 
+    /// <summary>The decades by which a random weight may differ. Some basins are only found where a few states outweigh all others.</summary>
+    private const double WidestSpread = 4;
+
+    /// <summary>A start is given up once the gap is this small a share of the way that is left.</summary>
+    private const double Stuck = 1e-3;
+
     private readonly double[] _gain = new double[problem.Gains.Offset.Length];
 
     private Energy[] Energies => field ??= [.. evaluator.Loops.Zip(problem.DefinitePlants, Energy.On)];
@@ -29,10 +35,10 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
         if (growth < problem.Poles.GrowthLimit || !double.IsFinite(growth) || z.Length == 0)
             return growth;
 
-        double spread = draws?.Uniform(0, 2) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
+        double spread = draws?.Uniform(0, WidestSpread) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
         foreach (var (energy, plant) in Energies.Zip(problem.DefinitePlants))
             energy.SetWeights(draws is null ? plant : RiccatiStart.Reweighted(plant, draws, spread, inputWeight));
-        return Walk(z, growth, (draws?.Decades(-1.5, 0) ?? 0.3) * Distance(growth));
+        return Walk(z, growth, (draws?.Decades(-1, 0.5) ?? 0.3) * Distance(growth));
     }
 
     /// <summary>
@@ -85,7 +91,7 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
             if (growth < limit)
                 break;
             gap = Math.Min((shift - growth) * (end == DescentEnd.Interrupted ? 0.4 : 0.2), Distance(growth));
-            if (!(gap > 1e-4 * (growth - limit)))
+            if (!(gap > Stuck * (growth - limit)))
                 break;
         }
         return least;

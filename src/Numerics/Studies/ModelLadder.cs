@@ -44,6 +44,9 @@ internal sealed class ModelLadder
     /// <summary>Beyond this many states, the exact lower bound would cost more than the search.</summary>
     private const int LargestBounded = 600;
 
+    /// <summary>Beside the work on the plant, so many starts on the coarse model cost little.</summary>
+    private const int CoarseStarts = 20;
+
     /// <summary>So many minima climb to the fine model, and those within this share of the best one's J climb on.</summary>
     private const int Climbers = 4;
     private const double NearBest = 1e-3;
@@ -205,7 +208,8 @@ internal sealed class ModelLadder
         : $"The search ran on a model of {Wording.Count(StatesOf(coarse.Problem.Problem), "state")}."
             + (isChecked ? $" J and stability are those of the full plant of {Wording.Count(StatesOf(_problem), "state")}, checked there." : "");
 
-    private Rung RungOf(CompiledProblem problem) => new(problem, new SearchWorker(problem.Formulation, _options));
+    private Rung RungOf(CompiledProblem problem, int leastStarts = 0) =>
+        new(problem, new SearchWorker(problem.Formulation, _options) { LeastStarts = leastStarts });
 
     private void RequireMemoryForThreads() =>
         SizeCheck.Validate(_problem, Math.Min(_options.Threads ?? Environment.ProcessorCount, _options.Starts ?? int.MaxValue));
@@ -217,12 +221,12 @@ internal sealed class ModelLadder
 
     private Rung[] Reduce(CancellationToken stop)
     {
-        Rung Small(Problem problem) => RungOf(Compiler.Compile(problem, _holdStep, stop: stop));
+        Rung Small(Problem problem, int leastStarts = 0) => RungOf(Compiler.Compile(problem, _holdStep, stop: stop), leastStarts);
         if (SparseProblem.Is(_problem))
-            return [Small(Top(stop).Problem.Sparse!.Reduced.Coarse), Top(stop)];
+            return [Small(Top(stop).Problem.Sparse!.Reduced.Coarse, CoarseStarts), Top(stop)];
         try
         {
-            if (ReducedProblem.Of(_problem, null, stop) is { } reduced && Small(reduced.Coarse) is var coarse
+            if (ReducedProblem.Of(_problem, null, stop) is { } reduced && Small(reduced.Coarse, CoarseStarts) is var coarse
                 && coarse.Worker.FindFixedMode(orNearly: false, stop) is null)
             {
                 return [coarse, Small(reduced.Fine)];
