@@ -2,6 +2,7 @@ using System.Reflection;
 using System.Text.Json.Serialization.Metadata;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Structures;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Grains.Interfaces;
@@ -26,7 +27,13 @@ internal static class StoredShapes
         [
             ("kind", nameof(Job.Kind)), ("entries", nameof(Job.Entries)), ("options", nameof(Job.Options)),
             ("axes", nameof(Job.Axes)), ("units", nameof(Job.Units)), ("minImprovement", nameof(Job.MinImprovement)),
-            ("shared", nameof(Job.Shared)), ("discretizeStep", nameof(Job.DiscretizeStep)),
+            ("shared", nameof(Job.Shared)), ("discretizeStep", nameof(Job.DiscretizeStep)), ("pruning?", nameof(Job.Pruning)),
+        ],
+        [typeof(Pruning)] = [("by", nameof(Pruning.By)), ("maxLoss", nameof(Pruning.MaxLoss)), ("greedy", nameof(Pruning.Greedy))],
+        [typeof(FrontPoint)] =
+        [
+            ("count", nameof(FrontPoint.Count)), ("structure", nameof(FrontPoint.Structure)), ("loss", nameof(FrontPoint.Loss)),
+            ("exhaustive", nameof(FrontPoint.IsExhaustive)),
         ],
         [typeof(JobEntry)] =
         [
@@ -59,7 +66,7 @@ internal static class StoredShapes
         [typeof(JobRow)] =
         [
             ("index", nameof(JobRow.Index)), ("result", nameof(JobRow.Result)), ("point", nameof(JobRow.Point)),
-            ("pareto", nameof(JobRow.Pareto)), ("advice", nameof(JobRow.Advice)),
+            ("pareto", nameof(JobRow.Pareto)), ("advice", nameof(JobRow.Advice)), ("front?", nameof(JobRow.Front)),
         ],
         [typeof(AxisValue)] = [("label", nameof(AxisValue.Label)), ("value", nameof(AxisValue.Value))],
         [typeof(UnitAdvice)] =

@@ -13,7 +13,7 @@ public sealed class LayerTests
     private static readonly string[] NumericsLayers =
     [
         "Messages", "Dense", "Sparse", "Reduction", "Systems", "Goals", "Formulations", "Descent", "Starts", "Search", "Analysis",
-        "Problems", "Results", "Studies", "",
+        "Problems", "Results", "Structures", "Studies", "",
     ];
 
     [Fact]
@@ -42,7 +42,7 @@ public sealed class LayerTests
     public void At_most_five_files_know_the_kinds_of_job()
     {
         Slow.OnRequest();
-        string[] kinds = ["JobKind", "SolveStudy", "SweepStudy", "FleetStudy"];
+        string[] kinds = ["JobKind", "SolveStudy", "SweepStudy", "FleetStudy", "PruneStudy"];
         string[] files = [.. Uses.Value.Where(use => kinds.Contains(use.Type) && !use.Declaration.Equals(use.File, StringComparison.Ordinal))
             .Select(use => use.File).Append("Numerics/Studies/Job.cs").Distinct()];
         Assert.True(files.Length is > 1 and <= 5, string.Join(", ", files));

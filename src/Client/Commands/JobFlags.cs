@@ -8,7 +8,7 @@ using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Commands;
 
-/// <summary>What solve, sweep and fleet have in common: read the problems, run the job somewhere, show the results.</summary>
+/// <summary>What solve, sweep, fleet and prune have in common: read the problems, run the job somewhere, show the results.</summary>
 internal sealed class JobFlags
 {
     private readonly InputFlags _input;

@@ -62,6 +62,11 @@ internal static class Usage
             "gainsmith sweep plant.json --scale R=log:0.01:100:25 --report sweep.html",
             "gainsmith sweep plant.json --scale R=lin:1:5:9 --set 'Q[2,2]=1,10,100' --out sweep.csv",
         ],
+        "gainsmith prune" =>
+        [
+            "gainsmith prune plant.json --by sensor --report sensors.html",
+            "gainsmith prune plant.json --max-loss 0.05 --json",
+        ],
         "gainsmith fleet" =>
         [
             "gainsmith fleet base.json --units units.csv --out june.csv --report fleet.html",

@@ -111,7 +111,7 @@ internal sealed class JobOutput : IDisposable
         foreach (var row in rows)
         {
             _rows++;
-            if (_exitCode == ExitCode.Success)
+            if (_exitCode == ExitCode.Success && !(_study.ChoosesRows && _rows > 1))
                 _exitCode = ExitCode.Of(row.Result);
             bool refused = row.Result.Status == Status.Invalid && _printsEachRow;
             if (refused || (StandardStreams.OutputIsTerminal && _printsEachRow))
@@ -131,7 +131,7 @@ internal sealed class JobOutput : IDisposable
             return _interrupt.Code ?? ExitCode.BrokenPipe;
         Write(_marker.Finish());
         _terminal.Finish();
-        if (_rows < _study.RowCount)
+        if (_rows < _study.RowCount && !(_study.ChoosesRows && _rows > 0))
             StandardStreams.Notice($"Stopped with {Display.Count(_rows)} of {Display.Count(_study.RowCount, _study.RowNoun)} finished.");
         bool written = _files.Commit();
         return _interrupt.Code ?? (!written ? ExitCode.Failure : _rows == 0 ? ExitCode.NoGain : _exitCode);

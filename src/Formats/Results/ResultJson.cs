@@ -113,9 +113,12 @@ internal static class ResultJson
         { "bestJ", "Its least cost with a gain of its own.", NumberOrNull, row => row.Advice!.BestJ, IsUnit },
         { "improvement", "1 − bestJ/currentJ.", NumberOrNull, row => row.Advice!.Improvement, IsUnit },
         {
-            "loss", "Under a shared gain, J/bestJ − 1.", NumberOrNull, row => row.Advice!.Loss,
-            row => row.Advice?.Loss is not null
+            "loss", "Under a shared gain, J/bestJ − 1. In a prune, J over the unpruned J, less 1.", NumberOrNull,
+            row => row.Advice?.Loss ?? row.Front?.Loss, row => row.Advice?.Loss is not null || IsPruned(row)
         },
+        { "count", "In a prune, the entries, sensors or actuators that are kept.", Count, row => row.Front!.Count, IsPruned },
+        { "structure", "Their mask, as a problem takes it.", OrNull(Matrix), row => row.Front!.Structure, IsPruned },
+        { "exhaustive", "Whether every structure was tried.", Flag, row => row.Front!.IsExhaustive, IsPruned },
     };
 
     private static readonly FieldTable<JobRow> Loop = new()
@@ -194,6 +197,8 @@ internal static class ResultJson
     private static bool IsOneLoop(TunedController law) => law.D is { RowCount: 1, ColumnCount: 1 };
 
     private static bool IsPoint(JobRow row) => row.Point is not null;
+
+    private static bool IsPruned(JobRow row) => row.Front is not null;
 
     private static bool IsUnit(JobRow row) => row.Advice is not null;
 

@@ -82,7 +82,7 @@ internal static class StudyTables
     public static IEnumerable<(string Where, string Text)> Messages(IEnumerable<JobRow> rows) =>
         from row in rows
         from text in row.Result.Notes.Where(note => !SearchResults.IsRoutine(note)).Prepend(row.Result.Message).OfType<string>()
-        group row.Point is null ? row.Result.Name : Point(row) by text into places
+        group row.Front is { } front ? $"count {front.Count}" : row.Point is null ? row.Result.Name : Point(row) by text into places
         select (places.First() + (places.Count() > 1 ? $" and {Count(places.Count() - 1)} more" : ""), places.Key);
 
     private static string LawOf(Result result) =>

@@ -30,6 +30,7 @@ internal abstract class StudyView(Job job)
     {
         JobKind.Sweep => new SweepView(job),
         JobKind.Fleet => new FleetView(job),
+        JobKind.Prune => new PruneView(job),
         _ => new SolveView(job),
     };
 
@@ -48,7 +49,7 @@ internal abstract class StudyView(Job job)
         var (page, study) = (new HtmlPage(writer), job.Study());
         page.Document(job.Entries is [var only] ? only.Name : Count(job.Entries.Count, study.RowNoun), Subtitle, () =>
         {
-            if (rows.Count < study.RowCount)
+            if (rows.Count < study.RowCount && !study.ChoosesRows)
             {
                 string share = $"{Count(rows.Count)} of {Count(study.RowCount, study.RowNoun)}";
                 page.Callout($"This page has the results of {share}. The others were not finished.", Tone.Warning);

@@ -24,7 +24,7 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature)
         int p = gains.Count;
         if (p == 0)
             return new Optimality(0, null);
-        if (p > Limits.FreeParameters)
+        if (p > Limits.HessianParameters)
             return new Optimality(Vectors.Norm(Gradient(costs.Mean, k)), null);
         double growth = costs.Growth(k);
         bool atLimit = problem.Poles.IsLimit && growth < problem.Poles.GrowthLimit && (wallWeight is not null || growth > problem.Poles.GrowthLimit * (1 + 1e-6));

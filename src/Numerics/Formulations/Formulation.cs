@@ -62,6 +62,9 @@ internal sealed class Formulation
     /// <summary>Whether J is the largest of several smooth costs, and so has kinks.</summary>
     public bool IsMinimax => WorstCase && Costs.Length > 1 && !IsHinf;
 
+    /// <summary>Whether plain Newton steps serve, so that products with the Hessian can take its place.</summary>
+    public bool IsSmooth => Gains.Bounds.Length == 0 && !IsMinimax && !Poles.IsLimit && !HasPeaks;
+
     /// <summary>Whether the best K is the full-state regulator: one plant, all of whose states are measured, and nothing else to meet.</summary>
     public bool IsFullState =>
         Plants is [{ D: null, IsNoisy: false, Steps: null } plant] && Controller is null

@@ -7,7 +7,7 @@ using static Gainsmith.Numerics.Dense.Products;
 namespace Gainsmith.Numerics.Formulations;
 
 /// <summary>The sizes that come naturally to a problem, from its full-state regulators. They change with the user's units as K does.</summary>
-internal sealed class TypicalSizes
+internal sealed record TypicalSizes
 {
     /// <summary>Where J tends to zero, this share of the typical cost counts as none.</summary>
     public const double Negligible = 1e-9;
@@ -28,7 +28,7 @@ internal sealed class TypicalSizes
         Plant plant = problem.Plants[0];
         Rate = first?.Rate ?? (plant.Sampled ? 0.1 : Vectors.Norm(plant.A) / plant.States + 1e-3);
         EntryUnits = first is null ? gains.Units : UnitsUnder(first, gains.Units);
-        Units = Vectors.Generate(gains.Count, i => EntryUnits[gains.EntryOf(i)]);
+        Units = UnitsOf(gains);
     }
 
     /// <summary>One for each model, with definite weights.</summary>
@@ -44,7 +44,12 @@ internal sealed class TypicalSizes
     public double[] EntryUnits { get; }
 
     /// <summary>The typical size of each parameter.</summary>
-    public double[] Units { get; }
+    public double[] Units { get; private init; }
+
+    /// <summary>Those of the same plants under other allowed gains.</summary>
+    public TypicalSizes For(GainSet gains) => this with { Units = UnitsOf(gains) };
+
+    private double[] UnitsOf(GainSet gains) => Vectors.Generate(gains.Count, i => EntryUnits[gains.EntryOf(i)]);
 
     /// <summary>The root mean square of input i over that of output j, under the regulator.</summary>
     private static double[] UnitsUnder(FullStateRegulator regulator, double[] fallback)

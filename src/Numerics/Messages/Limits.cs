@@ -12,7 +12,10 @@ internal static class Limits
     /// <summary>The columns of its B and B1 and the rows of its C and C1, all together.</summary>
     public const int SparseSignals = 100;
 
-    public const int FreeParameters = 2_500;
+    public const int FreeParameters = 10_000;
+
+    /// <summary>Those of a problem whose every step forms the Hessian: one with bounds, limits, a peak or the worst of its models.</summary>
+    public const int HessianParameters = 2_500;
 
     /// <summary>The states of a controller of fixed order. Its K then has more entries than may be free.</summary>
     public const int Order = 50;

@@ -119,7 +119,7 @@ internal sealed class GainSetBuilder
             }
         }
         if (!SizeCheck.MayBeFullState(_problem))
-            SizeCheck.RequireFewParameters(_equalities.FreeCount);
+            SizeCheck.RequireFewParameters(_equalities.FreeCount, needsHessian: (_problem.Lower ?? _problem.Upper) is not null);
     }
 
     private Bound[] Bounds(double[] offset, Directions free)

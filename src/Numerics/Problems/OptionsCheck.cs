@@ -29,14 +29,14 @@ internal static class OptionsCheck
     public static void Validate(SolveOptions options, Formulation problem)
     {
         if (options.AsksForSearch || !problem.IsFullState)
-            SizeCheck.RequireFewParameters(problem.Gains.Count);
+            SizeCheck.RequireFewParameters(problem.Gains.Count, needsHessian: !problem.IsSmooth);
         if (options.UsesOnlyGiven && problem.Guess is null)
             throw OfKey("K0", "is missing, but it is the only source of starts. Give K0, or start from other sources too.");
         if (options.Method != Method.Newton && (problem.HasPeaks || problem.Poles.HasShape))
             throw OfOption("method",
                 "must be newton for the H∞ norm and for any limit but minDecayRate. The paper's methods need a smooth cost.");
-        if (options.Method == Method.NewtonFull && problem.Gains.Offset.Length > Limits.FreeParameters)
-            throw new InvalidProblemException($"newton-full needs the Hessian in all {problem.Gains.Offset.Length} entries of K, and the limit is {Limits.FreeParameters}. Use newton.");
+        if (options.Method == Method.NewtonFull && problem.Gains.Offset.Length > Limits.HessianParameters)
+            throw new InvalidProblemException($"newton-full needs the Hessian in all {problem.Gains.Offset.Length} entries of K, and the limit is {Limits.HessianParameters}. Use newton.");
     }
 
     private static void RequireCount(string option, int? value, int least, int most)

@@ -62,10 +62,14 @@ internal static class SizeCheck
         return squares * (SharedSquares + (SquaresPerThread + peaks * SquaresPerPeak) * threads) * sizeof(double);
     }
 
-    public static void RequireFewParameters(long count)
+    public static void RequireFewParameters(long count, bool needsHessian = false)
     {
-        if (count > Limits.FreeParameters)
-            throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(Limits.FreeParameters, "parameter")}; give a structure that fixes more of them.");
+        int limit = needsHessian ? Limits.HessianParameters : Limits.FreeParameters;
+        if (count > limit)
+        {
+            throw new InvalidProblemException($"K has at least {Count(count, "free parameter")}. The limit is {Count(limit, "parameter")}"
+                + $"{(needsHessian ? " with bounds, limits, the H∞ norm or the worst model" : "")}; give a structure that fixes more of them.");
+        }
     }
 
     /// <summary>Whether the Riccati equation may solve it, which has no limit on the entries of K.</summary>

@@ -28,6 +28,9 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     /// <summary>The starts that the default search runs, whatever they cost.</summary>
     public int LeastStarts { get; init; }
 
+    /// <summary>The worker of a problem that differs only in its allowed gains, and so has the same regulators.</summary>
+    public SearchWorker? SamePlants { get; init; }
+
     public ProblemOutline Outline(CancellationToken stop)
     {
         var (sizes, bound, solution) = Prepared(stop);
@@ -48,6 +51,14 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
             return [];
         Tally tally = worker.Search(Hints.None, lower.Order > 0 ? long.MaxValue : MostStaticEvaluations, null, stop);
         return [.. tally.Basins.Take(Rivals).Select(basin => new KnownMinimum(basin.K(), basin.J()))];
+    }
+
+    /// <summary>The settled descents from given gains, and no other start.</summary>
+    public Tally Descend(IReadOnlyList<double[]> gains, IIterationObserver? observer, CancellationToken stop)
+    {
+        ProblemOutline outline = Outline(stop);
+        IEnumerable<StartPlan> plans = gains.Select((k, index) => new StartPlan(index, StartSource.Given, 0) { Anchor = k });
+        return Settle(plans.Aggregate(Tally.Empty, (tally, plan) => tally.With(Start(plan, observer, stop), outline)), null, observer, stop);
     }
 
     /// <summary>A whole search on this thread, which hands out no further start after so many evaluations.</summary>
@@ -180,6 +191,8 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
 
     private Regulators Prepare(CancellationToken stop)
     {
+        if (SamePlants?.Prepared(stop) is { } shared)
+            return new(shared.Sizes.For(problem.Gains), shared.LowerBound, null);
         var sizes = new TypicalSizes(problem, stop);
         if (problem.IsHinf)
             return new(sizes, null, null);

@@ -1,6 +1,7 @@
 using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Formulations;
+using Gainsmith.Numerics.Messages;
 
 namespace Gainsmith.Numerics.Starts;
 
@@ -30,8 +31,7 @@ internal sealed class StartRunner
     {
         (_problem, _sizes, _options) = (problem, sizes, options);
         GainSet gains = problem.Gains;
-        bool isSmooth = gains.Bounds.Length == 0 && !problem.IsMinimax && !problem.Poles.IsLimit && !problem.HasPeaks;
-        bool matrixFree = isSmooth && gains.Count > Math.Max(200, 2 * problem.Plants[0].States);
+        bool matrixFree = problem.IsSmooth && gains.Count > Math.Clamp(2 * problem.Plants[0].States, 200, Limits.HessianParameters);
         bool isNewton = options.Method == Method.Newton;
         _evaluator = new Evaluator(problem, problem.Poles);
         _newton = new Minimizer(gains, Method.Newton, isNewton ? options.PtFloor : null, matrixFree);

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Structures;
 
 namespace Gainsmith.Numerics.Studies;
 
@@ -11,6 +12,9 @@ internal enum JobKind
     Sweep,
     [JsonStringEnumMemberName("fleet")]
     Fleet,
+
+    [JsonStringEnumMemberName("prune")]
+    Prune,
 }
 
 /// <summary>What a user asks for: a list of problems, given outright or as variations of the first entry.</summary>
@@ -31,6 +35,9 @@ internal sealed record Job(JobKind Kind, IReadOnlyList<JobEntry> Entries, SolveO
     /// <summary>The step of the zero-order hold that is put on each problem, after its changes.</summary>
     public double? DiscretizeStep { get; init; }
 
+    /// <summary>What a prune drops, and how far; null for its defaults.</summary>
+    public Pruning? Pruning { get; init; }
+
     public static Job Solving(IReadOnlyList<JobEntry> entries, SolveOptions options) => new(JobKind.Solve, entries, options);
 
     /// <summary>Whether a row of such a job is complete only with the others, by <see cref="Study.Marker"/>.</summary>
@@ -40,10 +47,13 @@ internal sealed record Job(JobKind Kind, IReadOnlyList<JobEntry> Entries, SolveO
 
     public Job AsFleet() => this with { Kind = JobKind.Fleet };
 
+    public Job AsPrune(Pruning pruning) => this with { Kind = JobKind.Prune, Pruning = pruning };
+
     public Study Study() => Kind switch
     {
         JobKind.Sweep => new SweepStudy(this),
         JobKind.Fleet => new FleetStudy(this),
+        JobKind.Prune => new PruneStudy(this),
         _ => new SolveStudy(this),
     };
 
@@ -53,10 +63,10 @@ internal sealed record Job(JobKind Kind, IReadOnlyList<JobEntry> Entries, SolveO
         var changed = Axes.Select(axis => axis.Cell?.Key ?? axis.Label).Concat(Units.SelectMany(unit => unit.Changes).Select(change => change.Cell.Key));
         var problems = Entries.Select(entry => entry.Problem).OfType<Problem>();
         return changed.Distinct().Select(key => Keys.Matrix(key)?.Format ?? 1).Concat(problems.Select(Keys.FormatOf))
-            .Append(Options.LowerBound ? 2 : 1).Max();
+            .Append(Options.LowerBound || Kind == JobKind.Prune ? 2 : 1).Max();
     }
 
-    /// <summary>The rows that the job yields when it runs to its end.</summary>
+    /// <summary>The rows that the job yields when it runs to its end, or for a prune the most.</summary>
     public int RowCount() => Study().RowCount;
 }
 

@@ -1,4 +1,6 @@
+using System.Text.Json.Serialization;
 using Gainsmith.Numerics.Search;
+using Gainsmith.Numerics.Structures;
 
 namespace Gainsmith.Numerics.Studies;
 
@@ -25,6 +27,10 @@ internal sealed record JobCheckpoint(int RowsTaken)
     public IReadOnlyList<ItemCheckpoint>? Open { get; init; }
 
     public IReadOnlyList<PilotResult>? Pilots { get; init; }
+
+    /// <summary>In a prune, every trial so far, by its number.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<int, TrialOutcome>? Trials { get; init; }
 }
 
 /// <summary>A problem whose search is under way.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Studies;
 
@@ -13,7 +14,17 @@ internal sealed record JobRow(int Index, Result Result)
 
     /// <summary>In a fleet, what to do with the unit.</summary>
     public UnitAdvice? Advice { get; init; }
+
+    /// <summary>In a prune, what the row keeps and what that costs.</summary>
+    public FrontPoint? Front { get; init; }
 }
+
+/// <summary>The best structure of one count.</summary>
+/// <param name="Count">The entries, sensors or actuators that it keeps.</param>
+/// <param name="Structure">Its mask; null where none has a stable gain.</param>
+/// <param name="Loss">J over the unpruned J, less 1.</param>
+/// <param name="IsExhaustive">Whether every structure was tried.</param>
+internal sealed record FrontPoint(int Count, Matrix<double>? Structure, double? Loss, bool IsExhaustive);
 
 internal readonly record struct AxisValue(string Label, double Value);
 

@@ -34,6 +34,8 @@ internal sealed class JobWorker(Job job)
         var outcome = new WorkOutcome(work.Item, work.Kind);
         try
         {
+            if (_study.Execute(work, observer, token) is { } own)
+                return own;
             ModelLadder ladder = Open(work.Item, release: work.Kind == WorkKind.Conclude);
             if (work.Search is { } search)
                 return outcome with { Row = Conclude(work.Item, ladder, search, observer, IsOutOfTime, token) };
@@ -44,7 +46,7 @@ internal sealed class JobWorker(Job job)
             string? infeasibility = ladder.Infeasibility(token);
             if (infeasibility is null && outline is { IsSolved: false })
             {
-                SizeCheck.RequireFewParameters(outline.Parameters);
+                SizeCheck.RequireFewParameters(outline.Parameters, needsHessian: !problem.Formulation.IsSmooth);
                 outline = outline with { LowerOrder = worker.LowerOrder(token) };
             }
             return outcome with { Outline = outline, Infeasibility = infeasibility };

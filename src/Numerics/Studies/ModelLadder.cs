@@ -115,14 +115,6 @@ internal sealed class ModelLadder
 
     private static FullPlantNewton NewtonBetween(Rung lower, Rung upper) => new(upper.Problem.Formulation, lower.Problem.Formulation);
 
-    private static StartOutcome Descend(Rung rung, Basin basin, IIterationObserver? observer, CancellationToken stop)
-    {
-        var plan = new StartPlan(basin.Best.Index, StartSource.Given, 0) { Anchor = basin.K() };
-        StartOutcome outcome = rung.Worker.Start(plan, observer, stop);
-        Tally alone = Tally.Empty with { Basins = outcome.K is null ? [] : [Basin.Of(outcome, 0)] };
-        return rung.Worker.Settle(alone, null, observer, stop).Basins.FirstOrDefault()?.Best ?? outcome;
-    }
-
     /// <summary>The best minima of one rung on the next; or, where the first does not hold there, those of a new search.</summary>
     private static (Tally Tally, bool IsNew) Raised(
         Tally tally, Rung lower, Rung upper, int count, FullPlantNewton newton, IIterationObserver? observer,
@@ -135,11 +127,12 @@ internal sealed class ModelLadder
         // The best goes last, so that its loop stays factorized.
         foreach (Basin basin in tally.Basins.Take(count).Where(basin => basin.Best.End == StartEnd.Converged).Reverse())
         {
-            StartOutcome outcome = newton.From(basin.Best, observer, stop) ?? Descend(upper, basin, observer, stop);
+            StartOutcome? outcome = newton.From(basin.Best, observer, stop)
+                ?? upper.Worker.Descend([basin.K()], observer, stop).Basins.FirstOrDefault()?.Best;
             stop.ThrowIfCancellationRequested();
             holds = ReferenceEquals(basin, tally.Basins[0]) && outcome is { End: StartEnd.Converged, FirstJ: not null }
                 && outline.Distance(outcome.K!, basin.K()) < LongestMove;
-            raised = outcome.K is null ? raised : raised.Replaced(basin, Continued(basin.Best, outcome), outline);
+            raised = outcome is null ? raised : raised.Replaced(basin, Continued(basin.Best, outcome), outline);
         }
         if (holds)
             return (raised, false);

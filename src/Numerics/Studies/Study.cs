@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 
@@ -22,6 +23,15 @@ internal abstract class Study(Job job)
     /// Otherwise the limit is for the whole job, and a stop keeps only the rows that have a gain.
     /// </summary>
     public virtual bool ProblemsStandAlone => false;
+
+    /// <summary>Whether it chooses its rows as it goes, so that <see cref="RowCount"/> is only the most, and some have no gain.</summary>
+    public virtual bool ChoosesRows => false;
+
+    public virtual ISchedule Schedule(JobCheckpoint checkpoint) => new ItemSchedule(this, checkpoint);
+
+    /// <summary>Does work that only this study's schedule hands out; null for any other.</summary>
+    /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
+    public virtual WorkOutcome? Execute(Work work, IIterationObserver? observer, CancellationToken stop) => null;
 
     public virtual Pilots Pilots() => new();
 

@@ -1,5 +1,6 @@
 using Gainsmith.Numerics.Search;
 using Gainsmith.Numerics.Starts;
+using Gainsmith.Numerics.Structures;
 
 namespace Gainsmith.Numerics.Studies;
 
@@ -25,6 +26,12 @@ internal sealed record Work(int Item, WorkKind Kind, StartPlan? Start = null)
 
     /// <summary>What there is to conclude from.</summary>
     public FinishedSearch? Search { get; init; }
+
+    /// <summary>In a prune, the structure to search or to make a row of. The item then only counts such work.</summary>
+    public Trial? Trial { get; init; }
+
+    /// <summary>For such a row, how that search ended.</summary>
+    public TrialOutcome? Tried { get; init; }
 
     /// <summary>A name that no other work of the job has.</summary>
     public string Key => Start is null ? $"{Item}/{Kind}" : FormattableString.Invariant($"{Item}/{Start.Index}");
@@ -52,6 +59,8 @@ internal sealed record WorkOutcome(int Item, WorkKind Kind, StartOutcome? Start 
     public ProblemOutline? Outline { get; init; }
 
     public string? Infeasibility { get; init; }
+
+    public TrialOutcome? Tried { get; init; }
 
     /// <summary>From a conclusion, and from the preparation of an invalid problem.</summary>
     public JobRow? Row { get; init; }

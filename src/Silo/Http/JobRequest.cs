@@ -7,6 +7,7 @@ using Gainsmith.Grains.Interfaces;
 using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
+using Gainsmith.Numerics.Structures;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Silo.Http;
@@ -20,7 +21,7 @@ internal static class JobRequest
     [
         new("kind", "The kind of job; solve by default.", Schema.Named("Kind"),
             (job, value) => job with { Kind = value.Choice<JobKind>() }),
-        new("problem", "The problem to solve, or the one that a sweep or a fleet varies.", Schema.Named("Problem"),
+        new("problem", "The problem to solve, or the one that a sweep, a fleet or a prune varies.", Schema.Named("Problem"),
             (job, value) => job with { Entries = [value.Meter.Add(Entry(value.Json, "problem", value.Meter))] }),
         new("problems", "Instead of problem: several to solve, or the units of a fleet.",
             Schema.ListOf(Schema.Named("Problem")),
@@ -45,6 +46,12 @@ internal static class JobRequest
         Only(JobKind.Fleet, new(
             "shared", "Whether a fleet gets one gain for all units.", Schema.Of("boolean"),
             (job, value) => job with { Shared = value.Switch() })),
+        Prune("by", "What a prune drops; entry by default.", Schema.Words(RequestValue.WordsOf<PruneBy>()),
+            (pruning, value) => pruning with { By = value.Choice<PruneBy>() }),
+        Prune("maxLoss", "The loss at which the list of a prune ends.", Schema.Of("number"),
+            (pruning, value) => pruning with { MaxLoss = value.Number() }),
+        Prune("greedy", "Whether a prune removes and swaps even where it could try every structure.", Schema.Of("boolean"),
+            (pruning, value) => pruning with { Greedy = value.Switch() }),
     ];
 
     public static JsonObject Kinds => Schema.Words(Enum.GetValues<JobKind>().Select(Label.Of));
@@ -80,6 +87,10 @@ internal static class JobRequest
             ? changed
             : throw new InvalidProblemException($"{field.Name} needs \"kind\": \"{Label.Of(kind)}\"."),
     };
+
+    private static RequestField Prune(string name, string meaning, JsonObject type, Func<Pruning, RequestValue, Pruning> apply) =>
+        Only(JobKind.Prune, new(name, meaning, type, (job, value) =>
+            job with { Pruning = apply(job.Pruning ?? new(), value) is var pruning && pruning == new Pruning() ? null : pruning }));
 
     private static RequestField Axes(string name, string meaning, Func<string, Problem?, Axis> read) => Only(JobKind.Sweep, new(
         name, meaning, Schema.ListOf(Schema.Of("string")),
