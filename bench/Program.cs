@@ -24,6 +24,8 @@ using Gainsmith.Bench.Soak;
     ("large", "plants of 900 states beside dgees: [dense] [PROBLEM...]", LargeBenchmarks.BesideSchur),
     ("larger", "a sparse plant of 4,489 states beside dgees", LargeBenchmarks.SparseBesideSchur),
     ("sparse", "a heated plate of 10,000 and of 100,000 states", LargeBenchmarks.Growth),
+    ("prune", "whole fronts beside their structures one by one: [PROBLEM...]", PruneBenchmark.BesideOneByOne),
+    ("chain", "the front of a chain of 50 masses, with 5,000 entries", PruneBenchmark.LongChain),
     ("cores", "a search on two threads beside one: STARTS PROBLEM...", SearchBenchmarks.Threads),
 ];
 

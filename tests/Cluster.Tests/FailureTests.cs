@@ -27,6 +27,22 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
         await work.AssertUndisturbedAsync(Workload.Comparable(await client.SucceedAsync()));
     }
 
+    [Theory]
+    [InlineData("worker")]
+    [InlineData("coordinator")]
+    public async Task Killed_node_changes_no_row_of_a_prune(string role)
+    {
+        var (redis, work) = (await _bed.RedisAsync(), new Workload(_bed, "prune"));
+        var nodes = await redis.TwoNodesAsync();
+        var (client, id) = await work.BeginAsync(nodes);
+        var survivor = nodes.Single(node => node.Coordinates(id) != (role == "coordinator"));
+
+        nodes.Single(node => node != survivor).Process.Kill();
+
+        Assert.False(await survivor.IsFinishedAsync(id));
+        await work.AssertUndisturbedAsync(Workload.Comparable(await client.SucceedAsync()));
+    }
+
     [Fact]
     public async Task Single_node_resumes_from_SQLite_after_it_and_the_client_were_killed()
     {

@@ -16,9 +16,12 @@ internal sealed class Workload(Testbed bed, string kind, int length = 1)
 
     public int Starts { get; } = length * AllStarts.Value;
 
-    public string[] Arguments => kind == "solve"
-        ? ["solve", bed.Write(Plant), "--starts", $"{Starts}", "--json"]
-        : ["fleet", bed.Write(Plant), "--units", bed.Write("units.csv", Table), "--starts", $"{Math.Max(2, Starts / Units)}", "--json"];
+    public string[] Arguments => kind switch
+    {
+        "solve" => ["solve", bed.Write(Plant), "--starts", $"{Starts}", "--json"],
+        "prune" => ["prune", bed.Write(Plant), "--starts", "8", "--json"],
+        _ => ["fleet", bed.Write(Plant), "--units", bed.Write("units.csv", Table), "--starts", $"{Math.Max(2, Starts / Units)}", "--json"],
+    };
 
     private static string Table => "name,\"A[16,1]\"\n" + string.Concat(Enumerable.Range(1, Units).Select(i => $"unit {i},-2.{i:000}\n"));
 
@@ -47,7 +50,7 @@ internal sealed class Workload(Testbed bed, string kind, int length = 1)
     {
         if (!Undisturbed.ContainsKey((kind, Starts)))
             Undisturbed[(kind, Starts)] = Comparable(await bed.Gainsmith([.. Arguments, "--in-process"]).SucceedAsync());
-        Assert.Equal(kind == "solve" ? 1 : Units, results.Length);
+        Assert.Equal(kind switch { "solve" => 1, "prune" => 9, _ => Units }, results.Length);
         Assert.Equal(Undisturbed[(kind, Starts)], results);
     }
 }

@@ -9,6 +9,26 @@ public sealed class StudyTests : Workspace
         Assert.Matches(@"dock-1 .* % WORSE", Run("fleet fleet.json --units fleet-units.csv --shared --in-process").Exits(0).Output);
 
     [Fact]
+    public void A_prune_names_the_sensor_that_each_row_drops()
+    {
+        string output = Run("prune sensors.json --by sensor --max-loss 0.1 --report front.html").Exits(0).Output;
+
+        // Without its sideslip, it is the aircraft of the paper.
+        Assert.Matches(@"3 +159\.0686 +5\.17 % .* sideslip", output);
+        Assert.Contains("\"structure\": [[0, 1, 1, 1], [0, 1, 1, 1]]", output);
+    }
+
+    [Fact]
+    public void A_prune_whose_last_counts_have_no_gain_still_succeeds()
+    {
+        var rows = Run("prune - --in-process --json", """{"A": [[1, 0], [0, 2]], "B": [[1, 0], [0, 1]], "structure": "diagonal"}""").Exits(0).Rows;
+
+        Assert.Equal([(2, "converged"), (1, "infeasible")], rows.Select(row => ((int)row["count"]!, (string)row["status"]!)));
+        Assert.Equal("[[1,0],[0,1]]", rows[0]["structure"]!.ToJsonString());
+        Assert.Equal(0, rows[0].Number("loss"));
+    }
+
+    [Fact]
     public void Axes_form_a_grid_in_the_order_typed_and_each_point_is_the_Riccati_solution()
     {
         var rows = Run("sweep - --set Q[1,1]=1,3 --scale R=log:0.1:10:3 --in-process --json", Scalar).Exits(0).Rows;
