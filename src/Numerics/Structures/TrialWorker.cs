@@ -87,15 +87,15 @@ internal sealed class TrialWorker
 
     private TrialOutcome WithRanks(TrialOutcome outcome, string mask, CompiledProblem problem, double[] k)
     {
-        var saliency = new Saliency(problem.Formulation, k);
         int step = _space.StepBelow(StructureSpace.CountOf(mask));
         IEnumerable<int> absent = Enumerable.Range(0, mask.Length).Where(part => mask[part] == '0');
+        var saliency = new Saliency(problem.Formulation, k, absent.SelectMany(part => _space.Parts[part]));
         return outcome with
         {
             Removals = step > 1
                 ? [.. saliency.InTurn(_space.Droppable(mask), _space.Parts, step)]
                 : [.. saliency.CheapestFirst(_space.Droppable(mask), _space.Parts).Take(Ranked)],
-            Additions = [.. saliency.MostPromisingFirst(absent, _space.Parts).Take(Ranked)],
+            Additions = [.. saliency.MostPromisingFirst(absent, _space.Droppable(mask), _space.Parts).Take(Ranked)],
         };
     }
 

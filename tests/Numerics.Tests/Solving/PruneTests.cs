@@ -129,7 +129,7 @@ public sealed class PruneTests
         var space = new StructureSpace(problem, PruneBy.Entry);
         double Without(int part) => Solve(problem with { Structure = space.Structure(StructureSpace.With(space.All, [part], '0')) }).J!.Value;
 
-        var saliency = new Saliency(Compiler.Compile(problem).Formulation, k.ToRowMajorArray());
+        var saliency = new Saliency(Compiler.Compile(problem).Formulation, k.ToRowMajorArray(), []);
 
         Assert.Equal(Enumerable.Range(0, 12).OrderBy(Without).Take(4), saliency.CheapestFirst(Enumerable.Range(0, 12), space.Parts).Take(4));
     }
