@@ -12,10 +12,13 @@ internal static class StartBudget
     /// <summary>The starts that open a small search, and that a search with trusted hints runs in any case.</summary>
     private const int Probes = 2;
 
-    /// <summary>The least starts that must all end at one minimum; up to twice as many while their work stays below a trifle.</summary>
-    private const int Agreement = 20;
+    /// <summary>The least starts that must all end at one minimum.</summary>
+    private const int Agreement = 16;
 
-    /// <summary>The least starts where there is no stable gain yet. Several minima take half of that, and a quarter stable.</summary>
+    /// <summary>Where J is more than this many times its bound, or has none, much may be left to win, and twice the starts run.</summary>
+    private const double FarFromBound = 5;
+
+    /// <summary>The least starts where there is no stable gain yet. Several minima take half of that or all, and a quarter stable.</summary>
     private const int Doubt = 256;
 
     private const int MostStarts = 1024, LargestRound = 2048;
@@ -23,8 +26,9 @@ internal static class StartBudget
     /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: some ten seconds of one core.</summary>
     private const double Budget = 5e9;
 
-    /// <summary>A few milliseconds.</summary>
-    private const double Trifle = 0.75e6;
+    /// <summary>Descents on peaks go on to this many starts while their work stays below a trifle: some hundredths of a second.</summary>
+    private const int CheapStarts = 40;
+    private const double Trifle = 7.5e6;
 
     /// <summary>The size of the next round; 0 ends the search.</summary>
     public static int NextRound(ProblemOutline outline, SolveOptions options, Tally tally)
@@ -68,7 +72,7 @@ internal static class StartBudget
 
         double work = (tally.Evaluations + 1) * WorkPerEvaluation(outline);
         int affordable = (int)Math.Clamp(tally.Run * Budget * ShareOfBudget(outline, tally) / work, outline.LeastStarts, MostStarts);
-        int needed = tally.Basins.IsEmpty || !AgreesByCost(outline) ? Needed(tally, work)
+        int needed = tally.Basins.IsEmpty || !AgreesByCost(outline) ? Needed(tally, outline.LowerBound)
             : outline.IsHinf ? NeededForPeaks(tally, work)
             : NeededForOrder(tally);
         int wanted = Math.Min(Math.Max(needed, outline.LeastStarts), affordable);
@@ -84,23 +88,22 @@ internal static class StartBudget
         return (reached / tally.Run) switch { >= 0.25 => 1 / 20.0, >= 0.08 => 1 / 10.0, _ => 4 * tally.Stabilized < tally.Run ? 0.6 : 0.35 };
     }
 
-    private static int Needed(Tally tally, double work)
+    private static int Needed(Tally tally, double? lowerBound)
     {
         if (tally.Basins.IsEmpty)
             return Doubt;
 
+        int care = tally.Basins[0].J() <= FarFromBound * lowerBound ? 1 : 2;
+
         // Long descents mean narrow stable regions, where a rare basin is likelier: ask for more starts in proportion.
         if (IsSimple(tally))
-        {
-            double least = Math.Clamp(tally.Run * Trifle / work, Agreement, 2 * Agreement);
-            return tally.Run * (int)Math.Clamp(0.55 * tally.Evaluations / tally.Run, least, Doubt / 2) / tally.Stabilized;
-        }
+            return tally.Run * care * (int)Math.Clamp(0.3 * tally.Evaluations / tally.Run, Agreement, Doubt / 4) / tally.Stabilized;
 
         // An end that rounding made is no minimum.
         // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
         int latest = tally.Basins.Take(3).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled).Max(basin => basin.FoundAfter);
         int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
-        int doubt = Math.Max(Doubt / 2, tally.Run * Doubt / 4 / tally.Stabilized);
+        int doubt = Math.Max(care * Doubt / 2, tally.Run * Doubt / 4 / tally.Stabilized);
         return Math.Max(Math.Max(doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 20 * minima));
     }
 
@@ -115,7 +118,7 @@ internal static class StartBudget
     {
         double best = tally.Basins[0].J();
         Basin[] near = [.. tally.Basins.Where(basin => basin.J() < (1 + 3e-3) * best)];
-        int agreeing = near.Sum(basin => basin.Count()), cheap = (int)Math.Min(tally.Run * 10 * Trifle / work, 2 * Agreement);
+        int agreeing = near.Sum(basin => basin.Count()), cheap = (int)Math.Min(tally.Run * Trifle / work, CheapStarts);
         return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)), Math.Min(Doubt / 2, 3 * tally.Run / agreeing));
     }
 

@@ -38,7 +38,7 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
         double spread = draws?.Uniform(0, WidestSpread) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
         foreach (var (energy, plant) in Energies.Zip(problem.DefinitePlants))
             energy.SetWeights(draws is null ? plant : RiccatiStart.Reweighted(plant, draws, spread, inputWeight));
-        return Walk(z, growth, (draws?.Decades(-1, 0.5) ?? 0.3) * Distance(growth));
+        return Walk(z, growth, (draws?.Decades(-1.5, 0.5) ?? 0.3) * Distance(growth));
     }
 
     /// <summary>
