@@ -11,8 +11,10 @@ namespace Gainsmith.Numerics.Search;
 /// <param name="RoundEnd">The index after the last start of this round.</param>
 /// <param name="Anchors">The basins as they were when this round began.</param>
 /// <param name="Waiting">The outcomes of hints, and of starts that came in ahead of their turn.</param>
+/// <param name="IsHard">Whether over a third of the starts had found no stable gain when this round began.</param>
 internal sealed record SearchState(
-    ProblemOutline Outline, Hints Hints, Tally Tally, int RoundEnd, ImmutableArray<Basin> Anchors, IReadOnlyList<StartOutcome> Waiting);
+    ProblemOutline Outline, Hints Hints, Tally Tally, int RoundEnd, ImmutableArray<Basin> Anchors, IReadOnlyList<StartOutcome> Waiting,
+    bool IsHard = false);
 
 /// <summary>The search of one problem: hands out starts in rounds and merges their outcomes in the order of their indices.</summary>
 /// <remarks>
@@ -28,7 +30,7 @@ internal sealed class MultiStart
     private Tally _tally;
     private ImmutableArray<Basin> _anchors;
     private int _roundEnd, _next, _outstanding;
-    private bool _stopped;
+    private bool _stopped, _isHard;
 
     public MultiStart(ProblemOutline outline, SolveOptions options, Hints hints)
         : this(new SearchState(outline, hints, Tally.Empty, StartBudget.Opening(outline, options, hints), [], []), options)
@@ -38,7 +40,7 @@ internal sealed class MultiStart
     public MultiStart(SearchState state, SolveOptions options)
     {
         (_outline, _hints, _tally, _roundEnd, _anchors) = (state.Outline, state.Hints, state.Tally, state.RoundEnd, state.Anchors);
-        _options = options;
+        (_options, _isHard) = (options, state.IsHard);
         _waiting = state.Waiting.ToDictionary(outcome => outcome.Index);
         _next = -_hints.Gains.Count;
         if (state.Waiting.Any(outcome => outcome.End == StartEnd.Stopped))
@@ -61,7 +63,7 @@ internal sealed class MultiStart
 
     private bool HintsAreIn => Enumerable.Range(-_hints.Gains.Count, _hints.Gains.Count).All(_waiting.ContainsKey);
 
-    public SearchState State() => new(_outline, _hints, _tally, _roundEnd, _anchors, [.. _waiting.Values]);
+    public SearchState State() => new(_outline, _hints, _tally, _roundEnd, _anchors, [.. _waiting.Values], _isHard);
 
     public bool TryNext([NotNullWhen(true)] out StartPlan? plan)
     {
@@ -69,7 +71,7 @@ internal sealed class MultiStart
             _next = _next < 0 ? _next + 1 : Math.Max(_next + 1, _tally.Run);
         plan = _stopped || _next >= _roundEnd ? null
             : _next < 0 ? new StartPlan(_next, StartSource.Given, 0) { Anchor = _hints.Gains[~_next] }
-            : Planner.Plan(_next, _outline, _options, _anchors);
+            : Planner.Plan(_next, _outline, _options, _anchors) with { Patient = _isHard && _next % 4 != 0 };
         if (plan is null)
             return false;
         _next++;
@@ -112,8 +114,13 @@ internal sealed class MultiStart
     {
         int firstRound = StartBudget.FirstRound(_outline, _options);
         if (_tally.Run >= firstRound)
+        {
             (_anchors, _roundEnd) = (_tally.Basins, _roundEnd + StartBudget.NextRound(_outline, _options, _tally));
+            _isHard = 3 * (_tally.Stabilized + _tally.Missed) < 2 * _tally.Run;
+        }
         else if (!_hints.AreConfirmed([.. _waiting.Values], _tally, _outline))
+        {
             (_anchors, _roundEnd) = (StartBudget.IsSmall(_outline) ? _tally.Basins : [], firstRound);
+        }
     }
 }

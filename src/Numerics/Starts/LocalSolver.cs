@@ -113,6 +113,7 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
             double[] first = [.. z];
             double firstJ = _known is not null && (problem.Order > 0 || problem.HasPeaks) ? Cost(z) : 0;
             Pace? pace = problem.HasPeaks ? new(_costToBeat, TypicalSizes.Negligible * sizes.Cost, problem.IsHinf) : null;
+            Race? race = problem is { HasPeaks: false, Order: 0 } && _known is not null && _costToBeat is { } best ? new(best) : null;
             StartEnd? paced = null;
 
             // A trust region that shrinks at the wall lets every other step pass.
@@ -120,7 +121,7 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
                 : Math.Max(blocked + (step.Blocked ? 3 : -1), 0);
             bool Interrupt(Step step) => (IsWithin && (Joined = Joins(z) || _known?.Levels(firstJ, newton.Value) == true))
                 || IsTooLarge(z) || (HasWall && (blocked = Blocked(step)) >= 6)
-                || (paced = pace?.After(newton.Value, _size.Of(z))) is not null;
+                || (paced = race?.IsLost(newton.Value) == true ? StartEnd.StepLimit : pace?.After(newton.Value, _size.Of(z))) is not null;
             double stop = tolerance ?? (minimizer == newton && !problem.IsHinf ? NewtonTolerance : 1e-9);
             DescentEnd end = minimizer.Run(evaluator.Mean, z, new Stopping(stop, stepsLeft(), Interrupt));
             if (Joined)

@@ -14,10 +14,10 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     private const double Reach = 3;
 
     /// <summary>The decades by which a random weight may differ. Some basins are only found where a few states outweigh all others.</summary>
-    private const double WidestSpread = 4;
+    private const double WideSpread = 4, PatientSpread = 1.5;
 
     /// <summary>A start is given up once the gap is this small a share of the way that is left.</summary>
-    private const double Stuck = 1e-3;
+    private const double Stuck = 1e-3, PatientStuck = 1e-4;
 
     private readonly double[] _gain = new double[problem.Gains.Offset.Length];
 
@@ -29,16 +29,17 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     /// <summary>Moves z until its growth rate is below the limit, if it can. Returns the least growth rate that it reached.</summary>
     /// <param name="z">The parameters.</param>
     /// <param name="draws">With these, the cost gets random weights, so that starts do not all take the same way in.</param>
-    public double Run(double[] z, Draws? draws)
+    /// <param name="isPatient">Whether stable gains are hard to find, so that the weights stay mild and the walk goes on longer.</param>
+    public double Run(double[] z, Draws? draws, bool isPatient = false)
     {
         double growth = Growth(z);
         if (growth < problem.Poles.GrowthLimit || !double.IsFinite(growth) || z.Length == 0)
             return growth;
 
-        double spread = draws?.Uniform(0, WidestSpread) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
+        double spread = draws?.Uniform(0, isPatient ? PatientSpread : WideSpread) ?? 0, inputWeight = draws?.Decades(-8, -1) ?? 1;
         foreach (var (energy, plant) in Energies.Zip(problem.DefinitePlants))
             energy.SetWeights(draws is null ? plant : RiccatiStart.Reweighted(plant, draws, spread, inputWeight));
-        return Walk(z, growth, (draws?.Decades(-1.5, 0.5) ?? 0.3) * Distance(growth));
+        return Walk(z, growth, (draws?.Decades(-1.5, 0.5) ?? 0.3) * Distance(growth), isPatient ? PatientStuck : Stuck);
     }
 
     /// <summary>
@@ -71,7 +72,7 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     }
 
     /// <summary>Keeps σ a gap above the growth rate. The gap narrows where the descent comes to rest, until it is clear that z is stuck.</summary>
-    private double Walk(double[] z, double growth, double gap)
+    private double Walk(double[] z, double growth, double gap, double stuck)
     {
         double limit = problem.Poles.GrowthLimit, least = growth;
         int steps = 0;
@@ -91,7 +92,7 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
             if (growth < limit)
                 break;
             gap = Math.Min((shift - growth) * (end == DescentEnd.Interrupted ? 0.4 : 0.2), Distance(growth));
-            if (!(gap > Stuck * (growth - limit)))
+            if (!(gap > stuck * (growth - limit)))
                 break;
         }
         return least;

@@ -18,6 +18,9 @@ internal sealed record StartPlan(int Index, StartSource Source, int Ordinal)
     /// <summary>Whether a random start should keep near the zero gain, where a stable gain is cheap to find.</summary>
     public bool Cautious { get; init; }
 
+    /// <summary>Whether it should take the surest way to a stable gain, and not a varied one.</summary>
+    public bool Patient { get; init; }
+
     /// <summary>The best cost of earlier rounds. Only a start that beats it returns its history.</summary>
     public double? CostToBeat { get; init; }
 

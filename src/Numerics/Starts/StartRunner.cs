@@ -202,7 +202,7 @@ internal sealed class StartRunner
             return z;
         }
 
-        double growth = _stabilizer.Run(z, outcome.Source == StartSource.Random && !plan.Cautious ? draws : null);
+        double growth = _stabilizer.Run(z, outcome.Source == StartSource.Random && !plan.Cautious ? draws : null, plan.Patient);
         if (growth < _problem.Poles.GrowthLimit)
             return z;
         outcome = outcome with { End = StartEnd.NotStabilized, Growth = double.IsFinite(growth) ? growth : null };
