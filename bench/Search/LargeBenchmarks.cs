@@ -52,7 +52,7 @@ internal static class LargeBenchmarks
             double schur = SchurSeconds(problem);
 
             // The default tolerance, once it is stated, asks for the descent on the plant itself.
-            double? dense = withDense ? Solver.Solve(problem, new() { Tolerance = 1e-11 }).J : null;
+            double? dense = withDense ? Solver.Solve(problem, OneThread with { Tolerance = 1e-11 }).J : null;
             Console.WriteLine($"| {problem.Name} | {problem.A!.RowCount:N0} | {result.Status} | {result.Starts.Run} | {Timing.Text(seconds)} "
                 + $"| {Timing.Text(schur)} | {seconds / schur:F1} | {result.J / dense - 1:0.0e0} |");
         }

@@ -14,17 +14,11 @@ internal static class Compiler
     /// <param name="problem">The problem.</param>
     /// <param name="holdStep">The step of a zero-order hold to put on it, if any.</param>
     /// <param name="fineness">A factor on the order to which continuous dead times are approximated.</param>
-    /// <param name="stop">Gives up the reduction of a sparse problem, which takes seconds.</param>
     /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
-    public static CompiledProblem Compile(Problem problem, double? holdStep = null, int fineness = 1, CancellationToken stop = default)
+    public static CompiledProblem Compile(Problem problem, double? holdStep = null, int fineness = 1)
     {
         if (SparseProblem.Is(problem))
-        {
-            Problem original = Sketch(problem, holdStep).Original;
-            var sparse = SparseProblem.Of(problem, stop);
-            return Compile(sparse.Reduced.Fine, stop: stop) with { Sparse = sparse, Original = original };
-        }
-
+            return CompileSparse(problem, holdStep, CancellationToken.None);
         double sampleTime = holdStep ?? problem.SampleTime;
         var delays = new Delays(sampleTime, fineness);
         (bool isUsual, bool isHinf) = (UsualTuning.Applies(problem), problem.Norm == Norm.Hinf);
@@ -73,6 +67,15 @@ internal static class Compiler
                 ? FiniteCost.HeldEntries(models[0].Model, layout, terms[0], asked, finite)
                 : null,
         };
+    }
+
+    /// <summary>Compiles the fine models of a <see cref="SparseProblem"/>. Making them takes seconds, and can be stopped.</summary>
+    /// <exception cref="InvalidProblemException">The problem is not valid.</exception>
+    public static CompiledProblem CompileSparse(Problem problem, double? holdStep, CancellationToken stop)
+    {
+        Problem original = Sketch(problem, holdStep).Original;
+        var sparse = SparseProblem.Of(problem, stop);
+        return Compile(sparse.Reduced.Fine) with { Sparse = sparse, Original = original };
     }
 
     /// <summary>

@@ -119,7 +119,7 @@ internal static class StartBudget
         double best = tally.Basins[0].J();
         Basin[] near = [.. tally.Basins.Where(basin => basin.J() < (1 + 3e-3) * best)];
         int agreeing = near.Sum(basin => basin.Count()), cheap = (int)Math.Min(tally.Run * Trifle / work, CheapStarts);
-        return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)), Math.Min(Doubt / 2, 3 * tally.Run / agreeing));
+        return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)), Math.Min(agreeing == 1 ? Doubt : Doubt / 2, 3 * tally.Run / agreeing));
     }
 
     /// <summary>

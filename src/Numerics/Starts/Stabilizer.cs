@@ -8,7 +8,7 @@ namespace Gainsmith.Numerics.Starts;
 /// <summary>Makes a gain stable: descends on the cost of A − σI, which is finite, and walks σ down behind the poles.</summary>
 internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evaluator evaluator, Minimizer minimizer)
 {
-    private const int MaxStages = 80, StepsPerStage = 4;
+    private const int MaxStages = 80, StepsPerStage = 4, ThoroughSteps = 400;
 
     /// <summary>The cost of a shifted plant with a light R falls a long way toward infinite gain, and the way back would be slow.</summary>
     private const double Reach = 3;
@@ -48,7 +48,8 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     /// <param name="z">The parameters.</param>
     /// <param name="draws">With these, the cost gets random weights.</param>
     /// <param name="steps">The most steps.</param>
-    public void Ease(double[] z, Draws? draws, int steps)
+    /// <param name="isThorough">Whether to follow a narrow valley to its end instead, where steps on a peak would only creep.</param>
+    public void Ease(double[] z, Draws? draws, int steps, bool isThorough)
     {
         double spread = draws?.Uniform(0, 1) ?? 0, inputWeight = draws?.Decades(-4, 1) ?? 1;
         foreach (var (energy, plant) in Energies.Zip(problem.DefinitePlants))
@@ -56,7 +57,7 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
             energy.SetWeights(draws is null ? plant : RiccatiStart.Reweighted(plant, draws, spread, inputWeight));
             energy.Shift = problem.Poles.GrowthLimit;
         }
-        minimizer.Run(ShiftedCost, z, new Stopping(3e-2, steps, Polish: false));
+        minimizer.Run(ShiftedCost, z, isThorough ? new(1e-6, ThoroughSteps, Polish: false) : new(3e-2, steps, Polish: false));
     }
 
     /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so, or else zero.</summary>

@@ -26,6 +26,7 @@ internal sealed class StartRunner
     private readonly LocalSolver _solver;
     private readonly Refinement _refinement;
     private readonly List<Iterate> _history = new(64);
+    private long _uncounted;
 
     public StartRunner(Formulation problem, TypicalSizes sizes, SolveOptions options)
     {
@@ -46,7 +47,7 @@ internal sealed class StartRunner
     /// <summary>The second-order descent on the problem's own objective.</summary>
     private IDescent Newton => (IDescent?)_peaks ?? _newton;
 
-    private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations) + _refinement.Evaluations;
+    private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations) + _refinement.Evaluations - _uncounted;
 
     private long Steps => _newton.Steps + (_chosen == _newton ? 0 : _chosen.Steps) + _refinement.Steps;
 
@@ -224,7 +225,11 @@ internal sealed class StartRunner
             _solver.Shrink(z);
         if ((_problem.HasPeaks || _shapeEntry is not null) && source != StartSource.Given && !isGrown && !stays)
         {
-            _stabilizer.Ease(z, isRandom ? draws : null, plan.Anchor is null && draws.Chance(0.6) ? 12 : 2);
+            (long before, bool isThorough) = (_newton.Evaluations, plan.Patient && _problem.IsHinf);
+            _stabilizer.Ease(z, isRandom ? draws : null, plan.Anchor is null && draws.Chance(0.6) ? 12 : 2, isThorough);
+
+            // The budget takes every evaluation for one of a peak, which costs about eight of these.
+            _uncounted += isThorough ? (_newton.Evaluations - before) * 7 / 8 : 0;
             _peaks?.Reset(draws.Decades(-0.5, 2));
         }
         return _shapeEntry?.Run(z) != false;

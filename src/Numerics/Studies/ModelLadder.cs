@@ -207,14 +207,16 @@ internal sealed class ModelLadder
     private void RequireMemoryForThreads() =>
         SizeCheck.Validate(_problem, Math.Min(_options.Threads ?? Environment.ProcessorCount, _options.Starts ?? int.MaxValue));
 
-    private Rung Top(CancellationToken stop) => _top ?? InTurn(() => _top ??= RungOf(Compiler.Compile(_problem, _holdStep, stop: stop)), stop);
+    private Rung Top(CancellationToken stop) => _top ?? InTurn(
+        () => _top ??= RungOf(SparseProblem.Is(_problem) ? Compiler.CompileSparse(_problem, _holdStep, stop) : Compiler.Compile(_problem, _holdStep)),
+        stop);
 
     /// <summary>The coarse and the fine model; none where the plant does not suit.</summary>
     private Rung[] Models(CancellationToken stop) => _models ?? InTurn(() => _models ??= Reduce(stop), stop);
 
     private Rung[] Reduce(CancellationToken stop)
     {
-        Rung Small(Problem problem, int leastStarts = 0) => RungOf(Compiler.Compile(problem, _holdStep, stop: stop), leastStarts);
+        Rung Small(Problem problem, int leastStarts = 0) => RungOf(Compiler.Compile(problem, _holdStep), leastStarts);
         if (SparseProblem.Is(_problem))
             return [Small(Top(stop).Problem.Sparse!.Reduced.Coarse, CoarseStarts), Top(stop)];
         try

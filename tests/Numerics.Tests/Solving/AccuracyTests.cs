@@ -1,4 +1,3 @@
-using Gainsmith.Numerics.Dense;
 using MathNet.Numerics.LinearAlgebra;
 using static Gainsmith.Numerics.Tests.Solving.Examples;
 

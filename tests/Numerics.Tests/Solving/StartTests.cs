@@ -35,7 +35,7 @@ public class StartTests
         Result result = Solve(Aircraft with { C = Identity(4), K0 = null, Upper = Filled(2, 4, 1000) });
         AssertNear(Assert.NotNull(result.LowerBound), Converged(result).J, 1e-9);
         Assert.Equal(16, result.Starts.Run);
-        Assert.True(Solve(Aircraft).Starts.Run > 16);
+        Assert.True(Solve(TwoBasins).Starts.Run > 16);
     }
 
     [Fact]
