@@ -42,11 +42,15 @@ internal static class PruneBenchmark
     {
         List<JobRow> rows = [];
         long begun = Stopwatch.GetTimestamp();
-        LocalRunner.Run(Job.Solving([new(problem.Name!, null, problem)], OneThread).AsPrune(new()), rows.Add, null, CancellationToken.None);
+        LocalRunner.Run(Job.Solving([new(problem.Name!, null, problem)], OneThread)
+            .AsPrune(new()), rows.Add, null, CancellationToken.None);
         return (rows.FindAll(row => row.Result.K is not null), Stopwatch.GetElapsedTime(begun).TotalSeconds);
     }
 
-    /// <summary>Unit masses and springs between two walls, each with a force and a disturbance (Lin, Fardad and Jovanović, 2013).</summary>
+    /// <summary>
+    /// Unit masses and springs between two walls, each with a force and a disturbance (Lin, Fardad and Jovanović,
+    /// 2013).
+    /// </summary>
     private static Problem Chain(int masses)
     {
         MatrixBuilder<double> build = Matrix<double>.Build;

@@ -18,7 +18,8 @@ internal static class Program
 
     private static StartupProfile? PrepareOnSecondCore(string[] args)
     {
-        if (Environment.ProcessorCount < 2 || args is not ["solve" or "sweep" or "fleet" or "prune" or "check", ..] || Array.IndexOf(args, "--cluster") > 0)
+        if (Environment.ProcessorCount < 2 || args is not ["solve" or "sweep" or "fleet" or "prune" or "check", ..]
+            || Array.IndexOf(args, "--cluster") > 0)
             return null;
         Rehearsal.Begin();
         return args[0] != "check" && Array.IndexOf(args, "--in-process") < 0 ? StartupProfile.Play() : null;

@@ -57,8 +57,10 @@ internal sealed class MatrixConverter : JsonConverter<Matrix<double>>
     private static Matrix<double> Sparse(int rows, int columns, double[] triples)
     {
         JsonException Damaged() => new($"The entries of a sparse {rows}×{columns} matrix are damaged.");
-        return Math.Max(rows, columns) > Limits.DecodedBytes / 64 ? throw Damaged() : SparseMatrices.Of(rows, columns, triples.Chunk(3).Select(entry =>
-            entry is [>= 0 and var i, >= 0 and var j, var value] && i < rows && j < columns ? ((int)i, (int)j, value) : throw Damaged()));
+        return Math.Max(rows, columns) > Limits.DecodedBytes / 64 ? throw Damaged()
+            : SparseMatrices.Of(rows, columns, triples.Chunk(3).Select(entry =>
+            entry is [>= 0 and var i, >= 0 and var j, var value] && i < rows && j < columns ? ((int)i, (int)j, value)
+                : throw Damaged()));
     }
 
     private static int ReadSize(ref Utf8JsonReader reader) =>

@@ -20,7 +20,8 @@ internal sealed class Workload(Testbed bed, string kind, int length = 1)
     {
         "solve" => ["solve", bed.Write(Plant), "--starts", $"{Starts}", "--json"],
         "prune" => ["prune", bed.Write(Plant), "--starts", "8", "--json"],
-        _ => ["fleet", bed.Write(Plant), "--units", bed.Write("units.csv", Table), "--starts", $"{Math.Max(2, Starts / Units)}", "--json"],
+        _ => ["fleet", bed.Write(Plant), "--units", bed.Write("units.csv", Table), "--starts",
+            $"{Math.Max(2, Starts / Units)}", "--json"],
     };
 
     private static string Table => "name,\"A[16,1]\"\n" + string.Concat(Enumerable.Range(1, Units).Select(i => $"unit {i},-2.{i:000}\n"));

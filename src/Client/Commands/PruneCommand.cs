@@ -8,7 +8,8 @@ namespace Gainsmith.Client.Commands;
 internal sealed class PruneCommand
 {
     private readonly Option<string> _by = Flag.Value("--by", "WHAT", "What to drop: entry (the default), sensor or actuator.");
-    private readonly Option<string> _maxLoss = Flag.Value("--max-loss", "SHARE", "End the list at the sparsest gain within this loss, such as 0.05.");
+    private readonly Option<string> _maxLoss =
+        Flag.Value("--max-loss", "SHARE", "End the list at the sparsest gain within this loss, such as 0.05.");
     private readonly Option<bool> _greedy = Flag.Switch("--greedy", "Remove and swap, even where every structure could be tried.");
     private readonly JobFlags _flags;
 

@@ -18,13 +18,15 @@ internal sealed class SearchFlags
     private readonly Option<string> _maxIterations = Flag.Value("--max-iterations", "N", "The most steps of one descent.");
     private readonly Option<string> _seed = Flag.Value("--seed", "N", "The seed of every random draw; 0 by default.");
     private readonly Option<string> _threads = Flag.Value("--threads", "N", "The threads that compute; one per core by default.");
-    private readonly Option<bool> _lowerBound = Flag.Switch("--lower-bound", "Compute lowerBound beyond 600 states too, where it costs more than the search.");
+    private readonly Option<bool> _lowerBound =
+        Flag.Switch("--lower-bound", "Compute lowerBound beyond 600 states too, where it costs more than the search.");
     private readonly Option<string> _timeLimit;
 
     public SearchFlags(Command command, string timeLimitScope)
     {
         _timeLimit = Flag.Value("--time-limit", "SECONDS", $"Stop after this long, {timeLimitScope}.");
-        foreach (var option in (Option[])[_starts, _startFrom, _method, _tolerance, _ptFloor, _maxIterations, _seed, _threads, _timeLimit, _lowerBound])
+        foreach (var option in (Option[])[_starts, _startFrom, _method, _tolerance, _ptFloor, _maxIterations, _seed,
+            _threads, _timeLimit, _lowerBound])
             command.Add(option);
     }
 

@@ -136,7 +136,10 @@ internal sealed class OutputFiles(Job job, OutputSettings settings) : IDisposabl
 
     private static void Export(AtomicFile file, string extension, IReadOnlyList<JobRow> rows, RunningLaw?[]? laws = null)
     {
-        IReadOnlyList<AxisValue>[]? points = rows is [{ Point: not null }, ..] ? [.. rows.Select(row => row.Point!)] : null;
+        static IReadOnlyList<AxisValue>? PointOf(JobRow row) => row.Front is { } front ? [new("count", front.Count)] : row.Point;
+        IReadOnlyList<AxisValue>[]? points = rows is [var first, ..] && PointOf(first) is not null
+            ? [.. rows.Select(row => PointOf(row)!)]
+            : null;
         var buffered = new BufferedStream(file.Stream);
         GainExport.Write(buffered, extension, [.. rows.Select(row => row.Result)], points, laws);
         buffered.Flush();

@@ -68,7 +68,8 @@ internal static class ProblemSummary
     private static string Headline(ProblemReading reading, CompiledProblem compiled)
     {
         var (problem, plants) = (compiled.Problem, Plants(compiled));
-        int[] counts = [.. plants.Select((plant, model) => plant.States + StatesOf(compiled.Original, model) - StatesOf(problem, model))];
+        int[] counts = [.. plants.Select((plant, model) =>
+            plant.States + StatesOf(compiled.Original, model) - StatesOf(problem, model))];
         var (fewest, most) = (counts.Min(), counts.Max());
         string models = problem.Models.Count > 0 ? $"{Display.Count(plants.Length, "model")} with " : "";
         string states = (fewest < most ? $"{Display.Count(fewest)} to " : "") + Display.Count(most, "state");

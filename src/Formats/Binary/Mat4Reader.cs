@@ -49,7 +49,8 @@ internal static class Mat4Reader
             throw matrix.Damaged("it is not a table of sparse entries");
         var (rows, columns) = matrix.Shape([(long)real[count - 1], (long)real[(2 * count) - 1]], isSparse: true);
         return matrix.Sparse(rows, columns, () => Enumerable.Range(0, count - 1).Select(
-            k => new StoredEntry(real[k] - 1, real[count + k] - 1, real[(2 * count) + k], header.Columns == 4 ? real[(3 * count) + k] : 0)));
+            k => new StoredEntry(real[k] - 1, real[count + k] - 1, real[(2 * count) + k], header.Columns == 4
+                ? real[(3 * count) + k] : 0)));
     }
 
     private static Header? HeaderOf(ReadOnlyMemory<byte> bytes)

@@ -73,7 +73,8 @@ internal sealed class StoredMatrix(string name, Place place, Budget budget)
     /// <summary>The matrix of some entries, which are decoded when it is needed.</summary>
     public Numbers Sparse(int rows, int columns, Func<IEnumerable<StoredEntry>> given)
     {
-        (int, int, double) Checked(StoredEntry entry) => entry is ( >= 0 and var i, >= 0 and var j, var real, var imaginary) && i < rows && j < columns
+        (int, int, double) Checked(StoredEntry entry) =>
+            entry is ( >= 0 and var i, >= 0 and var j, var real, var imaginary) && i < rows && j < columns
             ? ((int)i, (int)j, Real(real, imaginary, (int)i, (int)j))
             : throw Damaged("an entry lies outside it");
         return Numbers.Sparse(rows, columns, () => given().Select(Checked), budget, place, name);

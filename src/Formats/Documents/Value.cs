@@ -123,7 +123,8 @@ internal sealed record Numbers : Value
             budget.Spend(Budget.SparseEntryBytes, place, name);
             return entry;
         }
-        var sparse = new Lazy<Matrix<double>>(() => SparseMatrices.Of(rows, columns, given().Select(Counted)), LazyThreadSafetyMode.None);
+        var sparse = new Lazy<Matrix<double>>(() =>
+            SparseMatrices.Of(rows, columns, given().Select(Counted)), LazyThreadSafetyMode.None);
         return new(rows, columns, Dense) { AsSparse = () => sparse.Value };
     }
 

@@ -61,7 +61,8 @@ internal sealed class MatrixFolder
         bool IsSheet(string member) => SheetExtensions.Contains(Extension(member));
         members.RemoveAll(sheet => IsSheet(sheet.File) && members.Any(other => other.Key == sheet.Key && !IsSheet(other.File)));
         return new(model, new(file), new Mapping(
-            [.. members.Select(member => new Field(member.Key!, new(member.File), () => IsSheet(member.File) ? ReadSparse(member.File) : ReadFile(member.File, member.Key!)))]));
+            [.. members.Select(member => new Field(member.Key!, new(member.File), () =>
+                IsSheet(member.File) ? ReadSparse(member.File) : ReadFile(member.File, member.Key!)))]));
     }
 
     private static bool IsMatrixMarket(string file)
@@ -77,7 +78,8 @@ internal sealed class MatrixFolder
         }
     }
 
-    private static InvalidProblemException NotRead(string file) => new Place(file).Error("in a folder, a matrix must be saved as CSV, text, Matrix Market or .npy, and unpacked. A sparse one may also come from scipy.sparse.save_npz.");
+    private static InvalidProblemException NotRead(string file) =>
+        new Place(file).Error("in a folder, a matrix must be saved as CSV, text, Matrix Market or .npy, and unpacked. A sparse one may also come from scipy.sparse.save_npz.");
 
     private Field FieldOf(string file)
     {

@@ -3,7 +3,9 @@ using Gainsmith.Formats.Documents;
 
 namespace Gainsmith.Formats.Reading;
 
-/// <summary>A sparse matrix as the arrays that <c>scipy.sparse.save_npz</c> writes, in an archive or as the keys of an object.</summary>
+/// <summary>
+/// A sparse matrix as the arrays that <c>scipy.sparse.save_npz</c> writes, in an archive or as the keys of an object.
+/// </summary>
 internal sealed class SciPySparse(Field source, Mapping parts, Budget budget)
 {
     private readonly StoredMatrix _matrix = new(source.Name, source.Place, budget);
@@ -53,7 +55,8 @@ internal sealed class SciPySparse(Field source, Mapping parts, Budget budget)
     private IEnumerable<StoredEntry> Compressed(int lines)
     {
         static StoredNumbers Stored(double[] values) =>
-            new(System.Runtime.InteropServices.MemoryMarshal.AsBytes(values.AsSpan()).ToArray(), new('f', 8, !BitConverter.IsLittleEndian));
+            new(System.Runtime.InteropServices.MemoryMarshal.AsBytes(values.AsSpan())
+                .ToArray(), new('f', 8, !BitConverter.IsLittleEndian));
         return _matrix.ByColumn(lines, Stored(Whole("indices")), Stored(Whole("indptr")), Stored(Entries("data")), null);
     }
 

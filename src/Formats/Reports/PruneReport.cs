@@ -15,7 +15,8 @@ internal static class PruneReport
     public static void Write(HtmlPage page, FrontTable front, IReadOnlyList<JobRow> rows)
     {
         List<JobRow> solved = [.. rows.Where(row => row.Front?.Structure is not null)];
-        string Fewest(double loss) => solved.LastOrDefault(row => row.Front!.Loss <= loss) is { } row ? Count(row.Front!.Count) : Absent;
+        string Fewest(double loss) => solved.LastOrDefault(row => row.Front!.Loss <= loss) is { } row
+            ? Count(row.Front!.Count) : Absent;
         page.Tiles(
             ("Unpruned J", Number(rows[0].Result.J, 7), Tone.Plain),
             (front.Counted, Count(rows[0].Front?.Count ?? 0), Tone.Plain),
@@ -29,7 +30,8 @@ internal static class PruneReport
                 page.Figure("Loss against count", Losses(front, solved), $"J over the unpruned J, less 1. {front.Method}");
                 WritePatterns(page, front, solved);
             }
-            page.Table("Structures", front.Table(withStructure: true), "Each row differs from the one above by what it drops and takes back.", wide: true);
+            page.Table("Structures", front.Table(withStructure: true),
+                "Each row differs from the one above by what it drops and takes back.", wide: true);
             HtmlReport.WriteMessages(page, rows);
         });
     }
@@ -54,10 +56,12 @@ internal static class PruneReport
         if (front.Space.Parts.Length <= MostParts)
         {
             List<HashSet<int>> kept = solved.ConvertAll(row => front.Kept(row).ToHashSet());
-            TextColumn[] columns = [new(front.Counted), .. solved.Select(row => new TextColumn(Count(row.Front!.Count), Numeric: true))];
+            TextColumn[] columns = [new(front.Counted),
+                .. solved.Select(row => new TextColumn(Count(row.Front!.Count), Numeric: true))];
             var lines = Enumerable.Range(0, front.Space.Parts.Length)
                 .Select(part => new TextRow([front.NameOf(part), .. kept.Select(parts => parts.Contains(part) ? "■" : "·")]));
-            page.Table("Pattern of K along the front", new(columns, [.. lines]), "A column for each count; a square is kept.", wide: solved.Count > 8);
+            page.Table("Pattern of K along the front", new(columns, [.. lines]),
+                "A column for each count; a square is kept.", wide: solved.Count > 8);
             return;
         }
         foreach (JobRow row in Enumerable.Range(1, Patterns).Select(i => solved[(solved.Count - 1) * i / (Patterns + 1)]).Distinct())
@@ -65,10 +69,13 @@ internal static class PruneReport
             var mask = row.Front!.Structure!;
             var (across, down) = (Chart.Linear("Column of K"), Chart.Linear("Row of K"));
             (across.Minimum, across.Maximum, across.MinimumMajorStep) = (0.5, mask.ColumnCount + 0.5, 1);
-            (down.Minimum, down.Maximum, down.MinimumMajorStep, down.StartPosition, down.EndPosition) = (0.5, mask.RowCount + 0.5, 1, 1, 0);
+            (down.Minimum, down.Maximum, down.MinimumMajorStep, down.StartPosition, down.EndPosition) =
+                (0.5, mask.RowCount + 0.5, 1, 1, 0);
             var chart = Chart.Create(across, down);
-            var entries = mask.EnumerateIndexed().Where(entry => entry.Item3 != 0).Select(entry => new DataPoint(entry.Item2 + 1, entry.Item1 + 1));
-            chart.Series.Add(Chart.Dots(null, Chart.Colour(0), MarkerType.Square, entries, Math.Clamp(120.0 / Math.Max(mask.RowCount, mask.ColumnCount), 1, 8)));
+            var entries = mask.EnumerateIndexed().Where(entry => entry.Item3 != 0)
+                .Select(entry => new DataPoint(entry.Item2 + 1, entry.Item1 + 1));
+            chart.Series.Add(Chart.Dots(null, Chart.Colour(0), MarkerType.Square, entries,
+                Math.Clamp(120.0 / Math.Max(mask.RowCount, mask.ColumnCount), 1, 8)));
             page.Figure($"Pattern of K with {Count(row.Front.Count)} kept", chart, $"Its loss is {Percent(row.Front.Loss)}.");
         }
     }

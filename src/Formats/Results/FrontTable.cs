@@ -30,7 +30,8 @@ internal sealed class FrontTable(Job job, IReadOnlyList<JobRow> rows)
 
     /// <summary>The parts of <see cref="Space"/> that a row keeps.</summary>
     public IEnumerable<int> Kept(JobRow row) => row.Front?.Structure is not { } mask ? []
-        : Enumerable.Range(0, Space.Parts.Length).Where(part => Math.DivRem(Space.Parts[part][0], mask.ColumnCount) is var (i, j) && mask[i, j] != 0);
+        : Enumerable.Range(0, Space.Parts.Length)
+            .Where(part => Math.DivRem(Space.Parts[part][0], mask.ColumnCount) is var (i, j) && mask[i, j] != 0);
 
     /// <summary>A part by the user's names.</summary>
     public string NameOf(int part)
@@ -41,7 +42,8 @@ internal sealed class FrontTable(Job job, IReadOnlyList<JobRow> rows)
         {
             PruneBy.Sensor => SignalNames.Of(any.Outputs, 'y', owner),
             PruneBy.Actuator => SignalNames.Of(any.Inputs, 'u', owner),
-            _ => SignalNames.OfEntry(new Model { Inputs = any.Inputs, Outputs = any.Outputs }, layout, owner / layout.Columns, owner % layout.Columns),
+            _ => SignalNames.OfEntry(new Model { Inputs = any.Inputs, Outputs = any.Outputs }, layout,
+                owner / layout.Columns, owner % layout.Columns),
         }, 120);
     }
 

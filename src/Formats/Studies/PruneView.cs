@@ -21,7 +21,9 @@ internal sealed class PruneView(Job job) : StudyView(job)
         output.Table(front.Table(withStructure: false));
         output.Line();
         output.Line($"Each row differs from the one above by what it drops and takes back. {front.Method}");
-        if (rows.LastOrDefault(row => row is { Result.K: not null, Front.Count: > 0 }) is not { Front.Structure: { } mask } sparsest || mask.RowCount * mask.ColumnCount > 100)
+        if (rows.LastOrDefault(row =>
+            row is { Result.K: not null, Front.Count: > 0 }) is not { Front.Structure: { } mask } sparsest
+                || mask.RowCount * mask.ColumnCount > 100)
             return;
         output.Line();
         output.Line($"The sparsest gain, for \"structure\": {FrontTable.Written(mask)}. {StudyTables.Law(rows)}");

@@ -155,7 +155,8 @@ internal sealed partial class OctaveTextParser(string text, Place file, Budget b
         Numbers numbers = matrix.Sparse(rows, columns, () => type switch
         {
             "permutation matrix" => Exactly(rows).Select((other, k) => variable.Keywords.GetValueOrDefault("orient") == "c" ? At(other.Real - 1, k, new(1)) : At(k, other.Real - 1, new(1))),
-            _ when isSparse => Exactly(3 * variable.Count("nnz")).Chunk(3).Select(entry => At(entry[0].Real - 1, entry[1].Real - 1, entry[2])),
+            _ when isSparse => Exactly(3 * variable.Count("nnz")).Chunk(3)
+                .Select(entry => At(entry[0].Real - 1, entry[1].Real - 1, entry[2])),
             _ when type.Contains("diagonal", StringComparison.Ordinal) => Exactly(Math.Min(rows, columns)).Select((entry, k) => At(k, k, entry)),
             _ => Exactly(rows * columns).Select((entry, k) => byColumn ? At(k % rows, k / rows, entry) : At(k / columns, k % columns, entry)),
         });

@@ -14,7 +14,10 @@ internal static class Limits
 
     public const int FreeParameters = 10_000;
 
-    /// <summary>Those of a problem whose every step forms the Hessian: one with bounds, limits, a peak or the worst of its models.</summary>
+    /// <summary>
+    /// Those of a problem whose every step forms the Hessian: one with bounds, limits, a peak or the worst of its
+    /// models.
+    /// </summary>
     public const int HessianParameters = 2_500;
 
     /// <summary>The states of a controller of fixed order. Its K then has more entries than may be free.</summary>

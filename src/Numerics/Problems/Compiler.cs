@@ -124,8 +124,10 @@ internal static class Compiler
         {
             models.Add(Rewritten(model, problem.Models.Count == 0 ? "" : model.Name ?? $"model {i + 1}", problem, holdStep, delays));
             Plant first = models[0].Plant, plant = models[i].Plant;
-            MatrixChecks.RequireShape(model.Num is null ? "B" : "num", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
-            MatrixChecks.RequireShape(model.Num is null ? "C" : "num", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
+            MatrixChecks.RequireShape(model.Num is null
+                ? "B" : "num", plant.B, null, new Extent(first.Inputs, "the first model", "input"));
+            MatrixChecks.RequireShape(model.Num is null
+                ? "C" : "num", plant.C, new Extent(first.Outputs, "the first model", "output"), null);
             RequireSameOrder("inputs", models[0].Model.Inputs, model.Inputs);
             RequireSameOrder("outputs", models[0].Model.Outputs, model.Outputs);
         });

@@ -34,7 +34,8 @@ internal static class MatrixChecks
         if (!(matrix.AsColumnMajorArray() is { } values ? Array.Exists(values, IsBad) : matrix.Exists(IsBad)))
             return;
         var (row, column, bad) = matrix.EnumerateIndexed(Zeros.AllowSkip).First(entry => IsBad(entry.Item3));
-        throw OfKey(Entry(key, row, column), $"is {Number(bad)}. It must be a finite number of at most {Number(Limits.Magnitude)} in size.");
+        throw OfKey(Entry(key, row, column),
+            $"is {Number(bad)}. It must be a finite number of at most {Number(Limits.Magnitude)} in size.");
     }
 
     /// <summary>The symmetric part of a weight that is positive semidefinite up to rounding.</summary>

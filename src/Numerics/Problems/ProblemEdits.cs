@@ -65,7 +65,8 @@ internal static class ProblemEdits
 
     private static Matrix<double> Changed(Matrix<double> matrix, MatrixKey key, IEnumerable<CellValue> cells)
     {
-        Matrix<double> copy = SparseMatrices.IsKept(matrix) ? Matrix<double>.Build.SparseOfMatrix(matrix) : Matrix<double>.Build.DenseOfMatrix(matrix);
+        Matrix<double> copy = SparseMatrices.IsKept(matrix) ? Matrix<double>.Build.SparseOfMatrix(matrix)
+            : Matrix<double>.Build.DenseOfMatrix(matrix);
         foreach (var (cell, value) in cells)
         {
             if ((uint)cell.Row >= copy.RowCount || (uint)cell.Column >= copy.ColumnCount)
@@ -126,7 +127,10 @@ internal static class ProblemEdits
             throw OfKey(key.Name, $"cannot be changed beside {pathName}. Change the entries of {instead}.");
     }
 
-    /// <summary>Q and R cannot stand beside D11, nor in a sparse problem, so the factor goes to the rows of z that hold only states, or only inputs.</summary>
+    /// <summary>
+    /// Q and R cannot stand beside D11, nor in a sparse problem, so the factor goes to the rows of z that hold only
+    /// states, or only inputs.
+    /// </summary>
     private static Model WithRowsScaled(Model model, string name, double factor)
     {
         Matrix<double> c1 = model.C1!, d1 = Keys.Matrix("D1")!.ValueIn(model, Sizes.Of(model))!;

@@ -21,7 +21,8 @@ internal sealed record ReducedProblem(Problem Coarse, Problem Fine)
     /// <remarks>A peak, the worst model and the shape of the poles all depend on the states that no gain reaches.</remarks>
     public static bool Suits(Problem problem) => SparseProblem.Is(problem)
         || (Sizes.OfModels(problem).Any(IsLarge) && !Robustness.WeighsPeak(problem)
-            && (problem.MinDamping ?? problem.MaxFrequency) is null && (problem.Objective == Objective.Mean || problem.Models.Count < 2));
+            && (problem.MinDamping ?? problem.MaxFrequency) is null
+                && (problem.Objective == Objective.Mean || problem.Models.Count < 2));
 
     /// <summary>For a valid problem that <see cref="Suits"/>; null where no small model is near its plant.</summary>
     /// <param name="problem">The problem.</param>
@@ -34,7 +35,8 @@ internal sealed record ReducedProblem(Problem Coarse, Problem Fine)
         foreach (Model given in Keys.ModelsOf(problem))
         {
             Model model = ControllerForm.WithImpliedSteps(ModelCheck.Checked(given, problem.Controller), problem);
-            if ((IsLarge(Sizes.Of(model)) ? Of(model, problem.SampleTime > 0, pencils?[models.Count], stop) : (model, model)) is not { } pair)
+            if ((IsLarge(Sizes.Of(model)) ? Of(model, problem.SampleTime > 0, pencils?[models.Count], stop)
+                : (model, model)) is not { } pair)
                 return null;
             models.Add(pair);
         }

@@ -50,7 +50,8 @@ internal sealed class SparseLoop(Model model, SparsePencil pencil)
     {
         var loop = new ClosedPencil(pencil, model.B!.ToColumnArrays(), model.C!.ToRowArrays(), f);
         var draws = new Draws(0, 1);
-        double[][] disturbances = [.. model.B1!.ToColumnArrays().Select(column => (double[])[.. column, .. new double[loop.Size - pencil.Size]])];
+        double[][] disturbances = [.. model.B1!.ToColumnArrays()
+            .Select(column => (double[])[.. column, .. new double[loop.Size - pencil.Size]])];
         double[][] probes = [.. Enumerable.Range(0, Probes).Select(_ => Vectors.Generate(loop.Size, _ => draws.Gaussian()))];
         Func<double[], double[], double> cost = RunningCost();
         double j = 0;

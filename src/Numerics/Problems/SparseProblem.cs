@@ -6,7 +6,9 @@ using static Gainsmith.Numerics.Messages.Wording;
 
 namespace Gainsmith.Numerics.Problems;
 
-/// <summary>A problem whose plants are too large to be dense. Small models stand for them, and <see cref="SparseLoop"/> checks a gain.</summary>
+/// <summary>
+/// A problem whose plants are too large to be dense. Small models stand for them, and <see cref="SparseLoop"/> checks a gain.
+/// </summary>
 /// <param name="Loops">The full plant of each model.</param>
 /// <param name="Reduced">The small models.</param>
 internal sealed record SparseProblem(SparseLoop[] Loops, ReducedProblem Reduced)

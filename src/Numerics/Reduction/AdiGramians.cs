@@ -16,7 +16,10 @@ internal sealed class AdiGramians(SparsePencil pencil, int mostSteps, Cancellati
 
     public double[] TimesE(double[] x, bool dual) => Side(dual).TimesE(x);
 
-    /// <remarks>An unstable pole far from the origin shows only when the iteration diverges. It then begins again, further right.</remarks>
+    /// <remarks>
+    /// An unstable pole far from the origin shows only when the iteration diverges. It then begins again, further
+    /// right.
+    /// </remarks>
     public List<double[]> Root(IReadOnlyList<double[]> w, bool dual, double tolerance)
     {
         for (int attempt = 0; attempt < MostShifts; attempt++)

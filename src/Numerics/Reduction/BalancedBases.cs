@@ -47,7 +47,8 @@ internal sealed record BalancedBases(double[][] V, double[][] W, double[] Hankel
         int order = Math.Min(mostStates, sigma.Count(value => value > Floor * sigma[0]));
         double[][] Basis(List<double[]> root, double[][] vectors) =>
             Tall.Times(root, Matrix<double>.Build.Dense(root.Count, order, (i, j) => vectors[j][i] / Math.Sqrt(sigma[j])));
-        return order > 0 ? new(Basis(reached, v), Basis(seen, u), sigma) : throw new ArithmeticException("No input reaches an output.");
+        return order > 0 ? new(Basis(reached, v), Basis(seen, u), sigma)
+            : throw new ArithmeticException("No input reaches an output.");
     }
 
     /// <summary>The part of a weight that bears on the span of a root, with a product of length 1 with another.</summary>

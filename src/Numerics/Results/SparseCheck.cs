@@ -11,7 +11,8 @@ internal static class SparseCheck
 
     private const string Nearest = "The poles are those of the full plant that lie nearest to the origin.";
 
-    private const string Undecided = "The loop could not be shown to be stable: it has a pole on the axis, or too many lightly damped ones.";
+    private const string Undecided =
+        "The loop could not be shown to be stable: it has a pole on the axis, or too many lightly damped ones.";
 
     /// <summary>J on the full plants; +∞ unless they are shown to be stable.</summary>
     public static double Cost(CompiledProblem problem, double[] k) =>
@@ -44,7 +45,8 @@ internal static class SparseCheck
         {
             J = j,
             Minima = [.. result.Minima.Take(1).Select(best => best with { J = j })],
-            Models = [.. result.Models.Zip(outcomes, (model, outcome) => model with { J = outcome.J, SlowestPole = outcome.Poles[0] })],
+            Models = [.. result.Models.Zip(outcomes, (model, outcome) =>
+                model with { J = outcome.J, SlowestPole = outcome.Poles[0] })],
         };
     }
 

@@ -60,6 +60,7 @@ internal static class Planner
 
         // An LMI costs as much as several descents, the more so the more states it has. After one of each kind, little new comes of it.
         int lmiPeriod = (states <= 10 ? 2 : 4) * Period;
-        return lmi && place % lmiPeriod == 5 && (states <= 10 || place < 2 * lmiPeriod) ? (StartSource.Lmi, place / lmiPeriod) : (StartSource.Random, place);
+        return lmi && place % lmiPeriod == 5 && (states <= 10 || place < 2 * lmiPeriod)
+            ? (StartSource.Lmi, place / lmiPeriod) : (StartSource.Random, place);
     }
 }

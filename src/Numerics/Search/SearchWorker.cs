@@ -58,7 +58,8 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     {
         ProblemOutline outline = Outline(stop);
         IEnumerable<StartPlan> plans = gains.Select((k, index) => new StartPlan(index, StartSource.Given, 0) { Anchor = k });
-        return Settle(plans.Aggregate(Tally.Empty, (tally, plan) => tally.With(Start(plan, observer, stop), outline)), null, observer, stop);
+        return Settle(plans.Aggregate(Tally.Empty, (tally, plan) => tally.With(Start(plan, observer, stop), outline)),
+            null, observer, stop);
     }
 
     /// <summary>A whole search on this thread, which hands out no further start after so many evaluations.</summary>

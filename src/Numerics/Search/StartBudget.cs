@@ -15,18 +15,27 @@ internal static class StartBudget
     /// <summary>The least starts that must all end at one minimum.</summary>
     private const int Agreement = 16;
 
-    /// <summary>Where J is more than this many times its bound, or has none, much may be left to win, and twice the starts run.</summary>
+    /// <summary>
+    /// Where J is more than this many times its bound, or has none, much may be left to win, and twice the starts run.
+    /// </summary>
     private const double FarFromBound = 5;
 
-    /// <summary>The least starts where there is no stable gain yet. Several minima take half of that or all, and a quarter stable.</summary>
+    /// <summary>
+    /// The least starts where there is no stable gain yet. Several minima take half of that or all, and a quarter
+    /// stable.
+    /// </summary>
     private const int Doubt = 256;
 
     private const int MostStarts = 1024, LargestRound = 2048;
 
-    /// <summary>The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: some ten seconds of one core.</summary>
+    /// <summary>
+    /// The work after which no further round begins, in units of <see cref="WorkPerEvaluation"/>: some ten seconds of one core.
+    /// </summary>
     private const double Budget = 5e9;
 
-    /// <summary>Descents on peaks go on to this many starts while their work stays below a trifle: some hundredths of a second.</summary>
+    /// <summary>
+    /// Descents on peaks go on to this many starts while their work stays below a trifle: some hundredths of a second.
+    /// </summary>
     private const int CheapStarts = 40;
     private const double Trifle = 7.5e6;
 
@@ -101,7 +110,8 @@ internal static class StartBudget
 
         // An end that rounding made is no minimum.
         // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
-        int latest = tally.Basins.Take(3).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled).Max(basin => basin.FoundAfter);
+        int latest = tally.Basins.Take(3).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled)
+            .Max(basin => basin.FoundAfter);
         int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
         int doubt = Math.Max(care * Doubt / 2, tally.Run * Doubt / 4 / tally.Stabilized);
         return Math.Max(Math.Max(doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 20 * minima));
@@ -119,7 +129,8 @@ internal static class StartBudget
         double best = tally.Basins[0].J();
         Basin[] near = [.. tally.Basins.Where(basin => basin.J() < (1 + 3e-3) * best)];
         int agreeing = near.Sum(basin => basin.Count()), cheap = (int)Math.Min(tally.Run * Trifle / work, CheapStarts);
-        return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)), Math.Min(agreeing == 1 ? Doubt : Doubt / 2, 3 * tally.Run / agreeing));
+        return Math.Max(Math.Max(cheap, 2 * near.Min(basin => basin.FoundAfter)),
+            Math.Min(agreeing == 1 ? Doubt : Doubt / 2, 3 * tally.Run / agreeing));
     }
 
     /// <summary>

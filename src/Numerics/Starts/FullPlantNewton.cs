@@ -5,7 +5,10 @@ using Gainsmith.Numerics.Goals;
 
 namespace Gainsmith.Numerics.Starts;
 
-/// <summary>Takes a minimum of a small model to that of a larger plant by whole Newton steps, in as few factorizations as can be.</summary>
+/// <summary>
+/// Takes a minimum of a small model to that of a larger plant by whole Newton steps, in as few factorizations as can
+/// be.
+/// </summary>
 /// <remarks>
 /// The Hessian of the model tells whether another step is needed. Where rounding blurs the gradient, the last steps take that in
 /// extended precision, and keep the last Hessian of the plant.
@@ -67,7 +70,8 @@ internal sealed class FullPlantNewton(Formulation full, Formulation model)
                 double length = Move(change), won = Vectors.Dot(newton.Gradient, [.. before.Zip(z, (from, to) => from - to)]) / 2;
                 sinceHessian += length;
                 if (length * sinceHessian <= Accuracy.Gain && Math.Abs(won) * sinceHessian <= 5 * Accuracy.Cost * j)
-                    return double.IsFinite(Evaluator.Cost(full.Gains.ToGain(z))) ? Reached(j - won, error) with { GainError = length * sinceHessian } : null;
+                    return double.IsFinite(Evaluator.Cost(full.Gains.ToGain(z)))
+                        ? Reached(j - won, error) with { GainError = length * sinceHessian } : null;
                 continue;
             }
             bool isDoubtful = Accuracy.IsDoubtful(j, error);

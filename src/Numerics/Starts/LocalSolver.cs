@@ -121,7 +121,8 @@ internal sealed class LocalSolver(Formulation problem, TypicalSizes sizes, Evalu
                 : Math.Max(blocked + (step.Blocked ? 3 : -1), 0);
             bool Interrupt(Step step) => (IsWithin && (Joined = Joins(z) || _known?.Levels(firstJ, newton.Value) == true))
                 || IsTooLarge(z) || (HasWall && (blocked = Blocked(step)) >= 6)
-                || (paced = race?.IsLost(newton.Value) == true ? StartEnd.StepLimit : pace?.After(newton.Value, _size.Of(z))) is not null;
+                || (paced = race?.IsLost(newton.Value) == true ? StartEnd.StepLimit
+                    : pace?.After(newton.Value, _size.Of(z))) is not null;
             double stop = tolerance ?? (minimizer == newton && !problem.IsHinf ? NewtonTolerance : 1e-9);
             DescentEnd end = minimizer.Run(evaluator.Mean, z, new Stopping(stop, stepsLeft(), Interrupt));
             if (Joined)

@@ -13,7 +13,10 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     /// <summary>The cost of a shifted plant with a light R falls a long way toward infinite gain, and the way back would be slow.</summary>
     private const double Reach = 3;
 
-    /// <summary>The decades by which a random weight may differ. Some basins are only found where a few states outweigh all others.</summary>
+    /// <summary>
+    /// The decades by which a random weight may differ. Some basins are only found where a few states outweigh all
+    /// others.
+    /// </summary>
     private const double WideSpread = 4, PatientSpread = 1.5;
 
     /// <summary>A start is given up once the gap is this small a share of the way that is left.</summary>

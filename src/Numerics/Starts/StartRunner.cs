@@ -47,7 +47,8 @@ internal sealed class StartRunner
     /// <summary>The second-order descent on the problem's own objective.</summary>
     private IDescent Newton => (IDescent?)_peaks ?? _newton;
 
-    private long Evaluations => _newton.Evaluations + (_chosen == _newton ? 0 : _chosen.Evaluations) + _refinement.Evaluations - _uncounted;
+    private long Evaluations => _newton.Evaluations + (_chosen == _newton
+        ? 0 : _chosen.Evaluations) + _refinement.Evaluations - _uncounted;
 
     private long Steps => _newton.Steps + (_chosen == _newton ? 0 : _chosen.Steps) + _refinement.Steps;
 

@@ -16,7 +16,8 @@ internal sealed record FrontEffort(int Beam, int Removals, int Additions, int St
     /// <summary>The work up to which the greedy search is wide, for each pair of parts.</summary>
     private const double MostWideWork = 3e6;
 
-    public static FrontEffort Exhaustive { get; } = new(int.MaxValue, TrialWorker.Ranked, TrialWorker.Ranked, Starts: 4, Contenders: 3);
+    public static FrontEffort Exhaustive { get; } =
+        new(int.MaxValue, TrialWorker.Ranked, TrialWorker.Ranked, Starts: 4, Contenders: 3);
 
     public static FrontEffort Wide { get; } = new(Beam: 24, TrialWorker.Ranked, TrialWorker.Ranked, Starts: 4, Contenders: 3);
 
@@ -29,7 +30,8 @@ internal sealed record FrontEffort(int Beam, int Removals, int Additions, int St
     {
         int parts = space.IsOptional.Count(optional => optional);
         bool hasLimits = Robustness.WeighsPeak(problem) || LimitKeys.All.Any(key => key.IsGiven(problem));
-        double work = (hasLimits ? 30 : 1) * Sizes.OfModels(problem).Sum(sizes => Math.Pow(Math.Max(sizes.States, 4) + sizes.Layout.Columns - sizes.Outputs + 4, 3));
+        double work = (hasLimits ? 30 : 1) * Sizes.OfModels(problem)
+            .Sum(sizes => Math.Pow(Math.Max(sizes.States, 4) + sizes.Layout.Columns - sizes.Outputs + 4, 3));
         double structures = Math.Pow(2, parts);
         return !pruning.Greedy && (structures <= 16 || (structures <= MostStructures && structures * work <= MostWork)) ? Exhaustive
             : parts <= TrialWorker.Ranked && parts * parts * work <= MostWideWork ? Wide

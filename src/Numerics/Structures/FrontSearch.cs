@@ -104,9 +104,11 @@ internal sealed class FrontSearch(StructureSpace space, FrontEffort effort, doub
             for (int swaps = 0; swaps < MostSwaps && above == count + 1 && effort != FrontEffort.Exhaustive; swaps++)
             {
                 Candidate? before = Best(count);
-                Trial[] grown = Additions(count, here with { Beam = Math.Min(here.Beam, FrontEffort.Careful.Beam) }, onlyIfBetter: false);
+                Trial[] grown = Additions(count, here with { Beam = Math.Min(here.Beam, FrontEffort.Careful.Beam) },
+                    onlyIfBetter: false);
                 yield return grown;
-                yield return Moves(grown.Select(trial => _tried[above][trial.Mask]), from => Without(from, count, here), here, onlyIfBetter: false);
+                IEnumerable<Candidate> fuller = grown.Select(trial => _tried[above][trial.Mask]);
+                yield return Moves(fuller, from => Without(from, count, here), here, onlyIfBetter: false);
                 if (ReferenceEquals(Best(count), before))
                     break;
             }
@@ -114,7 +116,8 @@ internal sealed class FrontSearch(StructureSpace space, FrontEffort effort, doub
             // Before a count is given up, its structures get the search that they would get alone.
             int contenders = Best(count) is null ? Math.Min(here.Beam, FrontEffort.Wide.Beam) : here.Contenders;
             yield return [.. Tried(count).Where(candidate => !candidate.Outcome.IsInfeasible).Take(contenders)
-                .Where(candidate => _searchedAlone.Add(candidate.Mask)).Select(candidate => new Trial(candidate.Mask, null, GainsOf([candidate])))];
+                .Where(candidate => _searchedAlone.Add(candidate.Mask))
+                    .Select(candidate => new Trial(candidate.Mask, null, GainsOf([candidate])))];
         }
     }
 
@@ -127,7 +130,8 @@ internal sealed class FrontSearch(StructureSpace space, FrontEffort effort, doub
         here,
         onlyIfBetter);
 
-    private static IEnumerable<string> Without(Candidate from, int count, FrontEffort here) => StructureSpace.CountOf(from.Mask) > count + 1
+    private static IEnumerable<string> Without(Candidate from, int count, FrontEffort here) =>
+        StructureSpace.CountOf(from.Mask) > count + 1
         ? [StructureSpace.With(from.Mask, from.Outcome.Removals, '0')]
         : from.Outcome.Removals.Take(here.Removals).Select(part => StructureSpace.With(from.Mask, [part], '0'));
 
@@ -136,7 +140,8 @@ internal sealed class FrontSearch(StructureSpace space, FrontEffort effort, doub
     /// <param name="neighbours">Those of a source.</param>
     /// <param name="here">The effort.</param>
     /// <param name="onlyIfBetter">Whether to try only a neighbour that is sure to become the best of its count, or to improve.</param>
-    private Trial[] Moves(IEnumerable<Candidate> sources, Func<Candidate, IEnumerable<string>> neighbours, FrontEffort here, bool onlyIfBetter)
+    private Trial[] Moves(IEnumerable<Candidate> sources, Func<Candidate, IEnumerable<string>> neighbours,
+        FrontEffort here, bool onlyIfBetter)
     {
         bool IsWorth(Candidate from, string mask)
         {

@@ -49,7 +49,8 @@ internal sealed class Saliency
     }
 
     /// <summary>The parts by what dropping each alone would cost.</summary>
-    public IEnumerable<int> CheapestFirst(IEnumerable<int> parts, int[][] entries) => parts.OrderBy(part => Cost(entries[part], _k, _g));
+    public IEnumerable<int> CheapestFirst(IEnumerable<int> parts, int[][] entries) =>
+        parts.OrderBy(part => Cost(entries[part], _k, _g));
 
     /// <summary>So many parts, each of them the cheapest once those before it are gone.</summary>
     public IEnumerable<int> InTurn(IEnumerable<int> parts, int[][] entries, int count)
@@ -75,17 +76,21 @@ internal sealed class Saliency
     /// <summary>The absent parts by what each would win, less what the best swap for it would then cost.</summary>
     public IEnumerable<int> MostPromisingFirst(IEnumerable<int> absent, IEnumerable<int> droppable, int[][] entries)
     {
-        int[] singles = [.. droppable.Select(part => entries[part]).Where(part => part is [var only] && _places[only] >= 0).Select(part => part[0])];
-        double Win(int entry) => _absent.TryGetValue(entry, out var known) ? Math.Pow(_gradient[entry], 2) / (2 * known.Curvature) : RoughWin(entry);
+        int[] singles = [.. droppable.Select(part => entries[part])
+            .Where(part => part is [var only] && _places[only] >= 0).Select(part => part[0])];
+        double Win(int entry) => _absent.TryGetValue(entry, out var known)
+            ? Math.Pow(_gradient[entry], 2) / (2 * known.Curvature) : RoughWin(entry);
         double Swap(int added)
         {
             if (!_absent.TryGetValue(added, out var known))
                 return double.PositiveInfinity;
             var (s, yield) = known;
-            double CostOf(int entry, int i) => Math.Pow(_k[entry] + yield[i] * _gradient[added] / s, 2) / (2 * (_g![i][i] + yield[i] * yield[i] / s));
+            double CostOf(int entry, int i) =>
+                Math.Pow(_k[entry] + yield[i] * _gradient[added] / s, 2) / (2 * (_g![i][i] + yield[i] * yield[i] / s));
             return singles.Min(entry => CostOf(entry, _places[entry]));
         }
-        return absent.OrderByDescending(part => entries[part].Sum(Win) - (entries[part] is [var only] && singles.Length > 0 ? Swap(only) : 0));
+        return absent.OrderByDescending(part =>
+            entries[part].Sum(Win) - (entries[part] is [var only] && singles.Length > 0 ? Swap(only) : 0));
     }
 
     /// <summary>Holds one value at zero, lets the others adapt, and returns the cost. A value that cannot move stays.</summary>
@@ -112,7 +117,9 @@ internal sealed class Saliency
         return Enumerable.Range(0, moving.Length).Sum(i => Hold(i, values, own));
     }
 
-    /// <summary>G. Where a bound, a limit or a controller's coordinates leave H indefinite or singular, its diagonal is raised.</summary>
+    /// <summary>
+    /// G. Where a bound, a limit or a controller's coordinates leave H indefinite or singular, its diagonal is raised.
+    /// </summary>
     private double[][]? Compliance(IObjective cost, GainSet gains, int[] moving, int[] absent)
     {
         (int p, int all, Directions free) = (gains.Count, gains.Count + absent.Length, gains.Free);

@@ -39,7 +39,8 @@ internal sealed class StructureSpace
         IsOptional = Array.ConvertAll(Parts, part => part.All(MayBeZero));
 
         List<int> counts = [];
-        for (int count = IsOptional.Count(optional => !optional); count < Parts.Length; count += count < LargestInSteps ? 1 : count / 2)
+        int fewest = IsOptional.Count(optional => !optional);
+        for (int count = fewest; count < Parts.Length; count += count < LargestInSteps ? 1 : count / 2)
             counts.Add(count);
         Counts = [Parts.Length, .. Enumerable.Reverse(counts)];
     }
@@ -69,7 +70,8 @@ internal sealed class StructureSpace
     }
 
     /// <summary>The parts that can be dropped from a mask.</summary>
-    public IEnumerable<int> Droppable(string mask) => Enumerable.Range(0, mask.Length).Where(part => mask[part] == '1' && IsOptional[part]);
+    public IEnumerable<int> Droppable(string mask) =>
+        Enumerable.Range(0, mask.Length).Where(part => mask[part] == '1' && IsOptional[part]);
 
     /// <summary>How many parts go between a count and the next below it.</summary>
     public int StepBelow(int count) => count - Array.Find(Counts, other => other < count);
@@ -86,7 +88,8 @@ internal sealed class StructureSpace
     }
 
     /// <summary>Any problem with this K, under a mask.</summary>
-    public Problem Restricted(Problem problem, string mask) => problem with { Structure = mask == All ? _problem.Structure : Structure(mask) };
+    public Problem Restricted(Problem problem, string mask) =>
+        problem with { Structure = mask == All ? _problem.Structure : Structure(mask) };
 
     /// <summary>The kept entries of a gain, as a row with one more that keeps it from being empty.</summary>
     public Matrix<double> Pack(string mask, double[] k) =>

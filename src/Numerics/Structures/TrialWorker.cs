@@ -49,7 +49,8 @@ internal sealed class TrialWorker
             return new(tally.Counts()) { MissedLimits = tally.Nearest is not null };
 
         var outcome = new TrialOutcome(tally.Counts()) { Best = best with { K = null, History = null }, Entries = _space.Pack(trial.Mask, k) };
-        return stop.IsCancellationRequested ? outcome with { Best = outcome.Best with { End = StartEnd.Stopped } } : WithRanks(outcome, trial.Mask, problem, k);
+        return stop.IsCancellationRequested ? outcome with { Best = outcome.Best with { End = StartEnd.Stopped } }
+            : WithRanks(outcome, trial.Mask, problem, k);
     }
 
     /// <summary>The result of a structure that has a gain, or of the unpruned one.</summary>
@@ -58,14 +59,16 @@ internal sealed class TrialWorker
         CompiledProblem problem = Compiled(mask)!;
         if (tried is not { Best: { } best, Entries: { } entries })
             return WithoutGain(tried, stop);
-        double? bound = problem.Sparse is null && problem.Infeasibility is null ? _wholeWorker.Outline(CancellationToken.None).LowerBound : null;
+        double? bound = problem.Sparse is null && problem.Infeasibility is null
+            ? _wholeWorker.Outline(CancellationToken.None).LowerBound : null;
         Tally tally = Tally.Empty with { Run = tried.Starts.Run, Basins = [Basin.Of(best with { K = _space.Unpack(mask, entries) }, 0)] };
         if (DelayCheck.Retuned(problem, tally, _options, null, stop) is { } retuned)
             (problem, tally) = retuned;
         Basin basin = tally.Basins[0];
         Result result = SearchResults.Of(problem, _options, tally, bound, best.End == StartEnd.Stopped ? "A stop" : null);
         result = result with { Starts = tried.Starts, Minima = [], Notes = [.. result.Notes.Where(note => !SearchResults.IsRoutine(note))] };
-        result = GainResults.Describe(result, problem, new Performance(problem.Formulation, basin.K()), basin.Best.WallWeight, problem, stop);
+        result = GainResults.Describe(result, problem, new Performance(problem.Formulation, basin.K()),
+            basin.Best.WallWeight, problem, stop);
         return result.J is not null ? result : GainResults.Blank(problem) with
         {
             Status = Status.NotStabilized,

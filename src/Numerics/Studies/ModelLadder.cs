@@ -105,7 +105,8 @@ internal sealed class ModelLadder
                 return new(lower, tally, search.LowerBound);
             Rung fine = Models(stop)[^1];
             tally = Raised(tally, lower, fine, Climbers, NewtonBetween(lower, fine), observer, stop).Tally;
-            return fine.Problem.Sparse is null ? ToDensePlant(tally, fine, observer, stop) : Checked(tally, stop.IsCancellationRequested);
+            return fine.Problem.Sparse is null ? ToDensePlant(tally, fine, observer, stop)
+                : Checked(tally, stop.IsCancellationRequested);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
@@ -169,7 +170,8 @@ internal sealed class ModelLadder
         {
             Note = isNew ? "The minima of a small model did not hold on this plant, so the search ran on all of its states." : Note(isChecked: true),
             Infeasibility = tally.Basins.IsEmpty ? Results.Infeasibility.Of(top.Problem, top.Worker, stop) : null,
-            Loop = new(newton.Evaluator, tally.Basins is [{ Best: { End: StartEnd.Converged, GainError: not null } best }, ..] ? best.J : null),
+            Loop = new(newton.Evaluator,
+                tally.Basins is [{ Best: { End: StartEnd.Converged, GainError: not null } best }, ..] ? best.J : null),
         };
     }
 
@@ -208,7 +210,8 @@ internal sealed class ModelLadder
         SizeCheck.Validate(_problem, Math.Min(_options.Threads ?? Environment.ProcessorCount, _options.Starts ?? int.MaxValue));
 
     private Rung Top(CancellationToken stop) => _top ?? InTurn(
-        () => _top ??= RungOf(SparseProblem.Is(_problem) ? Compiler.CompileSparse(_problem, _holdStep, stop) : Compiler.Compile(_problem, _holdStep)),
+        () => _top ??= RungOf(SparseProblem.Is(_problem) ? Compiler.CompileSparse(_problem, _holdStep, stop)
+            : Compiler.Compile(_problem, _holdStep)),
         stop);
 
     /// <summary>The coarse and the fine model; none where the plant does not suit.</summary>

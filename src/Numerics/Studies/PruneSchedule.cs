@@ -37,7 +37,8 @@ internal sealed class PruneSchedule : ISchedule
         _rounds = _search.Rounds().GetEnumerator();
         _outcomes = checkpoint.Trials?.ToDictionary() ?? [];
         _finished = (checkpoint.Finished ?? []).ToDictionary(row => row.Index);
-        (_taken, _nextRow, _startsDone, _began) = (checkpoint.RowsTaken, checkpoint.RowsTaken, checkpoint.StartsDone, checkpoint.Began);
+        (_taken, _nextRow, _startsDone, _began) =
+            (checkpoint.RowsTaken, checkpoint.RowsTaken, checkpoint.StartsDone, checkpoint.Began);
         Advance();
         if (checkpoint.Stopped)
             Stop();
@@ -46,7 +47,8 @@ internal sealed class PruneSchedule : ISchedule
     public bool IsFinished => _front is not null && _taken + _finished.Count >= _front.Count;
 
     public JobProgress Progress => new(
-        _taken + _finished.Count, _front?.Count ?? _study.RowCount, _startsDone, IsFinished ? 1 : _search.Fraction, _search.Unpruned?.Outcome.Best?.J);
+        _taken + _finished.Count, _front?.Count ?? _study.RowCount, _startsDone, IsFinished
+            ? 1 : _search.Fraction, _search.Unpruned?.Outcome.Best?.J);
 
     private DateTimeOffset? Deadline => _study.Job.Options.TimeLimit is { Days: < 40 } limit ? _began + limit : null;
 
@@ -143,7 +145,8 @@ internal sealed class PruneSchedule : ISchedule
                 return;
             }
             (_firstTrial, _round) = (_firstTrial + _round.Length, _rounds.Current);
-            (_nextTrial, _awaited) = (_firstTrial, Enumerable.Range(_firstTrial, _round.Length).Count(trial => !_outcomes.ContainsKey(trial)));
+            (_nextTrial, _awaited) = (_firstTrial, Enumerable.Range(_firstTrial, _round.Length)
+                .Count(trial => !_outcomes.ContainsKey(trial)));
         }
     }
 
@@ -168,10 +171,13 @@ internal sealed class PruneSchedule : ISchedule
         var starts = new StartCounts(tried.Sum(outcome => outcome.Starts.Run), tried.Sum(outcome => outcome.Starts.Stabilized), 0);
 
         // A structure that was not tried lies within one that has no gain. That proves something only if each of those has a proof.
-        bool isProved = _effort == FrontEffort.Exhaustive && _study.Space.Counts.Where(other => other >= count).SelectMany(_search.Tried)
-            .All(candidate => candidate.Outcome.IsInfeasible || (candidate.Outcome.Best is not null && StructureSpace.CountOf(candidate.Mask) > count));
+        bool isProved = _effort == FrontEffort.Exhaustive && _study.Space.Counts.Where(other => other >= count)
+            .SelectMany(_search.Tried)
+            .All(candidate => candidate.Outcome.IsInfeasible
+                || (candidate.Outcome.Best is not null && StructureSpace.CountOf(candidate.Mask) > count));
         var (status, message) = isProved ? (Status.Infeasible, $"No gain works with {kept}: each such structure is proved infeasible.")
-            : tried.Any(outcome => outcome.MissedLimits) ? (Status.NotMet, $"No gain within the limits was found with {kept}, though none is ruled out.")
+            : tried.Any(outcome => outcome.MissedLimits)
+                ? (Status.NotMet, $"No gain within the limits was found with {kept}, though none is ruled out.")
             : (Status.NotStabilized, $"No stable gain was found with {kept}, though none is ruled out.");
         return blank with { Status = status, Message = message, Starts = starts };
     }

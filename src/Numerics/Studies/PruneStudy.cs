@@ -47,7 +47,8 @@ internal sealed class PruneStudy : Study
         if (!Enum.IsDefined(Pruning.By))
             throw InvalidProblemException.OfOption("by", "must be entry, sensor or actuator.");
         if (Pruning.MaxLoss is { } loss && !(loss >= 0 && double.IsFinite(loss)))
-            throw InvalidProblemException.OfOption("max-loss", $"is {Wording.Number(loss)}. It is a fraction of 0 or more: 0.05 means 5 %.");
+            throw InvalidProblemException.OfOption("max-loss",
+                $"is {Wording.Number(loss)}. It is a fraction of 0 or more: 0.05 means 5 %.");
     }
 
     public override WorkOutcome Execute(Work work, IIterationObserver? observer, CancellationToken stop)
@@ -55,7 +56,8 @@ internal sealed class PruneStudy : Study
         var outcome = new WorkOutcome(work.Item, work.Kind);
         if (work.Kind == WorkKind.Conclude)
         {
-            Result result = work is { Trial: { } trial, Tried: { } end } ? _worker.Value.Describe(trial.Mask, end, stop) : _worker.Value.Blank();
+            Result result = work is { Trial: { } trial, Tried: { } end } ? _worker.Value.Describe(trial.Mask, end, stop)
+                : _worker.Value.Blank();
             return outcome with { Row = Row(work.Item, result) };
         }
 

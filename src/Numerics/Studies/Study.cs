@@ -24,7 +24,9 @@ internal abstract class Study(Job job)
     /// </summary>
     public virtual bool ProblemsStandAlone => false;
 
-    /// <summary>Whether it chooses its rows as it goes, so that <see cref="RowCount"/> is only the most, and some have no gain.</summary>
+    /// <summary>
+    /// Whether it chooses its rows as it goes, so that <see cref="RowCount"/> is only the most, and some have no gain.
+    /// </summary>
     public virtual bool ChoosesRows => false;
 
     public virtual ISchedule Schedule(JobCheckpoint checkpoint) => new ItemSchedule(this, checkpoint);

@@ -236,7 +236,8 @@ public sealed class LargePlantTests
     {
         Problem plate = Plate(15);
         int n = plate.A!.RowCount;
-        Matrix<double> mass = SparseMatrices.Of(n, n, Enumerable.Range(0, n).SelectMany(i => new[] { (i, i, 1.0 + i % 3), (i, (i + 1) % n, 0.2) }));
+        Matrix<double> mass = SparseMatrices.Of(n, n, Enumerable.Range(0, n)
+            .SelectMany(i => new[] { (i, i, 1.0 + i % 3), (i, (i + 1) % n, 0.2) }));
         return kind switch
         {
             "convection" => Plate(15, wind: 15, growth: 90),

@@ -69,5 +69,6 @@ internal static class LargePlants
     /// <summary>A column for each centre, which is 1 on the square around it.</summary>
     private static Matrix<double> Patches(int side, params (double X, double Y)[] centres) =>
         Matrix<double>.Build.Dense(side * side, centres.Length, (at, j) =>
-            Math.Abs((at % side + 1.0) / (side + 1) - centres[j].X) < 0.1 && Math.Abs((at / side + 1.0) / (side + 1) - centres[j].Y) < 0.1 ? 1 : 0);
+            Math.Abs((at % side + 1.0) / (side + 1) - centres[j].X) < 0.1
+                && Math.Abs((at / side + 1.0) / (side + 1) - centres[j].Y) < 0.1 ? 1 : 0);
 }

@@ -9,8 +9,11 @@ namespace Gainsmith.Numerics.Tests.Solving;
 
 public sealed class PruneTests
 {
-    /// <summary>Three loops dx/dt = ax + u that share nothing. One costs <c>a + √(a² + 1)</c> with its gain, and −1/2a without.</summary>
-    private static readonly Problem Apart = new() { A = M([1, 0, 0], [0, -1, 0], [0, 0, -3]), B = Identity(3), Structure = Identity(3) };
+    /// <summary>
+    /// Three loops dx/dt = ax + u that share nothing. One costs <c>a + √(a² + 1)</c> with its gain, and −1/2a without.
+    /// </summary>
+    private static readonly Problem Apart =
+        new() { A = M([1, 0, 0], [0, -1, 0], [0, 0, -3]), B = Identity(3), Structure = Identity(3) };
 
     [Theory]
     [InlineData(1, 2, 3)]
@@ -56,7 +59,8 @@ public sealed class PruneTests
     public void A_fixed_entry_and_one_that_is_bounded_away_from_zero_stay()
     {
         const double Open = double.NaN;
-        Matrix<double> Only(int loop, double value) => Matrix<double>.Build.Dense(3, 3, (i, j) => i == loop && j == loop ? value : Open);
+        Matrix<double> Only(int loop, double value) =>
+            Matrix<double>.Build.Dense(3, 3, (i, j) => i == loop && j == loop ? value : Open);
 
         List<JobRow> rows = Prune(Apart with { A = -Identity(3), Fixed = Only(2, -5), Upper = Only(1, -0.1) });
 
@@ -72,7 +76,8 @@ public sealed class PruneTests
 
         JobRow proved = Prune(unstable)[^1], unproved = Prune(unstable, new(Greedy: true))[^1];
 
-        Assert.Equal((1, Status.Infeasible, null, null), (proved.Front!.Count, proved.Result.Status, proved.Result.K, proved.Front.Structure));
+        Assert.Equal((1, Status.Infeasible, null, null),
+            (proved.Front!.Count, proved.Result.Status, proved.Result.K, proved.Front.Structure));
         Assert.Equal((1, Status.NotStabilized), (unproved.Front!.Count, unproved.Result.Status));
     }
 
@@ -131,7 +136,8 @@ public sealed class PruneTests
 
         var saliency = new Saliency(Compiler.Compile(problem).Formulation, k.ToRowMajorArray(), []);
 
-        Assert.Equal(Enumerable.Range(0, 12).OrderBy(Without).Take(4), saliency.CheapestFirst(Enumerable.Range(0, 12), space.Parts).Take(4));
+        Assert.Equal(Enumerable.Range(0, 12).OrderBy(Without)
+            .Take(4), saliency.CheapestFirst(Enumerable.Range(0, 12), space.Parts).Take(4));
     }
 
     [Fact]
@@ -151,7 +157,8 @@ public sealed class PruneTests
         }
 
         List<JobRow> threaded = Run(job with { Options = new() { Threads = 3 } });
-        Assert.Equal(threaded.Select(row => (row.Result.J, row.Result.K, row.Front)), rows.Select(row => (row.Result.J, row.Result.K, row.Front)));
+        Assert.Equal(threaded.Select(row => (row.Result.J, row.Result.K, row.Front)),
+            rows.Select(row => (row.Result.J, row.Result.K, row.Front)));
     }
 
     [Fact]
@@ -171,10 +178,12 @@ public sealed class PruneTests
 
         Assert.True(run.IsFinished);
         Assert.InRange(rows.Count, 2, 10);
-        Assert.All(rows, row => Assert.Contains(row.Result.Notes, note => note.StartsWith("A stop ended the prune", StringComparison.Ordinal)));
+        Assert.All(rows, row => Assert.Contains(row.Result.Notes, note =>
+            note.StartsWith("A stop ended the prune", StringComparison.Ordinal)));
     }
 
-    private static List<JobRow> Prune(Problem problem, Pruning? pruning = null) => Run(JobOf(JobKind.Prune, problem) with { Pruning = pruning });
+    private static List<JobRow> Prune(Problem problem, Pruning? pruning = null) =>
+        Run(JobOf(JobKind.Prune, problem) with { Pruning = pruning });
 
     /// <summary>Four states, with the slowest pole moved to 0.1 or −0.1, and unequal weights.</summary>
     private static Problem RandomPlant(int seed, int m, int q)
@@ -190,7 +199,8 @@ public sealed class PruneTests
     {
         Problem problem = RandomPlant(seed, m, q);
         double Alone(int bits) =>
-            Solve(problem with { Structure = Matrix<double>.Build.Dense(m, q, (i, j) => (bits >> (i * q + j)) & 1) }).J ?? double.PositiveInfinity;
+            Solve(problem with { Structure = Matrix<double>.Build.Dense(m, q, (i, j) => (bits >> (i * q + j)) & 1) })
+                .J ?? double.PositiveInfinity;
         var best = Enumerable.Range(0, 1 << (m * q)).GroupBy(int.PopCount).ToDictionary(masks => masks.Key, masks => masks.Min(Alone));
 
         foreach (bool greedy in (bool[])[false, true])
