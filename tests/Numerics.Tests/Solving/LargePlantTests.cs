@@ -48,6 +48,7 @@ public sealed class LargePlantTests
     [Fact]
     public void An_unstable_mode_that_the_model_leaves_out_is_proved_fixed_on_the_plant()
     {
+        Slow.OnRequest();
         Result result = Solve(WithHiddenMode(Plate(15), 0.5));
 
         Assert.Equal(Status.Infeasible, result.Status);
@@ -57,6 +58,7 @@ public sealed class LargePlantTests
     [Fact]
     public void The_bound_of_a_plant_past_600_states_comes_on_request()
     {
+        Slow.OnRequest();
         Result plain = Solve(Plate(25)), asked = Solve(Plate(25), new() { Threads = 1, LowerBound = true });
 
         Assert.Null(plain.LowerBound);
@@ -189,6 +191,7 @@ public sealed class LargePlantTests
     [Fact]
     public void A_sweep_scales_the_inputs_of_a_sparse_plant()
     {
+        Slow.OnRequest();
         Problem plate = WithLowRank(Plate(71));
 
         List<JobRow> rows = Run(JobOf(JobKind.Sweep, plate) with { Axes = [new("R", null, [4])] });

@@ -18,13 +18,13 @@ public sealed class PruneTests
     [Theory]
     [InlineData(1, 2, 3)]
     [InlineData(2, 2, 4)]
-    [InlineData(3, 3, 3)]
     public void Every_count_has_the_best_of_all_masks_solved_alone(int seed, int m, int q) => AssertMatchesAllMasks(seed, m, q);
 
     [Fact]
-    public void So_it_has_with_twelve_entries()
+    public void So_it_has_with_nine_entries_and_with_twelve()
     {
         Slow.OnRequest();
+        AssertMatchesAllMasks(seed: 3, m: 3, q: 3);
         AssertMatchesAllMasks(seed: 4, m: 3, q: 4);
     }
 
