@@ -10,7 +10,6 @@ internal sealed class StructureSpace
     /// <summary>Every count up to this one is searched. Above it, each is half as large again as the one below.</summary>
     private const int LargestInSteps = 300;
 
-    private readonly Problem _problem;
     private readonly int _rows, _columns;
 
     /// <summary>The entries that are allowed, but belong to no part, as those of Ac belong to no sensor.</summary>
@@ -20,7 +19,7 @@ internal sealed class StructureSpace
     /// <param name="by">What a part is.</param>
     public StructureSpace(Problem problem, PruneBy by)
     {
-        _problem = problem = ControllerForm.Expanded(problem);
+        problem = ControllerForm.Expanded(problem);
         GainLayout layout = Sizes.OfModels(problem).First().Layout;
         (_rows, _columns) = (layout.Rows, layout.Columns);
         double Held(int entry) => GainSetBuilder.HeldValue(problem, entry / _columns, entry % _columns);
@@ -86,10 +85,6 @@ internal sealed class StructureSpace
             structure.At(entry / _columns, entry % _columns, 1);
         return structure;
     }
-
-    /// <summary>Any problem with this K, under a mask.</summary>
-    public Problem Restricted(Problem problem, string mask) =>
-        problem with { Structure = mask == All ? _problem.Structure : Structure(mask) };
 
     /// <summary>The kept entries of a gain, as a row with one more that keeps it from being empty.</summary>
     public Matrix<double> Pack(string mask, double[] k) =>

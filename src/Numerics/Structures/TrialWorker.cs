@@ -105,10 +105,12 @@ internal sealed class TrialWorker
     /// <summary>Null where the mask contradicts an equality.</summary>
     private CompiledProblem? Compiled(string mask)
     {
+        if (mask == _space.All)
+            return _whole;
         try
         {
-            return mask == _space.All ? _whole
-                : Compiler.Compile(_space.Restricted(_whole.Problem, mask), _holdStep) with { Sparse = _whole.Sparse };
+            Problem restricted = _whole.Problem with { Structure = _space.Structure(mask) };
+            return Compiler.Compile(restricted, _holdStep) with { Sparse = _whole.Sparse };
         }
         catch (InvalidProblemException)
         {
