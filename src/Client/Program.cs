@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Gainsmith.Client.Cluster;
 using Gainsmith.Client.Commands;
 using Gainsmith.Client.Flags;
 using Gainsmith.Client.Precompile;
@@ -29,7 +28,7 @@ internal static class Program
     {
         try
         {
-            var parsed = CreateRoot().Parse(args.Length == 0 ? ["--help"] : args);
+            var parsed = Root.Create().Parse(args.Length == 0 ? ["--help"] : args);
             if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
                 throw new CommandException(Usage.Explain(parsed));
             // Each command handles Ctrl-C itself, and takes the time that it needs to keep its results.
@@ -40,24 +39,6 @@ internal static class Program
         {
             return Report(fault);
         }
-    }
-
-    private static RootCommand CreateRoot()
-    {
-        var root = new RootCommand("Finds the best structured gain K for u = K y, or the best PID or fixed-order controller.")
-        {
-            SolveCommand.Create(),
-            ShowCommand.Create(),
-            CheckCommand.Create(),
-            SweepCommand.Create(),
-            FleetCommand.Create(),
-            PruneCommand.Create(),
-            InitCommand.Create(),
-            ServeCommand.Create(),
-            JobsCommand.Create(),
-        };
-        Usage.AddExamples(root);
-        return root;
     }
 
     private static int Report(Exception fault)
