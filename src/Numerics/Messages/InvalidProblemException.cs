@@ -13,6 +13,12 @@ internal sealed class InvalidProblemException(string cause, Exception? inner = n
 
     public bool IsOption { get; init; }
 
+    /// <summary>Whether it proves that no gain meets all the equalities and bounds.</summary>
+    public bool LeavesNoGain { get; init; }
+
+    /// <summary>The entries of K, by rows, that the problem leaves free but that would have to be zero.</summary>
+    public int[] HeldAtZero { get; init; } = [];
+
     /// <summary>Advice that names flags, and so helps only on a command line.</summary>
     public string? FlagAdvice { get; init; }
 
@@ -21,6 +27,9 @@ internal sealed class InvalidProblemException(string cause, Exception? inner = n
     public override string Message => Sentence(IsOption ? $"--{Key}" : Key) + (FlagAdvice is null ? "" : $" {FlagAdvice}");
 
     public static InvalidProblemException OfKey(string key, string cause) => new(cause) { Key = key };
+
+    public static InvalidProblemException Contradiction(string? key, string cause) =>
+        new(cause) { Key = key, LeavesNoGain = true };
 
     public static InvalidProblemException OfOption(string option, string cause) =>
         new(cause) { Key = option, IsOption = true };

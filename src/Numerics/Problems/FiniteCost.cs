@@ -2,7 +2,6 @@ using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Goals;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Systems;
-using static Gainsmith.Numerics.Messages.InvalidProblemException;
 using static Gainsmith.Numerics.Messages.Wording;
 
 namespace Gainsmith.Numerics.Problems;
@@ -20,7 +19,7 @@ internal static class FiniteCost
             Equality[] equalities = [.. terms.Select(term => term.Equality).OfType<Equality>()];
             return equalities.Length == terms.Length ? GainSetBuilder.Build(problem, plant, equalities) : null;
         }
-        catch (InvalidProblemException)
+        catch (InvalidProblemException fault) when (fault.LeavesNoGain)
         {
             return null;
         }
@@ -59,11 +58,12 @@ internal static class FiniteCost
     public static void RequireProportionalAction(GainLayout layout, GainSet asked, GainSet? finite, DirectTerm[] terms)
     {
         bool IsHeldKp(int entry) => entry % asked.Outputs < layout.Outputs && finite?.Offset[entry] == 0;
-        if (layout.IsPid && finite is not null && asked.Free.Entries.Except(finite.Free.Entries).Where(IsHeldKp).ToArray() is [var first, ..])
-        {
-            throw OfKey("controller", $"would have {layout.NameOf(first / asked.Outputs, first % asked.Outputs)} held at 0: in continuous time, "
-                + $"white noise that reaches a weighted input costs infinitely much unless {terms[0].Formula} is zero. "
-                + "Use a sample time, or put the sensor's filter into the plant.");
-        }
+        int[] held = layout.IsPid && finite is not null ? [.. asked.Free.Entries.Except(finite.Free.Entries).Where(IsHeldKp)] : [];
+        if (held is not [var first, ..])
+            return;
+        string cause = $"would have {layout.NameOf(first / asked.Outputs, first % asked.Outputs)} held at 0: in continuous time, "
+            + $"white noise that reaches a weighted input costs infinitely much unless {terms[0].Formula} is zero. "
+            + "Use a sample time, or put the sensor's filter into the plant.";
+        throw new InvalidProblemException(cause) { Key = "controller", HeldAtZero = held };
     }
 }

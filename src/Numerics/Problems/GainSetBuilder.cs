@@ -39,12 +39,12 @@ internal sealed class GainSetBuilder
         builder.FixEntries();
         builder.AddEqualities();
         if (more.Any(equality => Equalities.AddTo(builder._equalities, equality, builder._m, builder._q, sign: 1) is not null))
-            throw new InvalidProblemException("The equalities contradict each other.");
+            throw Contradiction(null, "The equalities contradict each other.");
         var (offset, free) = builder._equalities.Solution();
         var gains = new GainSet(scaled.Inputs, scaled.Outputs, offset, free, builder.Bounds(offset, free), units);
         return gains.Confine(new double[gains.Count])
             ? gains with { Freedom = StateFreedom.Of(gains, problem.Controller?.Order ?? 0) }
-            : throw OfKey("lower", "and upper contradict the constraints: no gain within the bounds meets every equality.");
+            : throw Contradiction("lower", "and upper contradict the constraints: no gain within the bounds meets every equality.");
     }
 
     public static void RequireGainShape(string key, Matrix<double>? gain, Problem problem)
@@ -113,7 +113,7 @@ internal sealed class GainSetBuilder
         {
             if (Equalities.AddTo(_equalities, _problem.Constraints[c], _m, _q, _sign) is var (row, column))
             {
-                throw OfKey(
+                throw Contradiction(
                     $"constraints[{c + 1}]",
                     $"cannot hold: {Entry("equals", row, column)} contradicts the structure, the fixed entries or the constraints before it.");
             }
@@ -158,6 +158,6 @@ internal sealed class GainSetBuilder
     {
         var (lower, upper) = Range(problem, i, j);
         var (key, bound) = value < lower ? ("lower", lower) : ("upper", upper);
-        return OfKey(Entry(key, i, j), $"is {Exact(bound)}, but {Entry("K", i, j)} is held at {Exact(value)} by {cause}.");
+        return Contradiction(Entry(key, i, j), $"is {Exact(bound)}, but {Entry("K", i, j)} is held at {Exact(value)} by {cause}.");
     }
 }

@@ -5,6 +5,7 @@ using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Search;
 using Gainsmith.Numerics.Starts;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Numerics.Structures;
 
@@ -103,18 +104,22 @@ internal sealed class TrialWorker
     }
 
     /// <summary>Null where the mask contradicts an equality.</summary>
-    private CompiledProblem? Compiled(string mask)
+    private CompiledProblem? Compiled(string mask) => mask == _space.All ? _whole : Compiled(_space.Structure(mask));
+
+    private CompiledProblem? Compiled(Matrix<double> structure)
     {
-        if (mask == _space.All)
-            return _whole;
         try
         {
-            Problem restricted = _whole.Problem with { Structure = _space.Structure(mask) };
-            return Compiler.Compile(restricted, _holdStep) with { Sparse = _whole.Sparse };
+            return Compiler.Compile(_whole.Problem with { Structure = structure }, _holdStep) with { Sparse = _whole.Sparse };
         }
-        catch (InvalidProblemException)
+        catch (InvalidProblemException fault) when (fault.LeavesNoGain)
         {
             return null;
+        }
+        catch (InvalidProblemException fault) when (fault.HeldAtZero.Length > 0)
+        {
+            // A Kp that can only be zero is a slip in a problem, but here one more entry to leave out.
+            return Compiled(structure.MapIndexed((i, j, kept) => fault.HeldAtZero.Contains(i * structure.ColumnCount + j) ? 0 : kept));
         }
     }
 }

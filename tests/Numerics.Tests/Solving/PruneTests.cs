@@ -82,6 +82,27 @@ public sealed class PruneTests
     }
 
     [Fact]
+    public void A_structure_that_is_refused_rules_out_none_within_it()
+    {
+        // Both sensors share one noise, so their Kp must cancel. Keeping just one is refused, but keeping neither works.
+        Problem problem = new()
+        {
+            A = M([-1, 0], [0, -2]),
+            B = M([1], [1]),
+            B1 = M([1, 0], [1, 0]),
+            D21 = M([0, 1], [0, 1]),
+            Controller = new(ControllerType.Pi) { Integrate = [1] },
+            LoadStep = M([1]),
+        };
+        Result integralOnly = Solver.Solve(problem with { Structure = M([0, 0, 1]) });
+
+        JobRow sparsest = Prune(problem).Last(row => row.Result.J is not null);
+
+        Assert.Equal(1, sparsest.Front!.Count);
+        Assert.Equal(integralOnly.J!.Value, sparsest.Result.J!.Value, 1e-8);
+    }
+
+    [Fact]
     public void A_problem_without_any_gain_has_one_row_with_the_cause()
     {
         JobRow row = Assert.Single(Prune(Apart with { Structure = M([0, 0, 0], [0, 1, 0], [0, 0, 1]) }));
