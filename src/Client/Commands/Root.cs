@@ -14,6 +14,7 @@ internal static class Root
             SolveCommand.Create(),
             ShowCommand.Create(),
             CheckCommand.Create(),
+            TuneCommand.Create(),
             SweepCommand.Create(),
             FleetCommand.Create(),
             PruneCommand.Create(),

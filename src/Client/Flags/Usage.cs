@@ -45,6 +45,7 @@ internal static class Usage
         [
             "gainsmith init plant.json",
             "gainsmith solve plant.json --report plant.html",
+            "gainsmith tune plant.json",
             "gainsmith sweep plant.json --scale R=log:0.01:100:25",
             "gainsmith fleet plant.json --units units.csv --out gains.csv",
         ],
@@ -57,6 +58,7 @@ internal static class Usage
         ],
         "gainsmith show" => ["gainsmith show design.m --full-state --feedback negative", "gainsmith show workspace.mat --json > plant.json"],
         "gainsmith check" => ["gainsmith check plant.json", "gainsmith check plant.json --gain gain.csv --json"],
+        "gainsmith tune" => ["gainsmith tune plant.json", "gainsmith tune plant.json --discretize 0.01 --port 8090 --no-browser"],
         "gainsmith sweep" =>
         [
             "gainsmith sweep plant.json --scale R=log:0.01:100:25 --report sweep.html",

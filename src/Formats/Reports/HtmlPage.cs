@@ -10,6 +10,9 @@ internal sealed class HtmlPage(TextWriter writer)
 {
     private int _charts;
 
+    /// <summary>The size at which charts are drawn. Their text is 12 high.</summary>
+    public OxySize ChartSize { get; init; } = new(540, 340);
+
     public void Document(string title, string subtitle, Action body)
     {
         using var style = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream("report.css")!);
@@ -38,17 +41,24 @@ internal sealed class HtmlPage(TextWriter writer)
     /// <summary>A sentence that the reader must not miss.</summary>
     public void Callout(string text, Tone tone) => writer.Write($"<p class=\"callout {ClassOf(tone)}\">{Escape(text)}</p>\n");
 
-    public void Tiles(params IEnumerable<(string Label, string Value, Tone Tone)> tiles) => Element("dl", "tiles", () =>
+    public void Tiles(params IEnumerable<(string Label, string Value, Tone Tone)> tiles) =>
+        Tiles(tiles.Select(tile => (tile.Label, tile.Value, tile.Tone, (string?)null)));
+
+    /// <summary>Tiles with a line under each value.</summary>
+    public void Tiles(params IEnumerable<(string Label, string Value, Tone Tone, string? Remark)> tiles) => Element("dl", "tiles", () =>
     {
-        foreach (var (label, value, tone) in tiles)
-            writer.Write($"<div><dt>{Escape(label)}</dt><dd class=\"{ClassOf(tone)}\">{Escape(value)}</dd></div>\n");
+        foreach (var (label, value, tone, remark) in tiles)
+        {
+            string under = remark is null ? "" : $"<dd class=\"remark\">{Escape(remark)}</dd>";
+            writer.Write($"<div><dt>{Escape(label)}</dt><dd class=\"{ClassOf(tone)}\">{Escape(value)}</dd>{under}</div>\n");
+        }
     });
 
     /// <summary>Cards, side by side where there is room.</summary>
     public void Cards(Action cards) => Element("div", "cards", cards);
 
     public void Figure(string title, PlotModel chart, string caption) =>
-        Card(title, caption, wide: false, () => writer.Write(ChartSvg.Draw(chart, $"chart{++_charts}", Escape(title))));
+        Card(title, caption, wide: false, () => writer.Write(ChartSvg.Draw(chart, ChartSize, $"chart{++_charts}", Escape(title))));
 
     /// <param name="title">The title of the card.</param>
     /// <param name="table">The table.</param>

@@ -29,28 +29,32 @@ internal static class MarginTable
         { "inputs", "The margins of each input, a loop at a time.", Shape.ListOf(Shape.Object(InputFields)), model => model.Inputs },
     }));
 
-    public static TextTable Of(Result result, IEnumerable<ModelMargins> models)
+    public static TextTable Of(Result result, IEnumerable<ModelMargins> models) => Of(result, models.Select(model => ("", model)));
+
+    /// <summary>The margins of several gains, each under a name.</summary>
+    public static TextTable Of(Result result, IEnumerable<(string Controller, ModelMargins Model)> gains)
     {
         static string Gain(Margin? factor) => Decibels(factor) is { } gain ? $"{(gain > 0 ? "+" : "")}{Number(gain, 3)} dB"
             : Endless;
         static string Disk(InputMargins input) =>
             $"{(double.IsFinite(input.DiskGain) ? $"±{Number(input.DiskGain, 3)} dB" : "any gain")}, ±{Number(input.DiskPhase, 3)}°";
 
-        var rows = from model in models
+        var rows = from gain in gains
+                   let model = gain.Model
                    from input in model.Inputs.Index()
                    let classical = input.Item.Classical
                    select new TextRow(
                    [
-                       model.Name, SignalNames.Of(result.Inputs, 'u', input.Index), Gain(classical.Increase),
-                           Gain(classical.Decrease),
+                       model.Name, gain.Controller, SignalNames.Of(result.Inputs, 'u', input.Index),
+                       Gain(classical.Increase), Gain(classical.Decrease),
                        classical.Phase is { } phase ? $"{Number(phase.Value, 3)}°"
                            : Endless, Number(classical.Phase?.Frequency, 4),
                        Disk(input.Item), input.Index == 0 && model.PeakSensitivity is { } ms ? Number(ms, 4) : "",
                    ]);
         string[] figures = ["Gain up", "Gain down", "Phase", "at (rad/s)", "Disk margin", "Ms"];
-        return new TextTable([new("Model"), new("Input"), .. figures.Select(title => new TextColumn(title, Numeric: true))],
-            [.. rows])
-            .WithoutBlankColumns();
+        return new TextTable(
+            [new("Model"), new("Controller"), new("Input"), .. figures.Select(title => new TextColumn(title, Numeric: true))],
+            [.. rows]).WithoutBlankColumns();
     }
 
     private static double? Decibels(Margin? factor) => factor is null ? null : 20 * Math.Log10(factor.Value);

@@ -56,7 +56,7 @@ internal static class GainCheck
         return new GainReport(result with { Status = stable ? Status.Stopped : Status.NotStabilized }, stable, violations);
     }
 
-    private static DirectTerm? Leak(CompiledProblem problem, Matrix<double> gain) => Array.Find(
+    public static DirectTerm? Leak(CompiledProblem problem, Matrix<double> gain) => Array.Find(
         problem.DirectTerms,
         term => term.Equality is null || Equalities.Miss(term.Equality, GainSetBuilder.Sign(problem.Problem) * gain) is not null);
 

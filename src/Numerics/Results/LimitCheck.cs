@@ -33,7 +33,7 @@ internal sealed class LimitCheck(CompiledProblem problem, double[] k, Complex[][
            select limit with { Active = Excess(limit) > -Math.Max(Reached, Tolerance) && Excess(limit) <= Tolerance },
     ];
 
-    private double ValueOf(LimitKey key) =>
+    public double ValueOf(LimitKey key) =>
         key == LimitKeys.DecayRate ? Poles.Min(s => -s.Real)
         : key == LimitKeys.Damping ? Poles.Min(s => -s.Real / s.Magnitude)
         : key == LimitKeys.Frequency ? Poles.Max(s => s.Magnitude)

@@ -12,37 +12,21 @@ internal sealed class HttpGuard(RequestDelegate next, NodeOptions node)
 {
     public Task InvokeAsync(HttpContext context)
     {
-        var headers = context.Response.Headers;
-        headers.XContentTypeOptions = "nosniff";
-        headers.XFrameOptions = "DENY";
-        headers.CacheControl = "no-store";
-        headers["Cross-Origin-Resource-Policy"] = "same-origin";
-
-        RefuseOtherSites(context.Request);
+        // Any site can point a name of its own at 127.0.0.1, but it cannot know the token.
+        bool loopbackOnly = node.Token is null && IPAddress.IsLoopback(node.Address);
+        SiteGuard.AddHeaders(context.Response);
+        if (loopbackOnly && !SiteGuard.NamesLoopback(context.Request))
+            throw new JobRefusedException(Refusal.Forbidden, "Without a token, this node answers only to localhost and loopback addresses.");
+        if (SiteGuard.IsFromOtherSite(context.Request))
+            throw new JobRefusedException(Refusal.Forbidden, "Pages of other sites may not use this node.");
         if (node.Token is { } token && !context.Request.Path.StartsWithSegments("/health") && !token.Matches(ShownToken(context.Request)))
         {
             // A browser cannot be made to send a bearer token, but it can ask for a password.
-            headers.WWWAuthenticate = new(["Bearer", "Basic realm=\"Gainsmith\", charset=\"UTF-8\""]);
+            context.Response.Headers.WWWAuthenticate = new(["Bearer", "Basic realm=\"Gainsmith\", charset=\"UTF-8\""]);
             throw new JobRefusedException(Refusal.Unauthorized, "This node needs its token, as 'Authorization: Bearer TOKEN'.");
         }
         return next(context);
     }
-
-    private void RefuseOtherSites(HttpRequest request)
-    {
-        // Any site can point a name of its own at 127.0.0.1, and is then the same origin as the node. It cannot know the token.
-        if (node.Token is null && IPAddress.IsLoopback(node.Address) && !IsLoopback(request.Host.Host))
-            throw new JobRefusedException(Refusal.Forbidden, "Without a token, this node answers only to localhost and loopback addresses.");
-
-        bool followsLink = HttpMethods.IsGet(request.Method) && request.Headers["Sec-Fetch-Dest"] == "document";
-        bool otherSite = request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site" && !followsLink;
-        bool otherOrigin = request.Headers.Origin is [_, ..] origin && !string.Equals(origin, $"{request.Scheme}://{request.Host}", StringComparison.OrdinalIgnoreCase);
-        if (otherSite || otherOrigin)
-            throw new JobRefusedException(Refusal.Forbidden, "Pages of other sites may not use this node.");
-    }
-
-    private static bool IsLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     private static string? ShownToken(HttpRequest request)
     {

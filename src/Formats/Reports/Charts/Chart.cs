@@ -97,6 +97,21 @@ internal static class Chart
         return curve;
     }
 
+    /// <summary>Adds the curves of the same chart for another gain, dashed, in the colours of their namesakes.</summary>
+    public static PlotModel Beside(this PlotModel chart, PlotModel? other)
+    {
+        static IEnumerable<LineSeries> Curves(PlotModel? model) =>
+            model?.Series.OfType<LineSeries>().Where(curve => Colours.Contains(curve.Color)) ?? [];
+        var namesakes = Curves(other).ToLookup(curve => curve.Title);
+        foreach (var (curve, namesake) in Curves(chart).GroupBy(curve => curve.Title).SelectMany(same => same.Zip(namesakes[same.Key])).ToList())
+        {
+            var dashed = new LineSeries { Color = curve.Color, LineStyle = LineStyle.Dash, StrokeThickness = 1.2, MinimumSegmentLength = 1 };
+            dashed.Points.AddRange(namesake.Points);
+            chart.Series.Add(dashed);
+        }
+        return chart;
+    }
+
     public static ScatterSeries Dots(string? title, OxyColor colour, MarkerType marker, IEnumerable<DataPoint> points, double size = 3.5)
     {
         bool stroked = marker is MarkerType.Cross or MarkerType.Plus;

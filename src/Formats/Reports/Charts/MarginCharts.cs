@@ -16,7 +16,8 @@ internal static class MarginCharts
     /// <summary>The half width of a Nyquist chart. A curve is cut where it is far outside.</summary>
     private const double View = 2;
 
-    public static PlotModel Poles(Problem problem, IEnumerable<Complex> open, IEnumerable<Complex> closed)
+    public static PlotModel Poles(
+        Problem problem, IEnumerable<Complex> open, IEnumerable<Complex> closed, IEnumerable<Complex> pinned)
     {
         var chart = Chart.Create(Chart.Linear("Real part"), Chart.Linear("Imaginary part"));
         double step = problem.SampleTime;
@@ -39,6 +40,9 @@ internal static class MarginCharts
         foreach (var ((name, edge), style) in edges.Zip([LineStyle.Dash, LineStyle.Dot, LineStyle.Solid]))
             chart.Series.Add(Edge(name, Chart.Alarm, edge.Select(s => step > 0 ? Complex.Exp(s * step) : s), style));
         chart.Series.Add(Chart.Dots("Open loop", Chart.Colour(1), MarkerType.Cross, open.Select(Point), 4));
+        var rings = Chart.Dots("Pinned", Chart.Grey, MarkerType.Circle, pinned.Select(Point), 5);
+        (rings.MarkerFill, rings.MarkerStrokeThickness) = (OxyColors.Transparent, 1.5);
+        chart.Series.Add(rings);
         chart.Series.Add(Chart.Dots("Closed loop", Chart.Colour(0), MarkerType.Circle, closed.Select(Point)));
         return chart;
     }
@@ -54,7 +58,7 @@ internal static class MarginCharts
             chart.Series.Add(Chart.Curve(chart.Series.Count, model.Name.Length > 0 ? model.Name : null, points));
         }
         double[] frequencies = [.. models.SelectMany(model => model.Sensitivity).Select(point => point.Frequency)];
-        if (problem.MaxSensitivity is { } limit)
+        if (problem.MaxSensitivity is { } limit && frequencies.Length > 0)
             chart.Series.Add(Edge("maxSensitivity", Chart.Alarm, [new(frequencies.Min(), limit), new(frequencies.Max(), limit)]));
         return chart;
     }

@@ -4,7 +4,7 @@ using OxyPlot;
 
 namespace Gainsmith.Formats.Reports.Charts;
 
-/// <summary>The signals of a step response, with those of the controller in service dashed in the same colours.</summary>
+/// <summary>The signals of a step response, with those of another controller dashed in the same colours.</summary>
 internal static class StepChart
 {
     public const int MostSignals = Chart.MostCurves / 2;
@@ -12,7 +12,8 @@ internal static class StepChart
     private const int MostHeld = 200, Slices = 350;
 
     public static PlotModel Of(
-        char symbol, IReadOnlyList<string>? names, Trace[][] tuned, Trace[][]? inService, bool diverges, double duration)
+        char symbol, IReadOnlyList<string>? names, Trace[][] tuned, Trace[][]? other, string? otherName, bool diverges,
+        double duration)
     {
         var (time, vertical) = (Chart.Linear("Time (s)"), Chart.Linear($"{symbol}"));
         (time.Minimum, time.Maximum) = (0, duration);
@@ -27,9 +28,9 @@ internal static class StepChart
         {
             string name = SignalNames.Of(names, symbol, i);
             chart.Series.Add(Chart.Curve(colour, name, points));
-            if (inService is null)
+            if (other is null)
                 continue;
-            var before = Chart.Curve(colour, shown.Count == 1 ? "in service" : null, Within(Points(inService[i], duration), reach));
+            var before = Chart.Curve(colour, shown.Count == 1 ? otherName : null, Within(Points(other[i], duration), reach));
             (before.LineStyle, before.StrokeThickness) = (LineStyle.Dash, 1.2);
             chart.Series.Add(before);
         }
