@@ -12,6 +12,7 @@ using Gainsmith.Bench.Soak;
     ("threads", "one iteration on two threads beside one", KernelBenchmarks.Threads),
     ("scaling", "time and memory by states and by free parameters", KernelBenchmarks.Scaling),
     ("startup", "the whole command on the aircraft beside --version", StartupBenchmark.Run),
+    ("tune", "from a change on the tuning page to its redraw in Chromium: [COMMAND]", TuneBenchmark.Run),
     ("studies", "a sweep and a fleet beside their problems one by one", StudyBenchmark.Run),
     ("embedded", "the embedded silo beside --in-process and beside an empty silo", EmbeddedBenchmark.Run),
     ("cluster", "two nodes beside one, memory, a burst of jobs and the cost of coordinating", ClusterBenchmark.Run),

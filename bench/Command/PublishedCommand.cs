@@ -25,6 +25,10 @@ internal sealed class PublishedCommand : IDisposable
     public Measurement Run(IEnumerable<string> arguments, bool watchMemory = false, bool mayFindNoGain = false) =>
         Run(_path, arguments, watchMemory, mayFindNoGain);
 
+    /// <summary>Starts the command, with its output in a pipe. The caller ends it.</summary>
+    public Process Start(params string[] arguments) =>
+        Process.Start(new ProcessStartInfo(_path, arguments) { WorkingDirectory = _scratch.FullName, RedirectStandardOutput = true })!;
+
     /// <summary>Builds another project into the scratch folder, and returns the path of one of its files.</summary>
     public string Build(string project, string file)
     {

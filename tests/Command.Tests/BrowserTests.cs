@@ -12,16 +12,15 @@ public sealed class BrowserTests : Workspace
     [InlineData("fleet named.json --units units.csv", "Units that need action", 2)]
     public void A_report_loads_in_Chromium_with_its_charts_and_with_names_as_text(string arguments, string card, int charts)
     {
-        string chromium = Require("chromium", "chromium-browser", "google-chrome");
+        string chromium = Require(Chromium.Names);
         Write("named.json", Read("fleet.json").Replace("\"Q\"", $"\"name\": \"{Markup}\", \"Q\""));
         Write("units.csv", Read("fleet-units.csv").Replace("yard-1", Markup));
         Run($"{arguments} --report page.html --in-process").Exits(0);
 
         using var browser = StartProgram(
         [
-            chromium, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-            "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND", $"--user-data-dir={PathOf("profile")}", "--enable-logging=stderr",
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), "--dump-dom", new Uri(PathOf("page.html")).AbsoluteUri,
+            chromium, "--headless", .. Chromium.Flags, $"--user-data-dir={PathOf("profile")}", "--enable-logging=stderr",
+            "--dump-dom", new Uri(PathOf("page.html")).AbsoluteUri,
         ]);
         var (_, dom, log) = browser.Finish().Exits(0);
 

@@ -31,7 +31,12 @@ public sealed class Running : IDisposable
         _error = _process.StandardError.ReadToEndAsync();
     }
 
-    public void AwaitLine() => _output.Append(Within(_process.StandardOutput.ReadLineAsync())).Append('\n');
+    public string AwaitLine()
+    {
+        string line = Within(_process.StandardOutput.ReadLineAsync()) ?? "";
+        _output.Append(line).Append('\n');
+        return line;
+    }
 
     public void Signal(int number)
     {

@@ -7,6 +7,7 @@ public sealed class UsageTests : Workspace
     [InlineData("solve")]
     [InlineData("show")]
     [InlineData("check")]
+    [InlineData("tune")]
     [InlineData("sweep")]
     [InlineData("fleet")]
     public void Help_has_examples(string command) => Assert.Matches($"Examples:\\s+gainsmith {command}", Run($"{command} --help").Exits(0).Output);
@@ -37,6 +38,8 @@ public sealed class UsageTests : Workspace
     [InlineData("solve aircraft.json --line 0", "--line is '0'")]
     [InlineData("show aircraft.json --line 3", "this is no script")]
     [InlineData("check aircraft.json decentralized.json", "one problem")]
+    [InlineData("tune aircraft.json --port 70000", "--port is '70000'")]
+    [InlineData("tune sampled.json --discretize 0.1", "sampled.json: sampleTime")]
     [InlineData("sweep aircraft.json", "--scale")]
     [InlineData("sweep aircraft.json --scale R=lin:1:2:2000 --scale Q=lin:1:2:2000", "1,000,000")]
     [InlineData("sweep aircraft.json --set Q[9,9]=1", "Q[9,9]")]

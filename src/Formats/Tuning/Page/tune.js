@@ -48,10 +48,12 @@ const isCurrent = () => byId("design").ariaBusy === "false";
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Element} parent
  * @param {Tag} tag
- * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {Partial<HTMLElementTagNameMap[Tag]>} [properties]
  */
-function add(parent, tag, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+function add(parent, tag, properties) {
+  const element = document.createElement(tag);
+  Object.assign(element, properties);
+  return parent.appendChild(element);
 }
 
 /** @param {number} value @param {number} digits */
