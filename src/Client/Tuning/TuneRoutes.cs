@@ -2,6 +2,7 @@ using System.Text.Json;
 using Gainsmith.Client.Terminal;
 using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Tuning;
+using Gainsmith.Numerics;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
 using Microsoft.AspNetCore.Http;
@@ -30,6 +31,9 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
     private readonly string _run = Guid.NewGuid().ToString("N");
 
     private readonly Lazy<TuneSetup> _setup = new(() => TuneSetup.Of(designer.Problem));
+
+    /// <summary>The one that was shown last, whose analysis the next change needs again.</summary>
+    private PinnedDesign? _pinned;
 
     /// <summary>Writes one line of an answer.</summary>
     public static async Task WriteAsync(HttpContext context, object line)
@@ -60,7 +64,7 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
             Design? pinned = request.Pinned is null ? null : await designer.SolveAsync(request.Pinned, now => progress = now, token);
             Design design = await designer.SolveAsync(request.Changes, now => progress = now, token);
             progress = new(1, 1, design.Result.Starts.Run, 1, design.Result.J);
-            return await Task.Run(() => TuneView.Of(design, pinned?.Result), token);
+            return await Task.Run(() => TuneView.Of(design, Pinned(pinned?.Result)), token);
         }
 
         Task<TuneView> view = ViewAsync(abandoned.Token);
@@ -88,6 +92,10 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
             throw new CommandException("The design is no longer the one that the page shows. Reload the page.");
         await WriteAsync(context, new { Notices = files.SaveController(request.Name, design, request.SampleTime) });
     }
+
+    private PinnedDesign? Pinned(Result? result) => result?.K is null ? null
+        : _pinned is { } last && ReferenceEquals(last.Result, result) ? last
+        : _pinned = new(result);
 
     private static string Caption(JobProgress? progress) => progress switch
     {

@@ -27,7 +27,7 @@ internal sealed class LoopCards
     private readonly Loop[] _loops, _pinnedLoops;
     private readonly string _whichModels, _whichModel;
 
-    public LoopCards(HtmlPage page, CompiledProblem compiled, Plant[] plants, Result result, Matrix<double>? pinned = null)
+    public LoopCards(HtmlPage page, CompiledProblem compiled, Plant[] plants, Result result, OtherGain? pinned = null)
     {
         (_page, _compiled, _result) = (page, compiled, result);
         _problem = compiled.Problem with { SampleTime = compiled.SampleTime };
@@ -35,8 +35,10 @@ internal sealed class LoopCards
         // The costliest models come first, and the first stands for all where only one can be shown.
         _models = [.. Enumerable.Range(0, plants.Length).OrderByDescending(i => result.Models.ElementAtOrDefault(i)?.J).Take(MostModels)];
         _plants = Array.ConvertAll(_models, model => plants[model]);
-        (_loops, Margins) = Closed(result.K);
-        (_pinnedLoops, PinnedMargins) = Closed(pinned);
+        (_loops, _pinnedLoops) = (Closed(result.K), Closed(pinned?.K));
+        Margins = [.. _loops.Zip(_models, (loop, model) => ModelMargins.Of(compiled, model, loop, result.K!))];
+        PinnedMargins = [.. _pinnedLoops.Zip(
+            _models, (loop, model) => pinned!.Margins.GetOrAdd(model, _ => ModelMargins.Of(compiled, model, loop, pinned.K)))];
         _whichModels = plants.Length == 1 ? ""
             : ShowsAllModels ? $" All {plants.Length} models are shown."
             : $" The {_plants.Length} costliest of {Count(plants.Length)} models are shown.";
@@ -142,9 +144,6 @@ internal sealed class LoopCards
             InTurn + _whichModel);
     }
 
-    private (Loop[], ModelMargins[]) Closed(Matrix<double>? k)
-    {
-        Loop[] loops = k is null ? [] : Array.ConvertAll(_plants, plant => new Loop(plant, _problem.SampleTime, _compiled.Law(k)));
-        return (loops, [.. loops.Select((loop, i) => ModelMargins.Of(_compiled, _models[i], loop, k!))]);
-    }
+    private Loop[] Closed(Matrix<double>? k) =>
+        k is null ? [] : Array.ConvertAll(_plants, plant => new Loop(plant, _problem.SampleTime, _compiled.Law(k)));
 }

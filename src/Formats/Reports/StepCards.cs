@@ -4,15 +4,8 @@ using Gainsmith.Numerics;
 using Gainsmith.Numerics.Analysis;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Results;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats.Reports;
-
-/// <summary>A gain that is shown beside the tuned one.</summary>
-/// <param name="Label">Its name in a table: "in service".</param>
-/// <param name="Phrase">Its name in a sentence: "the controller in service".</param>
-/// <param name="K">The gain, in the user's sign.</param>
-internal sealed record OtherGain(string Label, string Phrase, Matrix<double> K);
 
 /// <summary>The step responses of a result that has a gain, beside those of another gain.</summary>
 internal sealed class StepCards
@@ -33,7 +26,8 @@ internal sealed class StepCards
         var trial = new StepTrial(problem);
         (StepResponse[], StepResponse[]) Tried(int model)
         {
-            StepResponse[] tuned = trial.Responses(result.K!, model), others = other is null ? [] : trial.Responses(other.K, model);
+            StepResponse[] tuned = trial.Responses(result.K!, model);
+            StepResponse[] others = other?.Steps.GetOrAdd(model, _ => trial.Responses(other.K, model)) ?? [];
             foreach (var (now, before) in trial.Outcomes(tuned, model).Zip(trial.Outcomes(others, model)))
                 _rows.AddRange(other is null ? [("", now)] : new[] { ("tuned", now), (other.Label, before) });
             return (tuned, others);

@@ -29,15 +29,18 @@ internal sealed record GridEntry(int Index, string Name, bool IsOn, string? Held
 internal sealed record GridRow(string Label, GridEntry[] Entries);
 
 /// <summary>The controls of the tuning page for one problem.</summary>
-internal sealed record TuneSetup(KnobGroup[] Groups, string Law, string[] Columns, GridRow[] Rows, string GridRemark)
+internal sealed record TuneSetup(KnobGroup[] Groups, string Law, string[] Columns, GridRow[] Rows, int RowsOfK, int ColumnsOfK)
 {
-    /// <summary>The part of K that the page shows. More would make it slow.</summary>
-    public const int MostRows = 40, MostColumns = 100;
+    private const int MostRows = 64, MostEntries = 5000;
+
+    /// <summary>The part of K that the grid has. More would make the page slow.</summary>
+    public static (int Rows, int Columns) Shown(int rows, int columns) =>
+        (Math.Min(rows, MostRows), Math.Min(columns, MostEntries / Math.Min(rows, MostRows)));
 
     public static TuneSetup Of(TunableProblem problem)
     {
         (GainLayout layout, var model) = (problem.Sketch.Layout, problem.Sketch.FirstModel);
-        (int rows, int columns) = (Math.Min(layout.Rows, MostRows), Math.Min(layout.Columns, MostColumns));
+        (int rows, int columns) = Shown(layout.Rows, layout.Columns);
         GridRow Row(int i) => new(
             i < layout.Inputs ? SignalNames.Of(model.Inputs, 'u', i) : $"xc{i - layout.Inputs + 1}",
             [.. Enumerable.Range(0, columns).Select(j => new GridEntry(
@@ -59,8 +62,8 @@ internal sealed record TuneSetup(KnobGroup[] Groups, string Law, string[] Column
             layout.Order > 0 ? $"{law}; {ControllerText.Parts(layout)}" : law,
             [.. Enumerable.Range(0, columns).Select(Column)],
             [.. Enumerable.Range(0, rows).Select(Row)],
-            (rows, columns) == (layout.Rows, layout.Columns) ? ""
-                : $"K is {layout.Rows}×{layout.Columns}, and its first {rows}×{columns} entries are shown. A saved controller has all.");
+            layout.Rows,
+            layout.Columns);
     }
 
     private static KnobGroup Weights(string key, TuneWeight[] weights)

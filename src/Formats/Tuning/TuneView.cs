@@ -15,6 +15,9 @@ internal sealed record Design(Job Job, JobRow Row)
     public Result Result => Row.Result;
 }
 
+/// <summary>A result with a gain, beside which others are shown.</summary>
+internal sealed record PinnedDesign(Result Result) : OtherGain("pinned", "the pinned design", Result.K!);
+
 /// <summary>How a design stands to a limit: its figure, and in words where the limit is on.</summary>
 internal sealed record LimitState(double? Figure, string Remark, string Tone);
 
@@ -29,10 +32,10 @@ internal sealed record LimitState(double? Figure, string Remark, string Tone);
 internal sealed record TuneView(
     double? J, double[][]? K, double[][]? PinnedK, string Terms, Dictionary<string, LimitState> Limits, string Verdict, string Cards)
 {
-    public static TuneView Of(Design design, Result? pinned)
+    public static TuneView Of(Design design, PinnedDesign? pinned)
     {
         Result result = design.Result;
-        pinned = pinned?.K is null || pinned.K.Equals(result.K) ? null : pinned;
+        pinned = pinned is null || pinned.K.Equals(result.K) ? null : pinned;
         using StringWriter verdict = new(), cards = new();
         var (top, page) = (new HtmlPage(verdict), new HtmlPage(cards) { ChartSize = new(380, 260) });
         Dictionary<string, double> figures = [];
@@ -43,7 +46,7 @@ internal sealed record TuneView(
         else
         {
             CompiledProblem compiled = design.Job.Study().Compile(0);
-            var loop = new LoopCards(page, compiled, Compiler.Plants(compiled.Problem, design.Job.DiscretizeStep), result, pinned?.K);
+            var loop = new LoopCards(page, compiled, Compiler.Plants(compiled.Problem, design.Job.DiscretizeStep), result, pinned);
             WriteTiles(top, compiled, loop, result, pinned);
             WriteCards(page, loop, result, pinned);
             figures = result.K is null ? figures : GainFigures.OfLimits(compiled, result.K);
@@ -58,18 +61,18 @@ internal sealed record TuneView(
         "Status", Spelling.Of(result.Status), ResultTables.ToneOf(result),
         result.K is null || result.Starts.Run == 0 ? "" : $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)} starts agree");
 
-    private static void WriteTiles(HtmlPage page, CompiledProblem compiled, LoopCards loop, Result result, Result? pinned)
+    private static void WriteTiles(HtmlPage page, CompiledProblem compiled, LoopCards loop, Result result, PinnedDesign? pinned)
     {
         static string Disk(ModelMargins[] models) => models.SelectMany(model => model.Inputs).MinBy(input => input.Disk) is { } least
             ? (double.IsFinite(least.DiskGain) ? $"±{Number(least.DiskGain, 3)} dB, " : "") + $"±{Number(least.DiskPhase, 3)}°"
             : Absent;
         static string Peak(ModelMargins[] models) => Number(models.Max(model => model.PeakSensitivity), 3);
         string Pole(Result one) => SlowestPole(one, compiled.SampleTime > 0 ? 4 : 3);
-        string Pinned(Func<Result, string> figure) => pinned is null ? "" : $"pinned: {figure(pinned)}";
+        string Pinned(Func<Result, string> figure) => pinned is null ? "" : $"pinned: {figure(pinned.Result)}";
 
         // Costs under different weights do not compare, so the pinned gain is measured by the present ones.
-        string cost = pinned is not null ? $"the pinned gain costs {Number(GainFigures.Cost(compiled, pinned.K!), 5)}"
-            : result is { J: { } j, LowerBound: > 0 and { } bound } ? $"{Percent(j / bound - 1)} above the lower bound"
+        string cost = pinned is not null ? $"pinned gain: {Number(GainFigures.Cost(compiled, pinned.K), 7)}"
+            : result is { J: { } j, LowerBound: > 0 and { } bound } ? $"{Percent(j / bound - 1)} above the bound"
             : "";
         string among = loop.ShowsAllModels && compiled.Layout.Inputs <= ModelMargins.MostSignals ? "" : ", of those shown";
         page.Tiles(
@@ -80,9 +83,9 @@ internal sealed record TuneView(
             ($"Peak sensitivity{among}", Peak(loop.Margins), Tone.Plain, Pinned(_ => Peak(loop.PinnedMargins))));
     }
 
-    private static void WriteCards(HtmlPage page, LoopCards loop, Result result, Result? pinned)
+    private static void WriteCards(HtmlPage page, LoopCards loop, Result result, PinnedDesign? pinned)
     {
-        StepCards? steps = result.K is null ? null : loop.Steps(pinned is null ? null : new("pinned", "the pinned design", pinned.K!));
+        StepCards? steps = result.K is null ? null : loop.Steps(pinned);
         steps?.WriteCharts();
         loop.WriteResponse();
         loop.WritePoles();
@@ -119,5 +122,5 @@ internal sealed record TuneView(
     }
 
     private static double[][]? Shown(Matrix<double>? k) =>
-        k?.SubMatrix(0, Math.Min(k.RowCount, TuneSetup.MostRows), 0, Math.Min(k.ColumnCount, TuneSetup.MostColumns)).ToRowArrays();
+        k is not null && TuneSetup.Shown(k.RowCount, k.ColumnCount) is var (rows, columns) ? k.SubMatrix(0, rows, 0, columns).ToRowArrays() : null;
 }

@@ -51,8 +51,10 @@ internal sealed class TunableProblem
     {
         try
         {
-            if (!limit.IsGiven(Basis))
-                Compiler.Sketch((Problem)limit.Set(Basis, limit.IsUpper ? 1e9 : 1e-9), _holdStep);
+            // A limit would have a large plant compiled in full, so its stand-in is asked. A sparse one refuses at once.
+            Problem problem = SparseProblem.Is(Basis) ? Basis : Sketch.Problem;
+            if (!limit.IsGiven(problem))
+                Compiler.Sketch((Problem)limit.Set(problem, limit.IsUpper ? 1e9 : 1e-9), _holdStep);
             return null;
         }
         catch (InvalidProblemException fault)

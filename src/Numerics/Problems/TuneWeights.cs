@@ -36,7 +36,7 @@ internal sealed class TuneWeights
         {
             foreach (var (i, weight) in weights)
             {
-                bool isFactor = IsRowsOfZ || models.Exists(one => one.Weights[i] != weight);
+                bool isFactor = models.Exists(one => IsInZ(one.Model) || one.Weights[i] != weight);
                 string name = IsRowsOfZ ? $"z{i + 1}" : Wording.Entry(key.Name, i, i);
                 _entries[i] = new(name, LabelOf(first, i), isFactor ? 1 : weight, isFactor);
             }
@@ -84,6 +84,8 @@ internal sealed class TuneWeights
         }
 
         double[] roots = Roots(before.Count);
+        if (IsInZ(model))
+            return model with { D1 = Scaled(model.D1, null, roots) };
         Matrix<double> matrix = _key.ValueIn(model, SizesOf(model))!
             .MapIndexed((i, j, entry) => i == j ? after[i] : entry * (roots[i] * roots[j]), Zeros.Include);
         model = _key.Set(model, matrix);
@@ -94,23 +96,25 @@ internal sealed class TuneWeights
     private static Matrix<double>? Scaled(Matrix<double>? matrix, double[]? rows, double[]? columns) =>
         Vectors.IsZero(matrix) ? matrix : Products.Scaled(matrix!, rows, columns);
 
+    private bool IsInZ(Model model) => IsRowsOfZ || (Key == "R" && model.C1 is not null);
+
     private Sizes SizesOf(Model model) => Sizes.Of(model) with { Controller = _controller };
 
     /// <summary>The weight of each signal; none where the model has no use for the key.</summary>
     private Dictionary<int, double> WeightsOf(Model model)
     {
+        static bool Holds(Matrix<double>? matrix, int row) => matrix?.RowCount > row && matrix.Row(row).AbsoluteMaximum() > 0;
+        IEnumerable<int> rowsOfZ = Enumerable.Range(0, model.C1?.RowCount ?? 0);
         if (IsRowsOfZ)
-        {
-            bool HoldsInput(int row) => !Vectors.IsZero(model.D1) && model.D1!.Row(row).AbsoluteMaximum() > 0;
-            return Enumerable.Range(0, model.C1?.RowCount ?? 0).Where(row => HoldsInput(row) == (Key == "D1"))
-                .ToDictionary(row => row, _ => 1.0);
-        }
+            return rowsOfZ.Where(row => Holds(model.D1, row) == (Key == "D1")).ToDictionary(row => row, _ => 1.0);
 
         Matrix<double>? given = _key.Get(model);
         bool counts = given is not null || Key switch
         {
             "Q" => model is { C1: null, Qy: null },
-            "R" => model.C1 is null,
+
+            // A row of z that holds both cannot trade states for inputs. A factor on the columns of D1 can.
+            "R" => model.C1 is null || rowsOfZ.Any(row => Holds(model.C1, row) && Holds(model.D1, row)),
             "loadStep" or "setpointStep" => model.HasStep,
             _ => false,
         };

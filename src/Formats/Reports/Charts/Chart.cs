@@ -43,7 +43,7 @@ internal static class Chart
             LegendOrientation = LegendOrientation.Horizontal,
             LegendMargin = 2,
             LegendPadding = 2,
-            LegendItemSpacing = 14,
+            LegendItemSpacing = 8,
             LegendSymbolLength = 18,
         });
         (x.Position, y.Position) = (AxisPosition.Bottom, AxisPosition.Left);
@@ -90,7 +90,7 @@ internal static class Chart
             MarkerFill = Colour(index),
             MarkerSize = 2.5,
             StrokeThickness = 1.8,
-            LineStyle = index < Colours.Length ? LineStyle.Solid : LineStyle.Dash,
+            LineStyle = index < Colours.Length ? LineStyle.Solid : LineStyle.Dot,
             MinimumSegmentLength = 1,
         };
         curve.Points.AddRange(Envelope([.. points.Select(point => double.IsFinite(point.X + point.Y) ? point : DataPoint.Undefined)]));

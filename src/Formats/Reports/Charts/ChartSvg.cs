@@ -23,7 +23,13 @@ internal static class ChartSvg
     private sealed class PixelMeasurer(OxySize size) : PdfRenderContext(size.Width, size.Height, OxyColors.White)
 #pragma warning restore CS0618
     {
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            base.MeasureText(text, fontFamily, fontSize * 96 / 72, fontWeight);
+        /// <summary>A legend is clipped to its measure, and a machine without Helvetica or Arial has wider letters.</summary>
+        private const double Room = 1.15;
+
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            OxySize measured = base.MeasureText(text, fontFamily, fontSize * 96 / 72, fontWeight);
+            return new(Room * measured.Width, measured.Height);
+        }
     }
 }

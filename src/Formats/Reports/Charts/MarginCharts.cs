@@ -34,8 +34,8 @@ internal static class MarginCharts
             chart.Series.Add(Chart.Dots(null, OxyColors.Transparent, MarkerType.None, [new(0, 0)]));
         }
         double height = step > 0 ? Math.PI / step
-            : 1.1 * open.Concat(closed).Select(pole => Math.Abs(pole.Imaginary)).Append(0).Max();
-        double width = 1.1 * closed.Select(pole => -pole.Real).Append(problem.MinDecayRate).Max();
+            : 1.1 * open.Concat(closed).Concat(pinned).Select(pole => Math.Abs(pole.Imaginary)).Append(0).Max();
+        double width = 1.1 * closed.Concat(pinned).Select(pole => -pole.Real).Append(problem.MinDecayRate).Max();
         var edges = RegionEdges(problem, step > 0 ? height : Math.Max(height, width / 2), step > 0 ? double.PositiveInfinity : width);
         foreach (var ((name, edge), style) in edges.Zip([LineStyle.Dash, LineStyle.Dot, LineStyle.Solid]))
             chart.Series.Add(Edge(name, Chart.Alarm, edge.Select(s => step > 0 ? Complex.Exp(s * step) : s), style));

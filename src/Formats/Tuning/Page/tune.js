@@ -4,8 +4,9 @@
  * @typedef {{least: number, most: number, step: number, isLog: boolean, usual: number}} Scale
  * @typedef {{name: string, label: string, value: number?, scale: Scale, isLimit: boolean, hint: string, refusal: string?}} Knob
  * @typedef {{index: number, name: string, isOn: boolean, held: string?}} Entry
+ * @typedef {{label: string, entries: Entry[]}} Row
  * @typedef {{key: string, title: string, knobs: Knob[]}} Group
- * @typedef {{groups: Group[], law: string, columns: string[], rows: {label: string, entries: Entry[]}[], gridRemark: string}} Controls
+ * @typedef {{groups: Group[], law: string, columns: string[], rows: Row[], rowsOfK: number, columnsOfK: number}} Controls
  * @typedef {{run: string, name: string, headline: string, fileName: string, needsSampleTime: boolean, controls: Controls}} Setup
  * @typedef {{values: Record<string, number?>, switched: number[]}} Changes
  * @typedef {Record<string, {figure: number?, remark: string, tone: string} | undefined>} Limits
@@ -225,8 +226,14 @@ function toggle(entries) {
 }
 
 /** @param {Controls} controls */
-function addGrid({ columns, rows }) {
+function addGrid({ columns, rows, rowsOfK, columnsOfK }) {
   const grid = byId("grid");
+  // A name switches nothing where the grid has only a part of its row or column.
+  const [hasWholeColumns, hasWholeRows] = [rows.length === rowsOfK, columns.length === columnsOfK];
+  if (!hasWholeColumns || !hasWholeRows) {
+    const size = `${rows.length}×${columns.length} of ${rowsOfK}×${columnsOfK}`;
+    byId("hint").textContent = `Press an entry to switch it off. The grid has the first ${size}.`;
+  }
   /** @type {(HTMLButtonElement | undefined)[][]} */
   const buttons = [[undefined], ...rows.map(() => [])];
   /** @param {Element} cell @param {number} row @param {Entry[]} entries @param {Partial<HTMLButtonElement>} properties */
@@ -235,7 +242,8 @@ function addGrid({ columns, rows }) {
     const column = buttons[row].push(button) - 1;
     // The grid is one stop of the Tab key, and the arrows move within it.
     button.onfocus = () => {
-      for (const other of buttons.flat()) if (other) other.tabIndex = other === button ? 0 : -1;
+      grid.querySelector("[tabindex='0']")?.setAttribute("tabindex", "-1");
+      button.tabIndex = 0;
     };
     button.onkeydown = (event) => {
       const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
@@ -249,19 +257,20 @@ function addGrid({ columns, rows }) {
   const head = add(grid, "tr");
   add(head, "td");
   columns.forEach((textContent, j) => {
-    const entries = rows.map((row) => row.entries[j]);
-    addButton(add(head, "th"), 0, entries, { textContent, title: `Switch the column of ${textContent}` });
+    const entries = hasWholeColumns ? rows.map((row) => row.entries[j]) : [];
+    addButton(add(head, "th"), 0, entries, { textContent, title: textContent });
   });
   rows.forEach(({ label, entries }, i) => {
     const line = add(grid, "tr");
-    addButton(add(line, "th"), i + 1, entries, { textContent: label, title: `Switch the row of ${label}` });
+    addButton(add(line, "th"), i + 1, hasWholeRows ? entries : [], { textContent: label, title: label });
     entries.forEach((entry, j) => {
       const [title, tabIndex] = [`${entry.name}. ${entry.held ?? ""}`, i + j === 0 ? 0 : -1];
       const button = addButton(add(line, "td"), i + 1, [entry], { title, tabIndex, ariaDisabled: `${!!entry.held}` });
       views.push(() => {
         const [gain, pinned] = [shown?.k?.[i][j], shown?.pinnedK?.[i][j]];
-        button.ariaPressed = `${isOn(entry)}`;
-        button.textContent = !isOn(entry) ? "off" : gain === undefined ? "–" : short(gain, 5);
+        const text = !isOn(entry) ? "off" : gain === undefined ? "–" : short(gain, 5);
+        // Writing the same text again would have a large grid laid out anew.
+        if (button.textContent !== text) Object.assign(button, { textContent: text, ariaPressed: `${isOn(entry)}` });
         if (pinned === undefined) delete button.dataset.pinned;
         else button.dataset.pinned = short(pinned, 4);
       });
@@ -344,7 +353,6 @@ document.title = `${setup.name} · Gainsmith`;
 byId("name").textContent = setup.name;
 byId("headline").textContent = setup.headline;
 byId("law").textContent = setup.controls.law;
-byId("cut").textContent = setup.controls.gridRemark;
 for (const { key, title, knobs } of setup.controls.groups) {
   const group = add(byId("knobs"), "details", { open: true });
   const summary = add(group, "summary");
