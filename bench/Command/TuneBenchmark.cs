@@ -72,8 +72,11 @@ internal static class TuneBenchmark
         Console.WriteLine($"| change | first (ms) | median of {Rounds} (ms) | slowest (ms) | median against the report |");
         Console.WriteLine("| --- | ---: | ---: | ---: | ---: |");
         (string, List<double>)[] rows =
-            [("a weight", weight), ("an entry of K", entry), ("`minDamping`", limit), ("`solve --in-process --report`", report)];
+        [
+            ("a weight", weight), ("an entry of K", entry), ("`minDamping`", limit), ("`solve --in-process --report`", report),
+        ];
         foreach (var (name, times) in rows)
-            Console.WriteLine($"| {name} | {times[0]:F0} | {Median(times):F0} | {times.Max():F0} | {Median(times) / Median(report):F2}× |");
+            Console.WriteLine(
+                $"| {name} | {times[0]:F0} | {Median(times):F0} | {times.Max():F0} | {Median(times) / Median(report):F2}× |");
     }
 }

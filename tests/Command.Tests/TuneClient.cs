@@ -29,7 +29,8 @@ internal sealed class TuneClient : IAsyncDisposable
 
     public JsonNode Setup { get; private set; } = new JsonObject();
 
-    public IEnumerable<JsonNode> Knobs => Setup["controls"]!["groups"]!.AsArray().SelectMany(group => group!["knobs"]!.AsArray())!;
+    public IEnumerable<JsonNode> Knobs =>
+        Setup["controls"]!["groups"]!.AsArray().SelectMany(group => group!["knobs"]!.AsArray())!;
 
     public static async Task<TuneClient> ConnectAsync(string address, Func<Task>? end = null)
     {
@@ -42,9 +43,11 @@ internal sealed class TuneClient : IAsyncDisposable
     public static async Task<TuneClient> HostAsync(string path, SolveOptions? options = null)
     {
         JobEntry entry = ProblemFiles.ReadWithSources(path, new()).Entry;
-        var (stop, address) = (new CancellationTokenSource(), new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously));
+        var stop = new CancellationTokenSource();
+        var address = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
         var designer = new Designer(Job.Solving([entry], options ?? new()), new(entry.Problem!, holdStep: null));
-        var routes = new TuneRoutes(designer, new(Path.GetDirectoryName(path)!, entry.Name, flags: ""), headline: "", stop.Token);
+        var routes = new TuneRoutes(designer, new(Path.GetDirectoryName(path)!, entry.Name, flags: ""),
+            headline: "", stop.Token);
         Task serving = TuneServer.RunAsync(0, routes, address.SetResult, stop.Token);
         await await Task.WhenAny(serving, address.Task);
         return await ConnectAsync(await address.Task, async () =>
@@ -75,9 +78,11 @@ internal sealed class TuneClient : IAsyncDisposable
         return Lines.Parse(text)[^1];
     }
 
-    public async Task<JsonNode> DesignAsync(string changes, string? pinned = null) =>
-        await AskAsync(HttpStatusCode.OK, "design", changes, ("pinned", pinned is null ? null : JsonNode.Parse(pinned))) is var line
-            && line["design"] is { } design ? design : throw new InvalidOperationException(line.ToJsonString());
+    public async Task<JsonNode> DesignAsync(string changes, string? pinned = null)
+    {
+        JsonNode line = await AskAsync(HttpStatusCode.OK, "design", changes, ("pinned", JsonNode.Parse(pinned ?? "null")));
+        return line["design"] ?? throw new InvalidOperationException(line.ToJsonString());
+    }
 
     /// <summary>What the page is told.</summary>
     public async Task<string> SaveAsync(string route, string name, string changes, params (string, JsonNode?)[] more) =>

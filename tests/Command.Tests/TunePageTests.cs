@@ -14,7 +14,8 @@ public sealed class TunePageTests : Workspace
     public async Task By_keyboard_a_user_moves_a_slider_switches_off_an_entry_sees_the_new_J_and_saves_the_problem()
     {
         string chromium = Require(Chromium.Names);
-        Write("named.json", Read("aircraft.json").Replace("\"K0\"", $"\"name\": \"{Markup}\", \"inputs\": [\"{Markup}\", \"rudder\"], \"K0\""));
+        Write("named.json", Read("aircraft.json")
+            .Replace("\"K0\"", $"\"name\": \"{Markup}\", \"inputs\": [\"{Markup}\", \"rudder\"], \"K0\""));
         using var running = Start("tune named.json --no-browser");
         await using IBrowser browser = await Chromium.LaunchAsync(chromium);
         IPage page = await browser.NewPageAsync();
@@ -39,7 +40,7 @@ public sealed class TunePageTests : Workspace
         string switched = await CostAsync(page);
         Assert.Equal("off", await ReadAsync(page, "#grid :focus"));
         Assert.Equal(3, new[] { "159.0686", moved, switched }.Distinct().Count());
-        Assert.Contains("pinned: -0.346 ± 1.01i", await ReadAsync(page, "#verdict"), StringComparison.Ordinal);
+        Assert.Contains("pinned: -0.346 ± 1.01i", await ReadAsync(page, "#verdict"));
 
         await page.FocusAsync("#save");
         await PressAsync(page, "Enter", "Enter");
@@ -47,7 +48,8 @@ public sealed class TunePageTests : Workspace
         string saved = Assert.Single(Files("*-tuned.json"));
         JsonNode problem = JsonNode.Parse(Read(saved))!;
         Assert.Equal(("[1,10,1,1]", "[[1,1,1],[0,1,1]]"), (problem["Q"]!.ToJsonString(), problem["structure"]!.ToJsonString()));
-        Assert.Equal(switched, Run($"solve {saved} --json --in-process").Exits(0).Rows[0].Number("J").ToString("g7", CultureInfo.InvariantCulture));
+        double solved = Run($"solve {saved} --json --in-process").Exits(0).Rows[0].Number("J");
+        Assert.Equal(switched, solved.ToString("g7", CultureInfo.InvariantCulture));
 
         Assert.Equal(Markup, await ReadAsync(page, "h1"));
         Assert.Empty(await page.QuerySelectorAllAsync("img"));
@@ -83,5 +85,6 @@ public sealed class TunePageTests : Workspace
     }
 
     private static Task<string> ReadAsync(IPage page, string selector, string property = "textContent") =>
-        page.EvaluateFunctionAsync<string>("(selector, property) => document.querySelector(selector)[property]", selector, property);
+        page.EvaluateFunctionAsync<string>(
+            "(selector, property) => document.querySelector(selector)[property]", selector, property);
 }

@@ -30,7 +30,7 @@ public sealed class TuneTests : Workspace
             $$"""{{Spring}}, "B1": [0, 1], "C1": [[2, 0], [0, 0]], "D1": [0, 0.5], "D11": [1, 0], "norm": "hinf", "lower": -3, "structure": [0, 1]"""),
         ($$"""{{Spring}}, "C1": [[1, 0], [0, 1]], "D1": [0, 1]""", """ "R[1,1]": 9 """, "",
             $$"""{{Spring}}, "C1": [[1, 0], [0, 1]], "D1": [0, 3]"""),
-        (""" "B": 1, "models": [{"A": 1, "Q": 2}, {"A": 2}]""", """ "Q[1,1]": 3, "R[1,1]": 2, "models[2].weight": 4 """, "",
+        (""" "B": 1, "R": 5, "models": [{"A": 1, "Q": 2}, {"A": 2}]""", """ "Q[1,1]": 3, "R[1,1]": 2, "models[2].weight": 4 """, "",
             """ "B": 1, "R": 2, "models": [{"A": 1, "Q": 6}, {"A": 2, "Q": 3, "weight": 4}]"""),
         (""" "A": 1, "B": 1, "noise": 0.1, "controller": {"order": 1}""", """ "noise[1,1]": 0.5 """, "",
             """ "A": 1, "B": 1, "noise": 0.5, "controller": {"order": 1}"""),
@@ -70,7 +70,8 @@ public sealed class TuneTests : Workspace
     {
         Write("weights.json", """{"R": 3}""");
         using var running = Start(
-            "tune aircraft.json --no-browser --with weights.json --full-state --ignore K0 --feedback negative --discretize 0.1 --seed 7 --starts 3");
+            "tune aircraft.json --no-browser --with weights.json --full-state --ignore K0 --feedback negative "
+            + "--discretize 0.1 --seed 7 --starts 3");
         await using var tune = await ConnectAsync(running.AwaitLine());
         const string Changes = """{"values": {"Q[1,1]": 0.3}, "switched": [1, 6]}""";
         JsonNode design = await tune.DesignAsync(Changes);
@@ -80,11 +81,11 @@ public sealed class TuneTests : Workspace
         Assert.Equal("solve saved.json --discretize 0.1 --starts 3 --seed 7", solve);
         AssertSame(design, Run($"{solve} --json --in-process --out command.h").Exits(0).Rows[0]);
         Assert.Equal(Read("command.h"), Read("page.h"));
-        Assert.Contains("\"R\": [3, 3]", Read("saved.json"), StringComparison.Ordinal);
+        Assert.Contains("\"R\": [3, 3]", Read("saved.json"));
         Assert.Equal(4, design["k"]![0]!.AsArray().Count);
 
         int port = tune.Http.BaseAddress!.Port;
-        Assert.Contains($"Port {port} is in use", Run($"tune aircraft.json --no-browser --port {port}").Exits(2).Error, StringComparison.Ordinal);
+        Assert.Contains($"Port {port} is in use", Run($"tune aircraft.json --no-browser --port {port}").Exits(2).Error);
         running.Signal(Running.CtrlC);
         running.Finish().Exits(0);
     }
@@ -96,13 +97,13 @@ public sealed class TuneTests : Workspace
         using (var older = await tune.BeginAsync("design", """{"values": {"minPhaseMargin": 85}, "switched": []}"""))
         {
             using var lines = new StreamReader(await older.Content.ReadAsStreamAsync(Stop));
-            while (!JsonNode.Parse((await lines.ReadLineAsync(Stop))!)!.Text("progress").Contains("start", StringComparison.Ordinal))
+            while (!JsonNode.Parse((await lines.ReadLineAsync(Stop))!)!.Text("progress").Contains("start"))
                 continue;
         }
 
         // One search runs at a time, and the older one would take hours.
         JsonNode newer = await tune.DesignAsync("""{"values": {"minDamping": 2}, "switched": []}""");
-        Assert.Contains("minDamping is 2", newer.Text("verdict"), StringComparison.Ordinal);
+        Assert.Contains("minDamping is 2", newer.Text("verdict"));
     }
 
     [Fact]
@@ -116,7 +117,7 @@ public sealed class TuneTests : Workspace
         Assert.Null(design["k"]);
         Assert.Matches("(?s)>infeasible<.*callout bad", design.Text("verdict"));
         Assert.Equal(-1 - Math.Sqrt(2), (double)design["pinnedK"]![0]![0]!, 1e-9);
-        Assert.Contains("no gain", (await tune.AskAsync(UnprocessableEntity, "controller", Off, ("name", "gain.h"))).Text("error"), StringComparison.Ordinal);
+        Assert.Contains("no gain", (await tune.AskAsync(UnprocessableEntity, "controller", Off, ("name", "gain.h"))).Text("error"));
         Assert.Empty(Files("gain*"));
     }
 
@@ -140,21 +141,24 @@ public sealed class TuneTests : Workspace
         await using var tune = await HostAsync(PathOf("pi.json"), new() { Starts = 2 });
         double j = (await tune.DesignAsync(Unchanged)).Number("j");
         async Task<string> RefusalAsync(double shown, double? step) =>
-            (await tune.AskAsync(UnprocessableEntity, "controller", Unchanged, ("name", "gain.h"), ("j", shown), ("sampleTime", step))).Text("error");
+            (await tune.AskAsync(UnprocessableEntity, "controller", Unchanged, ("name", "gain.h"), ("j", shown), ("sampleTime", step)))
+                .Text("error");
 
-        Assert.Contains("needs a sample time", await RefusalAsync(j, null), StringComparison.Ordinal);
-        Assert.Contains("positive", await RefusalAsync(j, -1), StringComparison.Ordinal);
-        Assert.Contains("no longer the one", await RefusalAsync(2 * j, 0.5), StringComparison.Ordinal);
+        Assert.Contains("needs a sample time", await RefusalAsync(j, null));
+        Assert.Contains("positive", await RefusalAsync(j, -1));
+        Assert.Contains("no longer the one", await RefusalAsync(2 * j, 0.5));
         Assert.Empty(Files("gain*"));
-        Assert.Contains("the loop is stable", await tune.SaveAsync("controller", "gain.h", Unchanged, ("j", j), ("sampleTime", 0.5)), StringComparison.Ordinal);
+        Assert.Contains(
+            "the loop is stable", await tune.SaveAsync("controller", "gain.h", Unchanged, ("j", j), ("sampleTime", 0.5)));
         foreach (string name in (string[])["gain.json", "gain.jsonl", "gain.csv", "gain.mat", "gain.npz", "gain.m", "gain.h"])
         {
             await tune.SaveAsync("controller", name, Unchanged, ("j", j), ("sampleTime", 0.5));
-            var gain = GainFiles.Read(PathOf(name), ProblemFiles.ReadWithSources(PathOf("pi.json"), new()).Entry.Problem!, new());
+            var gain = GainFiles.Read(
+                PathOf(name), ProblemFiles.ReadWithSources(PathOf("pi.json"), new()).Entry.Problem!, new());
             Assert.Equal((double)(await tune.DesignAsync(Unchanged))["k"]![0]![1]!, gain[0, 1]);
         }
         await tune.SaveAsync("controller", "gain.html", Unchanged, ("j", j));
-        Assert.Contains("<h3>Step responses</h3>", Read("gain.html"), StringComparison.Ordinal);
+        Assert.Contains("<h3>Step responses</h3>", Read("gain.html"));
     }
 
     [Fact]
@@ -166,13 +170,14 @@ public sealed class TuneTests : Workspace
         Assert.Equal("aircraft-tuned2", tune.Setup.Text("fileName"));
         await tune.SaveAsync("problem", "new.json", Unchanged);
         await tune.SaveAsync("problem", "new.json", """{"values": {"R": 2}, "switched": []}""");
-        Assert.Contains("\"R\": [2, 2]", Read("new.json"), StringComparison.Ordinal);
+        Assert.Contains("\"R\": [2, 2]", Read("new.json"));
         Write("new.json", "edited since");
         File.SetLastWriteTimeUtc(PathOf("new.json"), DateTime.UtcNow.AddMinutes(1));
 
-        foreach (string name in (string[])["aircraft.json", "aircraft-tuned.json", "new.json", "../up.json", PathOf("full.json"), ".hidden.json", "run.sh", ""])
+        string[] taken = ["aircraft.json", "aircraft-tuned.json", "new.json"];
+        foreach (string name in (string[])[.. taken, "../up.json", PathOf("full.json"), ".hidden.json", "run.sh", ""])
             await tune.AskAsync(UnprocessableEntity, "problem", Unchanged, ("name", name));
-        Assert.Equal([input, "earlier", "edited since"], [Read("aircraft.json"), Read("aircraft-tuned.json"), Read("new.json")]);
+        Assert.Equal([input, "earlier", "edited since"], taken.Select(Read));
     }
 
     [Theory]
@@ -186,7 +191,8 @@ public sealed class TuneTests : Workspace
     public async Task A_bad_change_is_refused_with_its_cause(string changes, HttpStatusCode status, string cause)
     {
         await using var tune = await HostAsync(PathOf("aircraft.json"));
-        Assert.Contains(cause, (await tune.AskAsync(status, "problem", changes, ("name", "new.json"))).Text("error"), StringComparison.OrdinalIgnoreCase);
+        Assert.Contains(
+            cause, (await tune.AskAsync(status, "problem", changes, ("name", "new.json"))).Text("error"), StringComparison.OrdinalIgnoreCase);
         Assert.Empty(Files("new*"));
     }
 
@@ -197,7 +203,8 @@ public sealed class TuneTests : Workspace
         async Task<HttpStatusCode> SaveAsync(string header, string value, string type = "application/json")
         {
             string body = $$"""{"run": "{{tune.Setup["run"]}}", "changes": {{Unchanged}}, "name": "new.json"}""";
-            using var request = new HttpRequestMessage(HttpMethod.Post, "problem") { Content = new StringContent(body, Encoding.UTF8, type) };
+            using var request = new HttpRequestMessage(HttpMethod.Post, "problem");
+            request.Content = new StringContent(body, Encoding.UTF8, type);
             request.Headers.Add(header, value);
             using var response = await tune.Http.SendAsync(request, Stop);
             return response.StatusCode;
@@ -213,7 +220,7 @@ public sealed class TuneTests : Workspace
         Assert.Equal(OK, await SaveAsync("Sec-Fetch-Site", "same-origin"));
 
         using var page = await tune.Http.GetAsync("", Stop);
-        Assert.StartsWith("default-src 'none'; script-src 'self';", page.Headers.GetValues("Content-Security-Policy").Single(), StringComparison.Ordinal);
+        Assert.StartsWith("default-src 'none'; script-src 'self';", page.Headers.GetValues("Content-Security-Policy").Single());
         Assert.Equal("DENY", page.Headers.GetValues("X-Frame-Options").Single());
     }
 

@@ -58,7 +58,8 @@ internal sealed class TuneCommand
         await TuneServer.RunAsync(port, routes, address =>
         {
             Console.WriteLine(address);
-            StandardStreams.Notice($"The page is at {address} until you press Ctrl-C. It saves into {Environment.CurrentDirectory}.");
+            StandardStreams.Notice(
+                $"The page is at {address} until you press Ctrl-C. It saves into {Environment.CurrentDirectory}.");
             if (!parsed.GetValue(_noBrowser))
                 Browser.Open(address);
         }, interrupt.Token);

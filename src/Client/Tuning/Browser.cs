@@ -16,7 +16,9 @@ internal static class Browser
         try
         {
             // Apart from the terminal, a browser that starts now outlives the Ctrl-C that ends the command.
-            ProcessStartInfo start = OperatingSystem.IsLinux() ? new("setsid", ["xdg-open", address]) : new(address) { UseShellExecute = true };
+            ProcessStartInfo start = OperatingSystem.IsLinux()
+                ? new("setsid", ["xdg-open", address])
+                : new(address) { UseShellExecute = true };
             Process.Start(start)?.Dispose();
         }
         catch (Win32Exception fault)

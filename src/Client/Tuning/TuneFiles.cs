@@ -76,7 +76,8 @@ internal sealed partial class TuneFiles(string folder, string problemName, strin
             ".h" => WriteHeader,
             ".html" => WriteReport,
             _ when GainExport.Handles(extension) => stream => GainExport.Write(stream, extension, [design.Result]),
-            _ => throw new CommandException("The extension picks the format, and must be .h, .json, .jsonl, .csv, .mat, .npz, .m or .html."),
+            _ => throw new CommandException(
+                "The extension picks the format, and must be .h, .json, .jsonl, .csv, .mat, .npz, .m or .html."),
         });
         return [saved, .. notices];
     }

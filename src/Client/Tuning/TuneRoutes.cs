@@ -53,7 +53,7 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
         Controls = _setup.Value,
     });
 
-    /// <summary>Answers with lines of progress and then the design. The page hangs up on a newer change, which ends the search.</summary>
+    /// <summary>Answers with lines of progress and then the design. Hanging up ends the search.</summary>
     public async Task DesignAsync(HttpContext context)
     {
         var request = await ReadAsync<DesignRequest>(context);
@@ -61,14 +61,16 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
         JobProgress? progress = null;
         async Task<TuneView> ViewAsync(CancellationToken token)
         {
-            Design? pinned = request.Pinned is null ? null : await designer.SolveAsync(request.Pinned, now => progress = now, token);
+            Design? pinned = request.Pinned is null ? null
+                : await designer.SolveAsync(request.Pinned, now => progress = now, token);
             Design design = await designer.SolveAsync(request.Changes, now => progress = now, token);
             progress = new(1, 1, design.Result.Starts.Run, 1, design.Result.J);
             return await Task.Run(() => TuneView.Of(design, Pinned(pinned?.Result)), token);
         }
 
         Task<TuneView> view = ViewAsync(abandoned.Token);
-        while (await Task.WhenAny(view, Task.Delay(ProgressInterval, CancellationToken.None)) != view && !abandoned.IsCancellationRequested)
+        while (await Task.WhenAny(view, Task.Delay(ProgressInterval, CancellationToken.None)) != view
+            && !abandoned.IsCancellationRequested)
             await WriteAsync(context, new { Progress = Caption(progress), progress?.Fraction });
         await WriteAsync(context, new { Design = await view });
     }
@@ -102,7 +104,8 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
         null => "Waiting for another search to end",
         { RowsDone: > 0 } => "Drawing",
         { StartsDone: 0 } => "Searching",
-        _ => $"Searching: {Display.Count(progress.StartsDone, "start")}" + (progress.BestJ is { } j ? $", best J {Display.Number(j)}" : ""),
+        _ => $"Searching: {Display.Count(progress.StartsDone, "start")}"
+            + (progress.BestJ is { } j ? $", best J {Display.Number(j)}" : ""),
     };
 
     private async Task<T> ReadAsync<T>(HttpContext context) where T : Request
@@ -113,7 +116,8 @@ internal sealed class TuneRoutes(Designer designer, TuneFiles files, string head
         T request = await JsonSerializer.DeserializeAsync<T>(context.Request.Body, Json, context.RequestAborted)
             ?? throw new JsonException("The body is null.");
         return request.Run == _run ? request
-            : throw new BadHttpRequestException("This page belongs to an earlier run of gainsmith tune. Reload it.", StatusCodes.Status409Conflict);
+            : throw new BadHttpRequestException(
+                "This page belongs to an earlier run of gainsmith tune. Reload it.", StatusCodes.Status409Conflict);
     }
 
     private abstract record Request(string Run);

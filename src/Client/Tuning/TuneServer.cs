@@ -46,7 +46,8 @@ internal static class TuneServer
         catch (Exception fault) when (fault is IOException or SocketException)
         {
             string cause = fault.InnerException is AddressInUseException ? "is in use" : $"cannot be used ({fault.Message})";
-            throw new CommandException($"Port {port} {cause}. Give another --port, or leave it out to get a free one.", cause: fault);
+            throw new CommandException(
+                $"Port {port} {cause}. Give another --port, or leave it out to get a free one.", cause: fault);
         }
         onListening($"{app.Urls.First()}/");
         await app.WaitForShutdownAsync(stop);
@@ -59,7 +60,7 @@ internal static class TuneServer
         try
         {
             if (!SiteGuard.NamesLoopback(context.Request) || SiteGuard.IsFromOtherSite(context.Request))
-                throw new BadHttpRequestException("Only its own page on localhost may use gainsmith tune.", StatusCodes.Status403Forbidden);
+                throw new BadHttpRequestException("Only its own page may use this server.", StatusCodes.Status403Forbidden);
             await ((context.Request.Method, context.Request.Path.Value) switch
             {
                 ("GET", "/") => SendAsync(context, "tune.html", "text/html"),

@@ -6,7 +6,7 @@ using Gainsmith.Numerics.Problems;
 
 namespace Gainsmith.Formats.Export;
 
-/// <summary>A <see cref="ProblemJson"/> file for people to read and edit: a line for each key and row, and diagonal weights as lists.</summary>
+/// <summary>A <see cref="ProblemJson"/> file for people: a line for each key and row, and diagonal weights as lists.</summary>
 internal static class ProblemText
 {
     private static readonly JavaScriptEncoder Letters = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
@@ -30,16 +30,18 @@ internal static class ProblemText
     {
         JsonValueKind.Object => Lines('{', Members(value, indent), '}', indent),
         JsonValueKind.Array when value.GetArrayLength() == 1 => $"[{Text(value[0], indent)}]",
-        JsonValueKind.Array when value.EnumerateArray().FirstOrDefault().ValueKind is JsonValueKind.Array or JsonValueKind.Object =>
+        JsonValueKind.Array when value.GetArrayLength() > 0 && value[0].ValueKind is JsonValueKind.Array or JsonValueKind.Object =>
             Lines('[', value.EnumerateArray().Select(item => Text(item, indent + "  ")), ']', indent),
         JsonValueKind.Array => Row(value.EnumerateArray()),
         _ => value.GetRawText(),
     };
 
-    private static bool IsDiagonal(JsonElement matrix) => matrix.ValueKind == JsonValueKind.Array && matrix.EnumerateArray().Index()
-        .All(row => row.Item.EnumerateArray().Index().All(entry => entry.Index == row.Index || entry.Item.GetDouble() == 0));
+    private static bool IsDiagonal(JsonElement matrix) =>
+        matrix.ValueKind == JsonValueKind.Array && matrix.EnumerateArray().Index().All(
+            row => row.Item.EnumerateArray().Index().All(entry => entry.Index == row.Index || entry.Item.GetDouble() == 0));
 
-    private static string Row(IEnumerable<JsonElement> items) => $"[{string.Join(", ", items.Select(item => item.GetRawText()))}]";
+    private static string Row(IEnumerable<JsonElement> items) =>
+        $"[{string.Join(", ", items.Select(item => item.GetRawText()))}]";
 
     private static string Lines(char open, IEnumerable<string> items, char close, string indent) =>
         $"{open}\n{string.Join(",\n", items.Select(item => $"{indent}  {item}"))}\n{indent}{close}";

@@ -13,7 +13,7 @@ using Complex = System.Numerics.Complex;
 
 namespace Gainsmith.Formats.Reports;
 
-/// <summary>The cards about the closed loop of a result: responses, poles and margins. A pinned gain is drawn beside it.</summary>
+/// <summary>The cards about the closed loop of a result: responses, poles and margins, beside any pinned gain.</summary>
 internal sealed class LoopCards
 {
     private const int MostModels = 12;
@@ -33,7 +33,8 @@ internal sealed class LoopCards
         _problem = compiled.Problem with { SampleTime = compiled.SampleTime };
 
         // The costliest models come first, and the first stands for all where only one can be shown.
-        _models = [.. Enumerable.Range(0, plants.Length).OrderByDescending(i => result.Models.ElementAtOrDefault(i)?.J).Take(MostModels)];
+        _models = [.. Enumerable.Range(0, plants.Length)
+            .OrderByDescending(i => result.Models.ElementAtOrDefault(i)?.J).Take(MostModels)];
         _plants = Array.ConvertAll(_models, model => plants[model]);
         (_loops, _pinnedLoops) = (Closed(result.K), Closed(pinned?.K));
         Margins = [.. _loops.Zip(_models, (loop, model) => ModelMargins.Of(compiled, model, loop, result.K!))];
@@ -58,7 +59,8 @@ internal sealed class LoopCards
     public void WritePoles()
     {
         Complex[] open = [.. _plants.SelectMany(plant => Spectrum.Of(plant.A))];
-        Complex[] closed = [.. _loops.SelectMany(loop => loop.Poles)], pinned = [.. _pinnedLoops.SelectMany(loop => loop.Poles)];
+        Complex[] closed = [.. _loops.SelectMany(loop => loop.Poles)];
+        Complex[] pinned = [.. _pinnedLoops.SelectMany(loop => loop.Poles)];
         string limits = (_problem.SampleTime > 0
             ? "Stable poles lie inside the unit circle."
             : "Stable poles lie left of the grey line.")
@@ -86,12 +88,15 @@ internal sealed class LoopCards
         if (_pinnedLoops is [var other, ..])
         {
             // The time axis stays that of the pinned gain as far as the tuned one can be read on it.
-            double duration = Math.Clamp(InitialResponse.UntilSettled(other, x0).Duration, response.Duration, 4 * response.Duration);
+            double needed = InitialResponse.UntilSettled(other, x0).Duration;
+            double duration = Math.Clamp(needed, response.Duration, 4 * response.Duration);
             (response, pinned) = (InitialResponse.Over(loop, x0, duration), InitialResponse.Over(other, x0, duration));
         }
 
         IReadOnlyList<string>? states = Keys.ModelsOf(_problem).ElementAt(_models[0]).States;
-        string from = x0.Count <= 8 ? $"From {(states is null ? "x0" : $"[{string.Join(", ", states)}]")} = {Gain(x0.ToRowMatrix())}: each" : "Each";
+        string from = x0.Count <= 8
+            ? $"From {(states is null ? "x0" : $"[{string.Join(", ", states)}]")} = {Gain(x0.ToRowMatrix())}: each"
+            : "Each";
         double resolved = Math.PI / response.Step;
         string coarse = response.Step != _problem.SampleTime && loop.ContinuousPoles.Any(pole => pole.Imaginary > resolved)
             ? $" Oscillations faster than {Number(resolved, 3)} rad/s are not resolved." : "";
@@ -112,10 +117,12 @@ internal sealed class LoopCards
     public void WriteMargins() => _page.Table(
         "Gain and phase margins",
         PinnedMargins.Length == 0 ? MarginTable.Of(_result, Margins)
-            : MarginTable.Of(_result, Margins.Zip(PinnedMargins).SelectMany(pair => new[] { ("tuned", pair.First), ("pinned", pair.Second) })),
-        "How far the gain or the phase of one plant input may change before the loop is unstable. The disk margin holds for both "
-        + "together. Changes in several inputs at once may have less room. Ms is the peak of the sensitivity at the outputs."
-        + _whichModels + (_plants[0].Inputs > ModelMargins.MostSignals ? $" The first {ModelMargins.MostSignals} inputs are shown." : ""),
+            : MarginTable.Of(_result, Margins.Zip(PinnedMargins)
+                .SelectMany(pair => new[] { ("tuned", pair.First), ("pinned", pair.Second) })),
+        "How far the gain or the phase of one plant input may change before the loop is unstable. The disk margin holds for "
+        + "both together. Changes in several inputs at once may have less room. Ms is the peak of the sensitivity at the outputs."
+        + _whichModels
+        + (_plants[0].Inputs > ModelMargins.MostSignals ? $" The first {ModelMargins.MostSignals} inputs are shown." : ""),
         wide: true);
 
     public void WriteRobustness()

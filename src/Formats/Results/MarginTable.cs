@@ -36,8 +36,6 @@ internal static class MarginTable
     {
         static string Gain(Margin? factor) => Decibels(factor) is { } gain ? $"{(gain > 0 ? "+" : "")}{Number(gain, 3)} dB"
             : Endless;
-        static string Disk(InputMargins input) =>
-            $"{(double.IsFinite(input.DiskGain) ? $"±{Number(input.DiskGain, 3)} dB" : "any gain")}, ±{Number(input.DiskPhase, 3)}°";
 
         var rows = from gain in gains
                    let model = gain.Model
@@ -56,6 +54,9 @@ internal static class MarginTable
             [new("Model"), new("Controller"), new("Input"), .. figures.Select(title => new TextColumn(title, Numeric: true))],
             [.. rows]).WithoutBlankColumns();
     }
+
+    public static string Disk(InputMargins input) =>
+        $"{(double.IsFinite(input.DiskGain) ? $"±{Number(input.DiskGain, 3)} dB" : "any gain")}, ±{Number(input.DiskPhase, 3)}°";
 
     private static double? Decibels(Margin? factor) => factor is null ? null : 20 * Math.Log10(factor.Value);
 }

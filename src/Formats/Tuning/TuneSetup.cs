@@ -18,7 +18,8 @@ internal sealed record Knob(string Name, string Label, double? Value, KnobScale 
     public string? Refusal { get; init; }
 }
 
-/// <summary>The range of a slider. A logarithmic one is in decades from the value that it starts at, or else from <paramref name="Usual"/>.</summary>
+/// <summary>The range of a slider. That of a logarithmic one is in decades from its first value.</summary>
+/// <remarks>The usual value stands in where there is none, or where that is 0.</remarks>
 internal sealed record KnobScale(double Least, double Most, double Step, bool IsLog, double Usual);
 
 internal sealed record KnobGroup(string Key, string Title, Knob[] Knobs);
@@ -100,6 +101,11 @@ internal sealed record TuneSetup(KnobGroup[] Groups, string Law, string[] Column
             : key == LimitKeys.GainMargin ? new(0.5, 30, 0.5, IsLog: false, 6)
             : key == LimitKeys.PhaseMargin ? new(1, 89, 1, IsLog: false, 45)
             : new(-1, 1, 0.01, IsLog: true, 1);
-        return new(key.Name, key.Name, key.Get(problem.Basis), scale) { IsLimit = true, Hint = key.Meaning, Refusal = problem.WhyNot(key) };
+        return new(key.Name, key.Name, key.Get(problem.Basis), scale)
+        {
+            IsLimit = true,
+            Hint = key.Meaning,
+            Refusal = problem.WhyNot(key),
+        };
     }
 }

@@ -30,7 +30,8 @@ internal sealed record LimitState(double? Figure, string Remark, string Tone);
 /// <param name="Verdict">The status and the main figures, as HTML.</param>
 /// <param name="Cards">The charts and the tables, as HTML.</param>
 internal sealed record TuneView(
-    double? J, double[][]? K, double[][]? PinnedK, string Terms, Dictionary<string, LimitState> Limits, string Verdict, string Cards)
+    double? J, double[][]? K, double[][]? PinnedK, string Terms, Dictionary<string, LimitState> Limits,
+    string Verdict, string Cards)
 {
     public static TuneView Of(Design design, PinnedDesign? pinned)
     {
@@ -46,7 +47,8 @@ internal sealed record TuneView(
         else
         {
             CompiledProblem compiled = design.Job.Study().Compile(0);
-            var loop = new LoopCards(page, compiled, Compiler.Plants(compiled.Problem, design.Job.DiscretizeStep), result, pinned);
+            var plants = Compiler.Plants(compiled.Problem, design.Job.DiscretizeStep);
+            var loop = new LoopCards(page, compiled, plants, result, pinned);
             WriteTiles(top, compiled, loop, result, pinned);
             WriteCards(page, loop, result, pinned);
             figures = result.K is null ? figures : GainFigures.OfLimits(compiled, result.K);
@@ -59,13 +61,13 @@ internal sealed record TuneView(
 
     private static (string, string, Tone, string?) StatusTile(Result result) => (
         "Status", Spelling.Of(result.Status), ResultTables.ToneOf(result),
-        result.K is null || result.Starts.Run == 0 ? "" : $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)} starts agree");
+        result.K is null || result.Starts.Run == 0 ? ""
+            : $"{Count(result.Starts.ReachedBest)} of {Count(result.Starts.Run)} starts agree");
 
     private static void WriteTiles(HtmlPage page, CompiledProblem compiled, LoopCards loop, Result result, PinnedDesign? pinned)
     {
-        static string Disk(ModelMargins[] models) => models.SelectMany(model => model.Inputs).MinBy(input => input.Disk) is { } least
-            ? (double.IsFinite(least.DiskGain) ? $"±{Number(least.DiskGain, 3)} dB, " : "") + $"±{Number(least.DiskPhase, 3)}°"
-            : Absent;
+        static string Disk(ModelMargins[] models) =>
+            models.SelectMany(model => model.Inputs).MinBy(input => input.Disk) is { } least ? MarginTable.Disk(least) : Absent;
         static string Peak(ModelMargins[] models) => Number(models.Max(model => model.PeakSensitivity), 3);
         string Pole(Result one) => SlowestPole(one, compiled.SampleTime > 0 ? 4 : 3);
         string Pinned(Func<Result, string> figure) => pinned is null ? "" : $"pinned: {figure(pinned.Result)}";
@@ -117,10 +119,13 @@ internal sealed record TuneView(
     {
         if (controller is not { Form.IsPid: true, D: { RowCount: 1, ColumnCount: 1 } })
             return controller is null ? "" : ControllerText.Fraction(controller) ?? "";
-        static string? Time(string name, Matrix<double>? time) => time?[0, 0] is { } seconds and not double.NaN ? $"{name} = {Number(seconds, 5)} s" : null;
+        static string? Time(string name, Matrix<double>? time) =>
+            time?[0, 0] is { } seconds and not double.NaN ? $"{name} = {Number(seconds, 5)} s" : null;
         return string.Join(", ", new[] { Time("Ti", controller.Ti()), Time("Td", controller.Td()) }.OfType<string>());
     }
 
     private static double[][]? Shown(Matrix<double>? k) =>
-        k is not null && TuneSetup.Shown(k.RowCount, k.ColumnCount) is var (rows, columns) ? k.SubMatrix(0, rows, 0, columns).ToRowArrays() : null;
+        k is not null && TuneSetup.Shown(k.RowCount, k.ColumnCount) is var (rows, columns)
+            ? k.SubMatrix(0, rows, 0, columns).ToRowArrays()
+            : null;
 }

@@ -82,7 +82,8 @@ internal sealed class TunableProblem
 
     private void Validate(TuneChanges changes)
     {
-        HashSet<string> weights = [.. Weights.SelectMany(group => group.All).Concat(ModelWeights).Select(weight => weight.Name)];
+        HashSet<string> weights =
+            [.. Weights.SelectMany(group => group.All).Concat(ModelWeights).Select(weight => weight.Name)];
         foreach (var (name, value) in changes.Values.Where(change => LimitKeys.Named(change.Key) is null))
         {
             if (!weights.Contains(name))
@@ -107,12 +108,20 @@ internal sealed class TunableProblem
                 .Aggregate(own, (model, key) => key.Copied(model, after));
         }
 
-        Model Weighed(Model model, int i) =>
-            ModelWeights.Length > 0 && values.GetValueOrDefault(ModelWeights[i].Name) is { } weight ? model with { Weight = weight } : model;
-        return Basis.Models.Count == 0
-            ? (Problem)Changed(Basis, Basis)
-            : Basis with { Models = [.. Basis.Models.Zip(Keys.ModelsOf(Basis), Changed).Select(Weighed)] };
+        Model Weighed(Model model, int i) => ModelWeights.Length == 0 ? model
+            : model with { Weight = values.GetValueOrDefault(ModelWeights[i].Name) ?? model.Weight };
+        if (Basis.Models.Count == 0)
+            return (Problem)Changed(Basis, Basis);
+        Problem problem = Basis with { Models = [.. Basis.Models.Zip(Keys.ModelsOf(Basis), Changed).Select(Weighed)] };
+        return Keys.Matrices.Where(key => key.PerModel && key.IsGiven(Basis) && !Basis.Models.Any(key.IsGiven))
+            .Aggregate(problem, SharedAgain);
     }
+
+    /// <summary>Puts a key that is the same in all models back at the top level, where the user will look for it.</summary>
+    private static Problem SharedAgain(Problem problem, MatrixKey key) =>
+        key.Get(problem.Models[0]) is { } first && problem.Models.All(model => first.Equals(key.Get(model)))
+            ? (Problem)key.Set(problem, first) with { Models = [.. problem.Models.Select(model => key.Set(model, null))] }
+            : problem;
 
     private Matrix<double> Structure(HashSet<int> switched)
     {

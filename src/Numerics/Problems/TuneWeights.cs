@@ -80,7 +80,8 @@ internal sealed class TuneWeights
         if (IsRowsOfZ)
         {
             double[] rows = Roots(model.C1!.RowCount);
-            return model with { C1 = Scaled(model.C1, rows, null), D1 = Scaled(model.D1, rows, null), D11 = Scaled(model.D11, rows, null) };
+            Matrix<double>? ByRows(Matrix<double>? part) => Scaled(part, rows, null);
+            return model with { C1 = ByRows(model.C1), D1 = ByRows(model.D1), D11 = ByRows(model.D11) };
         }
 
         double[] roots = Roots(before.Count);
@@ -89,7 +90,12 @@ internal sealed class TuneWeights
         Matrix<double> matrix = _key.ValueIn(model, SizesOf(model))!
             .MapIndexed((i, j, entry) => i == j ? after[i] : entry * (roots[i] * roots[j]), Zeros.Include);
         model = _key.Set(model, matrix);
-        return Key is "Q" or "R" ? model with { N = Key == "Q" ? Scaled(model.N, roots, null) : Scaled(model.N, null, roots) } : model;
+        return Key switch
+        {
+            "Q" => model with { N = Scaled(model.N, roots, null) },
+            "R" => model with { N = Scaled(model.N, null, roots) },
+            _ => model,
+        };
     }
 
     // Zeros may stand for a matrix of any size.

@@ -11,11 +11,13 @@ internal static class GainFigures
     private const int LargestProved = 100;
 
     /// <summary>The cost of a gain that may have been found under other weights; null where it has none.</summary>
-    public static double? Cost(CompiledProblem problem, Matrix<double> gain) =>
-        problem.Sparse is null && GainCheck.Leak(problem, gain) is null
-            && new Performance(problem.Formulation, CompiledProblem.FromUser(problem.Problem, gain)).J is var j && double.IsFinite(j)
-            ? j
-            : null;
+    public static double? Cost(CompiledProblem problem, Matrix<double> gain)
+    {
+        if (problem.Sparse is not null || GainCheck.Leak(problem, gain) is not null)
+            return null;
+        double j = new Performance(problem.Formulation, CompiledProblem.FromUser(problem.Problem, gain)).J;
+        return double.IsFinite(j) ? j : null;
+    }
 
     /// <summary>For a stable gain, the figure that each limit would bound, where that is quickly known.</summary>
     public static Dictionary<string, double> OfLimits(CompiledProblem problem, Matrix<double> gain)
@@ -28,7 +30,8 @@ internal static class GainFigures
         // A hold takes w in another way once its peak counts.
         bool knowsHinf = Array.TrueForAll(problem.Channels, channels => channels.IsDisturbed)
             && (problem.SampleTime == problem.Problem.SampleTime || Robustness.WeighsPeak(problem.Problem));
-        LimitKey[] keys = problem.Formulation.Plants.Sum(plant => plant.States) <= LargestProved ? LimitKeys.All : LimitKeys.OfPoles;
+        LimitKey[] keys =
+            problem.Formulation.Plants.Sum(plant => plant.States) <= LargestProved ? LimitKeys.All : LimitKeys.OfPoles;
         return keys.Where(key => key != LimitKeys.Hinf || knowsHinf).ToDictionary(key => key.Name, check.ValueOf);
     }
 }

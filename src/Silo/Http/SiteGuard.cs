@@ -15,7 +15,7 @@ internal static class SiteGuard
         headers["Cross-Origin-Resource-Policy"] = "same-origin";
     }
 
-    /// <summary>A site that points a name of its own at 127.0.0.1 is the same origin as the server. Only that name shows it.</summary>
+    /// <summary>A site that points its own name at 127.0.0.1 is the same origin. Only that name gives it away.</summary>
     public static bool NamesLoopback(HttpRequest request) =>
         request.Host.Host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(request.Host.Host, out var address) && IPAddress.IsLoopback(address));

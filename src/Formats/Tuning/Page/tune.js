@@ -2,15 +2,18 @@
 
 /**
  * @typedef {{least: number, most: number, step: number, isLog: boolean, usual: number}} Scale
- * @typedef {{name: string, label: string, value: number?, scale: Scale, isLimit: boolean, hint: string, refusal: string?}} Knob
+ * @typedef {{name: string, label: string, value: number?, scale: Scale,
+ *   isLimit: boolean, hint: string, refusal: string?}} Knob
  * @typedef {{index: number, name: string, isOn: boolean, held: string?}} Entry
  * @typedef {{label: string, entries: Entry[]}} Row
  * @typedef {{key: string, title: string, knobs: Knob[]}} Group
  * @typedef {{groups: Group[], law: string, columns: string[], rows: Row[], rowsOfK: number, columnsOfK: number}} Controls
- * @typedef {{run: string, name: string, headline: string, fileName: string, needsSampleTime: boolean, controls: Controls}} Setup
+ * @typedef {{run: string, name: string, headline: string, fileName: string,
+ *   needsSampleTime: boolean, controls: Controls}} Setup
  * @typedef {{values: Record<string, number?>, switched: number[]}} Changes
  * @typedef {Record<string, {figure: number?, remark: string, tone: string} | undefined>} Limits
- * @typedef {{j: number?, k: number[][]?, pinnedK: number[][]?, terms: string, limits: Limits, verdict: string, cards: string}} Design
+ * @typedef {{j: number?, k: number[][]?, pinnedK: number[][]?, terms: string,
+ *   limits: Limits, verdict: string, cards: string}} Design
  * @typedef {{error?: string, progress?: string, fraction?: number?, design?: Design, notices?: string[]}} Line
  */
 
