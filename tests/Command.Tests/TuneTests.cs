@@ -136,10 +136,11 @@ public sealed class TuneTests : Workspace
     }
 
     [Fact]
-    public async Task A_controller_is_saved_in_each_format_and_its_code_needs_a_step_at_which_it_is_stable()
+    public async Task A_controller_is_saved_in_each_format_and_its_code_needs_a_sample_time()
     {
         await using var tune = await HostAsync(PathOf("pi.json"), new() { Starts = 2 });
-        double j = (await tune.DesignAsync(Unchanged)).Number("j");
+        JsonNode design = await tune.DesignAsync(Unchanged);
+        double j = design.Number("j");
         async Task<string> RefusalAsync(double shown, double? step) =>
             (await tune.AskAsync(UnprocessableEntity, "controller", Unchanged, ("name", "gain.h"), ("j", shown), ("sampleTime", step)))
                 .Text("error");
@@ -155,7 +156,7 @@ public sealed class TuneTests : Workspace
             await tune.SaveAsync("controller", name, Unchanged, ("j", j), ("sampleTime", 0.5));
             var gain = GainFiles.Read(
                 PathOf(name), ProblemFiles.ReadWithSources(PathOf("pi.json"), new()).Entry.Problem!, new());
-            Assert.Equal((double)(await tune.DesignAsync(Unchanged))["k"]![0]![1]!, gain[0, 1]);
+            Assert.Equal((double)design["k"]![0]![1]!, gain[0, 1]);
         }
         await tune.SaveAsync("controller", "gain.html", Unchanged, ("j", j));
         Assert.Contains("<h3>Step responses</h3>", Read("gain.html"));
