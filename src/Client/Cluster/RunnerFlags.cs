@@ -28,8 +28,8 @@ internal sealed class RunnerFlags
         (false, _, true) => throw new CommandException("--detach needs --cluster, since the job has to outlive this command."),
         (true, _, true) => DetachAsync(parsed, job, output),
         (true, _, _) => RunOnClusterAsync(parsed, job, output),
-        (_, true, _) => JobOutput.RunAsync(job, RunInProcess, output),
-        _ => RunEmbeddedAsync(job, output),
+        (_, false, _) when Caller.Current is null => RunEmbeddedAsync(job, output),
+        _ => JobOutput.RunAsync(job, RunInProcess, output),
     };
 
     private static Task RunInProcess(Job job, Action<JobRow> onRow, Action<JobProgress> onProgress, CancellationToken stop)

@@ -13,7 +13,17 @@ internal sealed class Interrupt : IDisposable
     private readonly PosixSignalRegistration[] _registrations;
     private long _signalledAt;
 
-    public Interrupt() => _registrations = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+    // A client sends its user's Ctrl-C as a message, and a signal to its process means that the process is to end.
+    public Interrupt()
+    {
+        Caller.Current?.OnStop(() =>
+        {
+            Code = ExitCode.Interrupted;
+            Stop();
+        });
+        _registrations = Caller.Current is not null ? []
+            : [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+    }
 
     public CancellationToken Token => _stop.Token;
 

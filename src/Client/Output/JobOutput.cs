@@ -28,8 +28,10 @@ internal sealed class JobOutput : IDisposable
         _study = job.Study();
         _marker = _study.Marker();
         _files = new OutputFiles(job, settings);
-        _terminal = settings.Json ? new JsonSink(StandardStreams.OpenOutput()) : new ScreenSink(view);
-        _progress = StandardStreams.ErrorIsTerminal ? new ProgressLine(job, _gate) : null;
+        _terminal = !settings.Json ? new ScreenSink(view)
+            : settings.WithCostMatrix ? new CostMatrixSink(StandardStreams.OpenOutput(), job, _interrupt.Token)
+            : new JsonSink(StandardStreams.OpenOutput());
+        _progress = StandardStreams.ErrorIsTerminal || Caller.Current is not null ? new ProgressLine(job, _gate) : null;
         _printsEachRow = settings.Json || view.ShowsEachRow;
     }
 

@@ -5,6 +5,9 @@ internal sealed record OutputSettings
 {
     public bool Json { get; init; }
 
+    /// <summary>Whether the JSON of a solve also has the S of <c>lqr</c>.</summary>
+    public bool WithCostMatrix { get; init; }
+
     public string? Out { get; init; }
 
     /// <summary>The step at which a header runs a controller that was designed in continuous time.</summary>

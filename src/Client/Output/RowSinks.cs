@@ -1,5 +1,6 @@
 using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Studies;
+using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 
 namespace Gainsmith.Client.Output;
@@ -20,6 +21,20 @@ internal sealed class JsonSink(Stream stream, bool asArray = false) : IRowSink
     {
         if (asArray)
             stream.Write(_started ? "]\n"u8 : "[]\n"u8);
+    }
+
+    public void Dispose() => _lines.Dispose();
+}
+
+/// <summary>A line of JSON per row of a solve, with its <see cref="CostMatrix"/>.</summary>
+internal sealed class CostMatrixSink(Stream stream, Job job, CancellationToken stop) : IRowSink
+{
+    private readonly JsonLineWriter _lines = new(stream);
+
+    public void Add(JobRow row)
+    {
+        var cost = job.Entries[row.Index].Problem is { } problem ? CostMatrix.Of(problem, job.DiscretizeStep, row.Result, stop) : null;
+        _lines.Write(json => ResultJson.WriteWithCostMatrix(json, row, cost));
     }
 
     public void Dispose() => _lines.Dispose();

@@ -8,6 +8,7 @@ using Spectre.Console.Rendering;
 namespace Gainsmith.Client.Terminal;
 
 /// <summary>A progress bar on standard error. It appears only once a job has taken a moment, and leaves nothing behind.</summary>
+/// <remarks>A <see cref="Caller"/> gets its figures, and draws them itself.</remarks>
 internal sealed class ProgressLine : IDisposable
 {
     private const int BarWidth = 24;
@@ -60,6 +61,17 @@ internal sealed class ProgressLine : IDisposable
             if (_ended)
                 return;
             var progress = _progress;
+            if (Caller.Current is { } caller)
+            {
+                caller.Send("progress", json =>
+                {
+                    json.WriteStartObject();
+                    json.WriteNumber("fraction", Math.Clamp(progress?.Fraction ?? 0, 0, 1));
+                    json.WriteString("text", Caption(progress));
+                    json.WriteEndObject();
+                });
+                return;
+            }
             StandardStreams.WriteError("\r" + (_bar ??= new Bar()).Render(progress?.Fraction ?? 0, Caption(progress)) + ToEndOfLine);
             _drawn = true;
         }

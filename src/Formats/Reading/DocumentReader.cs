@@ -28,7 +28,9 @@ internal sealed partial class DocumentReader(Budget budget, ReadOptions options)
 
     public Value Read(string path)
     {
-        if (!Directory.Exists(path))
+        if (Attachments.Problem(path, budget) is { } attached)
+            return attached;
+        if (Attachments.Has(path) || !Directory.Exists(path))
             return Parse(InputFile.Read(path), InputFile.PlaceOf(path));
         RefuseLine(new(path));
         return new FolderNeighbours().Open(MatrixFolder.Read(path, budget, options));

@@ -166,14 +166,20 @@ internal static class ResultJson
         { "message", "What went wrong or needs care, and what to change.", TextOrNull, row => row.Result.Message },
     };
 
-    public static Shape<JobRow> Row { get; } = Object(new FieldTable<JobRow>
+    private static readonly FieldTable<JobRow> RowFields = new()
     {
         Head,
         { "status", "How the search ended.", Word<Status>(Spelling.Of), row => row.Result.Status },
         Gain, Study, Loop, Search, Message,
-    });
+    };
+
+    public static Shape<JobRow> Row { get; } = Object(RowFields);
 
     public static void Write(Utf8JsonWriter json, JobRow row) => Row.Write(json, row);
+
+    public static void WriteWithCostMatrix(Utf8JsonWriter json, JobRow row, Matrix<double>? cost) =>
+        Object(new FieldTable<JobRow> { RowFields, { "S", "The cost of K from each state.", OrNull(Matrix), _ => cost } })
+            .Write(json, row);
 
     /// <summary>Writes the verdict on a given gain, which has the fields of a result but for those of the search.</summary>
     public static void WriteCheck(

@@ -16,6 +16,8 @@ internal static class InputFile
     {
         if (path == StandardInput)
             return Piped.Value;
+        if (Attachments.Text(path) is { } attached)
+            return new(attached);
         using var stream = Open(path);
         return ReadAll(stream, PlaceOf(path));
     });
