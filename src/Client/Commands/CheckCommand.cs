@@ -50,6 +50,7 @@ internal sealed class CheckCommand
             using var lines = new JsonLineWriter(StandardStreams.OpenOutput());
             bool? stable = valid ? report.Stable : null;
             lines.Write(json => ResultJson.WriteCheck(json, report.Result, verdict, stable, report.Violations, steps, margins));
+            Caller.Current?.Caution(report.Result);
         }
         else if (valid)
         {

@@ -119,6 +119,7 @@ internal sealed class JobOutput : IDisposable
             if (refused || (StandardStreams.OutputIsTerminal && _printsEachRow))
                 _progress?.Erase();
             _terminal.Add(row);
+            Caller.Current?.Caution(row.Result);
             if (refused)
                 StandardStreams.Notice(row.Result.Message ?? "");
             _files.Add(row);

@@ -1,5 +1,8 @@
 using System.Buffers;
 using System.Text.Json;
+using Gainsmith.Formats.Results;
+using Gainsmith.Numerics;
+using Gainsmith.Numerics.Results;
 
 namespace Gainsmith.Client.Terminal;
 
@@ -7,6 +10,7 @@ namespace Gainsmith.Client.Terminal;
 internal sealed class Caller(Stream events)
 {
     private readonly Lock _gate = new();
+    private readonly HashSet<string> _cautions = [];
     private Action? _stop;
     private bool _finished;
 
@@ -32,6 +36,13 @@ internal sealed class Caller(Stream events)
     }
 
     public void Send(string name, string text) => Send(name, json => json.WriteStringValue(text));
+
+    /// <summary>A script never looks at the notes, so each one that matters is a notice too, once.</summary>
+    public void Caution(Result result)
+    {
+        foreach (string note in result.Notes.Where(note => GainResults.IsCaution(note) && _cautions.Add(note)))
+            Send("notice", Display.Harmless($"{result.Name}: {note}"));
+    }
 
     /// <summary>Says how to stop the job that has begun.</summary>
     public void OnStop(Action stop) => Volatile.Write(ref _stop, stop);

@@ -14,6 +14,8 @@ internal static class SampledLook
     /// <summary>An entry of B is about the step times a rate, so it is below this.</summary>
     private const double Small = 0.5;
 
+    public const string Advice = "If it is sampled, Ts is missing and this gain is wrong: give Ts in seconds.";
+
     /// <summary>The warning for a checked model in continuous time; null if it looks continuous.</summary>
     public static string? Warning(Model model)
     {
@@ -23,7 +25,7 @@ internal static class SampledLook
             : LooksSampled(model.A!, model.B!.ForAll(entry => Math.Abs(entry) < Small));
         return !looksSampled ? null
             : $"{(model.Den is null ? "A" : "den")} looks sampled: its poles lie near +1. But there is no sample time, so the plant was taken as "
-                + "continuous and unstable. If it is sampled, Ts is missing and this gain is wrong: give Ts in seconds.";
+                + $"continuous and unstable. {Advice}";
     }
 
     private static bool LooksSampled(Matrix<double> a, bool hasSmallInputs)

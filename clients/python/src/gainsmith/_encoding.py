@@ -28,7 +28,8 @@ def encode(value: Any, key: str) -> Any:
         return [encode(item, key) for item in value]
     if hasattr(value, "__array__") and _holds_more_than_numbers(array := np.asarray(value)):
         return encode(array.tolist(), key)
-    return _packed(as_array(value, key))
+    array = as_array(value, key)
+    return float(array) if array.ndim == 0 and math.isfinite(array) else _packed(array)
 
 
 def as_array(value: Any, key: str) -> Array:

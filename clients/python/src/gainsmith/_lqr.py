@@ -77,10 +77,8 @@ def _regulator(
     result = results[0]
     if result.fields["S"] is None:
         raise GainsmithError("S cannot be computed for this plant. solve gives the gain without it.", results)
-
-    # The caller sees no result, so all that needs care has to be a warning.
-    for remark in result.notes if result.status == "converged" else [result.verdict, *result.notes]:
-        warn(remark)
+    if result.status != "converged":
+        warn(result.verdict)
     return gain, np.array(result.fields["S"], dtype=float), result.poles
 
 

@@ -109,17 +109,13 @@ class Process:
         # A thread reads, since Ctrl-C in the middle of a read would lose a line.
         threading.Thread(target=self._listen, args=(answer, ended), name="gainsmith", daemon=True).start()
 
-        def wait() -> None:
+        try:
             while not answer.ended:
                 if not ended.acquire(timeout=_PROGRESS_SECONDS) and answer.progress is not None:
                     show(answer.progress)
-
-        try:
-            wait()
         except KeyboardInterrupt:
             answer.interrupted = True
-            self._send(b'"cancel"')
-            wait()
+            self._cancel(answer, ended)
         return answer
 
     def last_words(self) -> str:
@@ -137,6 +133,17 @@ class Process:
         for stream in (self._input, self._output, self._errors):
             stream.close()
         self._child.poll()
+
+    def _cancel(self, answer: Answer, ended: threading.Lock) -> None:
+        try:
+            self._send(b'"cancel"')
+
+            # On Windows, Ctrl-C cannot break a wait without end.
+            while not answer.ended:
+                ended.acquire(timeout=_PROGRESS_SECONDS)
+        except KeyboardInterrupt:
+            self._child.kill()
+            raise
 
     def _end(self) -> int:
         self._input.close()

@@ -22,7 +22,8 @@ class System(NamedTuple):
 
 
 def is_system(value: object) -> bool:
-    return isinstance(value, System) or _is(value, "control", "InputOutputSystem") or _is_of_scipy(value)
+    is_of_control = _is(value, "control", "LTI") or _is(value, "control", "InputOutputSystem")
+    return isinstance(value, System) or is_of_control or _is_of_scipy(value)
 
 
 def system_of(plant: Any) -> System:
