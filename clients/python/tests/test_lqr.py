@@ -89,6 +89,17 @@ def test_cost_matrix_and_poles_are_those_of_the_slowest_model():
     assert cost[0, 0] == pytest.approx((1 + gain[0, 0] ** 2) / (2 * (gain[0, 0] - 3)))
 
 
+def test_cost_matrix_of_a_large_plant_is_that_of_all_its_states():
+    size = 300
+    a = 100 * (np.eye(size, k=-1) - 2 * np.eye(size) + np.eye(size, k=1))
+    b, c = np.eye(size, 1), np.eye(size)[[5, 50]]
+    gain, cost, poles = gainsmith.lqr(a, b, 1, 1, C=c)
+
+    assert len(poles) == size
+    expected = scipy.linalg.solve_continuous_lyapunov((a - b @ gain @ c).T, -np.eye(size) - c.T @ gain.T @ gain @ c)
+    assert_allclose(cost, expected, rtol=0, atol=1e-9 * expected.max())
+
+
 def test_no_gain_is_an_error():
     with pytest.raises(gainsmith.NoGainError, match="infeasible") as raised:
         gainsmith.lqr([[2, 0], [0, -1]], [[0], [1]], 1, 1)

@@ -1,5 +1,6 @@
 using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Studies;
+using Gainsmith.Numerics;
 using Gainsmith.Numerics.Results;
 using Gainsmith.Numerics.Studies;
 
@@ -27,14 +28,22 @@ internal sealed class JsonSink(Stream stream, bool asArray = false) : IRowSink
 }
 
 /// <summary>A line of JSON per row of a solve, with its <see cref="CostMatrix"/>.</summary>
+/// <remarks>That takes as long as a search step or more, so it waits until the runner no longer holds its locks.</remarks>
 internal sealed class CostMatrixSink(Stream stream, Job job, CancellationToken stop) : IRowSink
 {
     private readonly JsonLineWriter _lines = new(stream);
+    private readonly List<JobRow> _rows = [];
 
-    public void Add(JobRow row)
+    public void Add(JobRow row) => _rows.Add(row);
+
+    public void Finish()
     {
-        var cost = job.Entries[row.Index].Problem is { } problem ? CostMatrix.Of(problem, job.DiscretizeStep, row.Result, stop) : null;
-        _lines.Write(json => ResultJson.WriteWithCostMatrix(json, row, cost));
+        foreach (JobRow row in _rows)
+        {
+            Problem? problem = job.Entries[row.Index].Problem;
+            var cost = problem is null ? null : CostMatrix.Of(problem, job.DiscretizeStep, row.Result, stop);
+            _lines.Write(json => ResultJson.WriteWithCostMatrix(json, row, cost));
+        }
     }
 
     public void Dispose() => _lines.Dispose();

@@ -15,7 +15,8 @@ internal sealed class RequestFile(string path, int client) : IDisposable
     /// <summary>Waits for more bytes; 0 at the end.</summary>
     public int Read(byte[] block)
     {
-        while (File.Exists(path) && ClientLives())
+        // Its name is the full path, which holds while a request changes the folder.
+        while (File.Exists(_file.Name) && ClientLives())
         {
             if (_file.Read(block) is > 0 and var count)
                 return count;

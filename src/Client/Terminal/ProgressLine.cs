@@ -28,7 +28,8 @@ internal sealed class ProgressLine : IDisposable
     {
         _job = job;
         _gate = gate;
-        _timer = new Timer(_ => Draw(), null, 300, 100);
+        _timer = new Timer(_ => Draw(), null, Timeout.Infinite, Timeout.Infinite);
+        _timer.Change(300, Timeout.Infinite);
     }
 
     public void Show(JobProgress progress) => _progress = progress;
@@ -60,6 +61,9 @@ internal sealed class ProgressLine : IDisposable
         {
             if (_ended)
                 return;
+
+            // One tick at a time: those of a periodic timer would use up the thread pool while another holds the gate.
+            _timer.Change(100, Timeout.Infinite);
             var progress = _progress;
             if (Caller.Current is { } caller)
             {

@@ -76,11 +76,15 @@ def _is_whole(plant: object) -> bool:
     return is_system(plant) or is_path(plant) or isinstance(plant, Mapping)
 
 
+def _is_vector(value: Any) -> bool:
+    return all(map(np.isscalar, value)) if isinstance(value, list | tuple) else np.ndim(value) == 1
+
+
 def _one(plant: tuple[Any, ...]) -> dict[str, Any]:
     """More arguments could be C and D or Q and R, and two vectors could be num and den."""
     if len(plant) < 2:
         return {"problem": plant[0] if plant else {}}
-    if len(plant) > 2 or _is_whole(plant[0]) or np.ndim(plant[0]) == 1:
+    if len(plant) > 2 or _is_whole(plant[0]) or _is_vector(plant[0]):
         raise TypeError("Give one plant, or the matrices A and B. Name all else, as in Q=Q, C=C or num=num, den=den.")
     return {"problem": {"A": plant[0], "B": plant[1]}}
 
