@@ -50,7 +50,8 @@ public sealed class PipeTests : Workspace
     [Fact]
     public void Another_protocol_is_refused() => Run("pipe 2").IsRefusal("protocol 1");
 
-    private static IEnumerable<JsonNode> Named(JsonNode[] events, string name) => events.Select(line => line[name]).OfType<JsonNode>();
+    private static IEnumerable<JsonNode> Named(JsonNode[] events, string name) =>
+        events.Select(line => line[name]).OfType<JsonNode>();
 
     private static void AwaitEvent(Running running, string name)
     {

@@ -68,7 +68,8 @@ elseif iscell(value) && (isvector(value) || isempty(value))
 elseif (isnumeric(value) || islogical(value)) && ismatrix(value)
     text = matrixText(value, name);
 else
-    error('gainsmith:invalid', '%s is a %s of the size %s, which no key takes.', name, class(value), mat2str(size(value)));
+    error('gainsmith:invalid', '%s is a %s of the size %s, which no key takes.', ...
+        name, class(value), mat2str(size(value)));
 end
 end
 

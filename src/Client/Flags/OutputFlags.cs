@@ -36,7 +36,8 @@ internal sealed class OutputFlags
     {
         not null when parsed.GetValue(_out)?.EndsWith(".h", StringComparison.OrdinalIgnoreCase) != true =>
             throw new CommandException(
-                "--sample-time is the step of the code that --out FILE.h writes. To design for a sample time, give --discretize. "
+                "--sample-time is the step of the code that --out FILE.h writes. "
+                + "To design for a sample time, give --discretize. "
                 + "The step of a plant that is sampled already is the key sampleTime."),
         var step => step,
     };

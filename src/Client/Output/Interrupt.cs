@@ -22,7 +22,8 @@ internal sealed class Interrupt : IDisposable
             Stop();
         });
         _registrations = Caller.Current is not null ? []
-            : [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+            : [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+                PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
     }
 
     public CancellationToken Token => _stop.Token;

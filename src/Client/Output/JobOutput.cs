@@ -31,7 +31,7 @@ internal sealed class JobOutput : IDisposable
         _terminal = !settings.Json ? new ScreenSink(view)
             : settings.WithCostMatrix ? new CostMatrixSink(StandardStreams.OpenOutput(), job, _interrupt.Token)
             : new JsonSink(StandardStreams.OpenOutput());
-        _progress = StandardStreams.ErrorIsTerminal || Caller.Current is not null ? new ProgressLine(job, _gate) : null;
+        _progress = StandardStreams.ErrorIsTerminal || Caller.Current is not null ? new(job, _gate) : null;
         _printsEachRow = settings.Json || view.ShowsEachRow;
     }
 

@@ -28,7 +28,7 @@ internal sealed class JsonSink(Stream stream, bool asArray = false) : IRowSink
 }
 
 /// <summary>A line of JSON per row of a solve, with its <see cref="CostMatrix"/>.</summary>
-/// <remarks>That takes as long as a search step or more, so it waits until the runner no longer holds its locks.</remarks>
+/// <remarks>That can take seconds, so it waits until the runner no longer holds its locks.</remarks>
 internal sealed class CostMatrixSink(Stream stream, Job job, CancellationToken stop) : IRowSink
 {
     private readonly JsonLineWriter _lines = new(stream);

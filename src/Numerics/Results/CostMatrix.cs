@@ -26,7 +26,7 @@ internal static class CostMatrix
         try
         {
             Matrix<double>? whole = result.Controller is { } law
-                ? OfLoop(Measuring(plant, law), Matrix<double>.Build.DenseIdentity(plant.Inputs).ToRowMajorArray(), stop)
+                ? WithController(plant, law, stop)
                 : OfLoop(plant, CompiledProblem.FromUser(problem, result.K), stop);
             return whole?.SubMatrix(0, states, 0, states);
         }
@@ -36,8 +36,11 @@ internal static class CostMatrix
         }
     }
 
-    /// <summary>The plant whose outputs are those of the controller, so that the gain I closes the loop.</summary>
-    private static Plant Measuring(Plant plant, TunedController law) => OutputFilter.Apply(plant, new(law.A, law.B, law.C, law.D));
+    /// <summary>With the controller behind the outputs of the plant, the gain I closes the loop.</summary>
+    private static Matrix<double>? WithController(Plant plant, TunedController law, CancellationToken stop) => OfLoop(
+        OutputFilter.Apply(plant, new(law.A, law.B, law.C, law.D)),
+        Matrix<double>.Build.DenseIdentity(plant.Inputs).ToRowMajorArray(),
+        stop);
 
     private static Matrix<double>? OfLoop(Plant plant, double[] k, CancellationToken stop)
     {

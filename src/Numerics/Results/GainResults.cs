@@ -18,7 +18,8 @@ internal static class GainResults
         + "Put the lag of the sensor or the actuator into the plant, or bound K, before you use it.";
 
     /// <summary>Whether a note says that a gain may fail on the real plant, whatever its status.</summary>
-    public static bool IsCaution(string note) => note == AlgebraicLoop || note.EndsWith(SampledLook.Advice, StringComparison.Ordinal);
+    public static bool IsCaution(string note) =>
+        note == AlgebraicLoop || note.EndsWith(SampledLook.Advice, StringComparison.Ordinal);
 
     /// <summary>A result with what every result of the problem has.</summary>
     public static Result Blank(CompiledProblem problem) => new()

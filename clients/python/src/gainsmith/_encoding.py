@@ -41,7 +41,7 @@ def as_array(value: Any, key: str) -> Array:
         if array.dtype.kind == "O":
             array = array.astype(complex)
     except (TypeError, ValueError, OverflowError) as fault:
-        raise InvalidProblemError(f"{key} must hold numbers, but has a {type(value).__name__}.") from fault
+        raise InvalidProblemError(f"{key} must hold numbers, not this {type(value).__name__}.") from fault
     if array.ndim > 2:
         raise InvalidProblemError(f"{key} has {array.ndim} dimensions, but a matrix has two.")
     if array.size == 0:
