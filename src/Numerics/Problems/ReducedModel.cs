@@ -123,7 +123,7 @@ internal sealed class ReducedModel
         long most = (long)MostFillPerState * n;
         bool IsSparse(Matrix<double>? matrix) => matrix is null || !SparseMatrices.Entries(matrix).Skip((int)most / 2).Any();
         return n >= SmallestSparse && IsSparse(model.A) && IsSparse(model.E) && new SparsePencil(model.A, model.E) is var pencil
-            && pencil.Fill(most) <= most ? pencil : null;
+            && pencil.Ordering.Fill(most) <= most ? pencil : null;
     }
 
     /// <summary>What Q does to columns; null where the states have no weight of their own.</summary>

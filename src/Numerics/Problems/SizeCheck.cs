@@ -45,7 +45,7 @@ internal static class SizeCheck
         if (needed > 1e8 && GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is var available && needed > available)
         {
             throw new InvalidProblemException(
-                $"The problem needs about {Gigabytes(needed)} of memory on {Count(threads, "thread")}, but there are only {Gigabytes(available)}.")
+                $"The problem needs at least {Gigabytes(needed)} of memory on {Count(threads, "thread")}, but there are only {Gigabytes(available)}.")
             {
                 FlagAdvice = threads > 1 ? "Try fewer --threads." : null,
             };

@@ -50,7 +50,7 @@ internal sealed record SparseProblem(SparseLoop[] Loops, ReducedProblem Reduced)
         return [.. Keys.ModelsOf(problem).Select(model =>
         {
             var pencil = new SparsePencil(model.A!, model.E);
-            needed += BytesPerFill * pencil.Fill((long)(available / BytesPerFill))
+            needed += BytesPerFill * pencil.Ordering.Fill((long)(available / BytesPerFill))
                 + sizeof(double) * pencil.Size * (Columns + ColumnsPerSignal * Signals(Sizes.Of(model)));
             SizeCheck.RequireMemory(needed, threads: 1);
             return pencil;

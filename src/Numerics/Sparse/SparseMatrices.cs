@@ -1,6 +1,7 @@
 using CSparse.Storage;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Storage;
+using Entry = (int Row, int Column, double Value);
 
 namespace Gainsmith.Numerics.Sparse;
 
@@ -15,17 +16,17 @@ internal static class SparseMatrices
         matrix is { Storage.IsDense: false, RowCount: > LargestDense } && matrix.RowCount == matrix.ColumnCount;
 
     /// <summary>The non-zero entries.</summary>
-    public static IEnumerable<(int Row, int Column, double Value)> Entries(Matrix<double> matrix) =>
+    public static IEnumerable<Entry> Entries(Matrix<double> matrix) =>
         matrix.EnumerateIndexed(Zeros.AllowSkip).Where(entry => entry.Item3 != 0);
 
     /// <summary>Entries in one place add up, in the order given.</summary>
-    public static Matrix<double> Of(int rows, int columns, IEnumerable<(int Row, int Column, double Value)> entries)
+    public static Matrix<double> Of(int rows, int columns, IEnumerable<Entry> entries)
     {
-        var sorted = entries.OrderBy(entry => (long)entry.Row * columns + entry.Column).ToList();
+        var sorted = Sorted(Sorted([.. entries], columns, entry => entry.Column), rows, entry => entry.Row);
         int[] starts = new int[rows + 1];
         List<int> places = [];
         List<double> values = [];
-        for (int at = 0; at < sorted.Count; at++)
+        for (int at = 0; at < sorted.Length; at++)
         {
             var (row, column, value) = sorted[at];
             if (at > 0 && (sorted[at - 1].Row, sorted[at - 1].Column) == (row, column))
@@ -47,4 +48,18 @@ internal static class SparseMatrices
     public static CompressedColumnStorage<double> ByColumns(Matrix<double>? matrix, int n) => matrix is null
         ? CompressedColumnStorage<double>.CreateIdentity(n)
         : CompressedColumnStorage<double>.OfIndexed(n, n, Entries(matrix));
+
+    /// <summary>A counting sort, which keeps the order of equal keys.</summary>
+    private static Entry[] Sorted(Entry[] entries, int keys, Func<Entry, int> keyOf)
+    {
+        int[] next = new int[keys + 1];
+        foreach (Entry entry in entries)
+            next[keyOf(entry) + 1]++;
+        for (int key = 0; key < keys; key++)
+            next[key + 1] += next[key];
+        var sorted = new Entry[entries.Length];
+        foreach (Entry entry in entries)
+            sorted[next[keyOf(entry)]++] = entry;
+        return sorted;
+    }
 }

@@ -1,7 +1,6 @@
 using System.Numerics;
 using CSparse;
 using CSparse.Factorization;
-using CSparse.Ordering;
 using CSparse.Storage;
 using Gainsmith.Numerics.Dense;
 using ComplexLU = CSparse.Complex.Factorization.SparseLU;
@@ -15,8 +14,7 @@ internal sealed class SparsePencil : IPencil
     /// <summary>A diagonal entry of this share of its column's largest is the pivot, which keeps the fill as predicted.</summary>
     private const double PivotShare = 1e-3;
 
-    private readonly CompressedColumnStorage<double> _a, _e, _pattern;
-    private readonly int[] _order;
+    private readonly CompressedColumnStorage<double> _a, _e;
     private readonly Dictionary<double, RealLU> _real = [];
     private (Complex S, ComplexLU Factors)? _complex;
 
@@ -24,14 +22,15 @@ internal sealed class SparsePencil : IPencil
     {
         Size = a.RowCount;
         (_a, _e) = (SparseMatrices.ByColumns(a, Size), SparseMatrices.ByColumns(e, Size));
-        _pattern = _a.Add(_e);
-        _order = AMD.Generate(_pattern, ColumnOrdering.MinimumDegreeAtPlusA);
+        Ordering = new FillOrdering(_a.Add(_e));
         Rate = _a.L1Norm() / _e.L1Norm();
     }
 
     public int Size { get; }
 
     public double Rate { get; }
+
+    public FillOrdering Ordering { get; }
 
     /// <summary>Aᵀ and Eᵀ, on the same factors.</summary>
     public IPencil Transposed => new Transpose(this);
@@ -56,25 +55,6 @@ internal sealed class SparsePencil : IPencil
         {
             return false;
         }
-    }
-
-    /// <summary>The entries of one triangular factor, counted no further than a limit.</summary>
-    /// <remarks>Row k of that factor is the union of the paths up the elimination tree from its entries (Liu, 1990).</remarks>
-    public long Fill(long limit)
-    {
-        CompressedColumnStorage<double> both = _pattern.Add(_pattern.Transpose());
-        int[] place = Permutation.Invert(_order[..Size]), parent = new int[Size], visitor = new int[Size];
-        long count = Size;
-        for (int k = 0; k < Size && count <= limit; k++)
-        {
-            (parent[k], visitor[k]) = (-1, k);
-            for (int at = both.ColumnPointers[_order[k]]; at < both.ColumnPointers[_order[k] + 1]; at++)
-            {
-                for (int i = place[both.RowIndices[at]]; i < k && visitor[i] != k; i = parent[i], count++)
-                    (visitor[i], parent[i]) = (k, parent[i] < 0 ? k : parent[i]);
-            }
-        }
-        return count;
     }
 
     private static double[] Times(CompressedColumnStorage<double> matrix, double[] x, bool transposed)
@@ -118,7 +98,7 @@ internal sealed class SparsePencil : IPencil
         if (s.Imaginary == 0)
         {
             if (!_real.TryGetValue(s.Real, out RealLU? factors))
-                _real[s.Real] = factors = Factor(() => RealLU.Create(Sum(1, -s.Real), _order, PivotShare, new Poll(stop)));
+                _real[s.Real] = factors = Factor(() => RealLU.Create(Sum(1, -s.Real), Ordering.Order, PivotShare, new Poll(stop)));
             return new(Solved(factors, b, transposed));
         }
         if (_complex?.S != s)
@@ -126,7 +106,7 @@ internal sealed class SparsePencil : IPencil
             CompressedColumnStorage<double> real = Sum(1, -s.Real), imaginary = Sum(0, -s.Imaginary);
             Complex[] values = [.. real.Values.Zip(imaginary.Values, (re, im) => new Complex(re, im))];
             var shifted = new CSparse.Complex.SparseMatrix(Size, Size, values, real.RowIndices, real.ColumnPointers);
-            _complex = (s, Factor(() => ComplexLU.Create(shifted, _order, PivotShare, new Poll(stop))));
+            _complex = (s, Factor(() => ComplexLU.Create(shifted, Ordering.Order, PivotShare, new Poll(stop))));
         }
 
         // The library's transpose also conjugates.

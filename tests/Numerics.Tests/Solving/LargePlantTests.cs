@@ -205,8 +205,20 @@ public sealed class LargePlantTests
     {
         Matrix<double> path = Matrix<double>.Build.Dense(50, 50, (i, j) => Math.Abs(i - j) <= 1 ? 1 : 0);
 
-        Assert.Equal(99, new SparsePencil(path, null).Fill(long.MaxValue));
-        Assert.Equal(50 * 51 / 2, new SparsePencil(Filled(50, 50, 1), null).Fill(long.MaxValue));
+        Assert.Equal(99, new SparsePencil(path, null).Ordering.Fill(long.MaxValue));
+        Assert.Equal(50 * 51 / 2, new SparsePencil(Filled(50, 50, 1), null).Ordering.Fill(long.MaxValue));
+    }
+
+    /// <summary>Each state couples to all within 20 places, which leaves no room for any fill.</summary>
+    [Fact]
+    public void Fill_passes_a_limit_only_where_the_whole_does()
+    {
+        var band = new SparsePencil(Matrix<double>.Build.Dense(2000, 2000, (i, j) => Math.Abs(i - j) <= 20 ? 1 : 0), null);
+        const long Entries = 2000 * 21 - 20 * 21 / 2;
+
+        Assert.Equal(Entries, band.Ordering.Fill(Entries));
+        Assert.Equal(Entries, band.Ordering.Fill(Entries - 1));
+        Assert.InRange(band.Ordering.Fill(3000), 3001, Entries);
     }
 
     [Fact]
