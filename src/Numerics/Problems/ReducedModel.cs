@@ -25,6 +25,7 @@ internal sealed class ReducedModel
     private const int MostSteps = 200;
 
     private readonly Model _projected;
+    private readonly double[] _hankel;
 
     private ReducedModel(Model model, IGramians gramians, Func<double[], double[]> timesA, int mostStates, CancellationToken stop)
     {
@@ -39,9 +40,7 @@ internal sealed class ReducedModel
         Signals outputs = model.C1?.RowCount <= most
             ? new([.. c, .. model.C1.ToRowArrays()], null)
             : new([.. c, .. model.N?.ToColumnArrays() ?? []], q);
-        Bases = BalancedBases.Of(gramians, inputs, outputs, mostStates, stop);
-
-        var (v, w, _) = Bases;
+        (var v, var w, _hankel) = BalancedBases.Of(gramians, inputs, outputs, mostStates, stop);
         _projected = model with
         {
             States = null,
@@ -56,8 +55,6 @@ internal sealed class ReducedModel
             X0 = model.B1 is null && drive is not null ? Tall.Inner(w, drive(w)) : null,
         };
     }
-
-    private BalancedBases Bases { get; }
 
     /// <summary>The highest order at hand.</summary>
     public int MostStates => _projected.A!.RowCount;
@@ -88,7 +85,7 @@ internal sealed class ReducedModel
     }
 
     /// <summary>The least order that leaves out no more than a share of the first Hankel singular value.</summary>
-    public int OrderWithin(double share) => Bases.OrderWithin(share);
+    public int OrderWithin(double share) => _hankel.Count(value => value > share * _hankel[0]);
 
     /// <summary>The model with so many states.</summary>
     public Model OfOrder(int order)

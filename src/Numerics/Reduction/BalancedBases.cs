@@ -23,9 +23,6 @@ internal sealed record BalancedBases(double[][] V, double[][] W, double[] Hankel
     /// <summary>Of the roots that are balanced, of those that choose the part of a weight, and of one that only shows sizes.</summary>
     private const double Tolerance = 1e-8, WeightTolerance = 1e-5, RoughTolerance = 1e-2;
 
-    /// <summary>The least order that leaves out no more than a share of the first Hankel singular value.</summary>
-    public int OrderWithin(double share) => Hankel.Count(value => value > share * Hankel[0]);
-
     /// <param name="gramians">Those of the plant.</param>
     /// <param name="inputs">How the states are driven.</param>
     /// <param name="outputs">How they are read.</param>

@@ -1,3 +1,4 @@
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Starts;
@@ -22,7 +23,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
     private const int MostStaticEvaluations = 30_000;
 
     private readonly Stack<StartRunner> _idle = [];
-    private readonly Lock _turn = new();
+    private readonly Turn _turn = new();
     private Regulators? _regulators;
 
     /// <summary>The starts that the default search runs, whatever they cost.</summary>
@@ -174,21 +175,7 @@ internal sealed class SearchWorker(Formulation problem, SolveOptions options)
         return result;
     }
 
-    private Regulators Prepared(CancellationToken stop)
-    {
-        if (_regulators is { } known)
-            return known;
-        while (!_turn.TryEnter(50))
-            stop.ThrowIfCancellationRequested();
-        try
-        {
-            return _regulators ??= Prepare(stop);
-        }
-        finally
-        {
-            _turn.Exit();
-        }
-    }
+    private Regulators Prepared(CancellationToken stop) => _regulators ?? _turn.Take(() => _regulators ??= Prepare(stop), stop);
 
     private Regulators Prepare(CancellationToken stop)
     {

@@ -52,7 +52,7 @@ internal sealed class FullPlantNewton(Formulation full, Formulation model)
             double[] k = full.Gains.ToGain(z);
             double length = Accuracy.GainChange(k, change, floor: 0);
             Vectors.AddScaled(k, 1, change);
-            full.Gains.Confine(z = full.Gains.Nearest(k));
+            z = full.Gains.Nearest(k);
             observer?.Stepped(history[^1].GradientNorm, 1, newton.WasIndefinite);
             return length;
         }

@@ -1,4 +1,5 @@
 using Gainsmith.Numerics.Analysis;
+using Gainsmith.Numerics.Dense;
 using Gainsmith.Numerics.Descent;
 using Gainsmith.Numerics.Formulations;
 using Gainsmith.Numerics.Goals;
@@ -58,7 +59,7 @@ internal sealed class ModelLadder
     private readonly double? _holdStep;
     private readonly SolveOptions _options;
     private readonly CompiledProblem _sketch;
-    private readonly Lock _turn = new();
+    private readonly Turn _turn = new();
     private Rung? _top;
     private Rung[]? _models;
 
@@ -209,13 +210,13 @@ internal sealed class ModelLadder
     private void RequireMemoryForThreads() =>
         SizeCheck.Validate(_problem, Math.Min(_options.Threads ?? Environment.ProcessorCount, _options.Starts ?? int.MaxValue));
 
-    private Rung Top(CancellationToken stop) => _top ?? InTurn(
+    private Rung Top(CancellationToken stop) => _top ?? _turn.Take(
         () => _top ??= RungOf(SparseProblem.Is(_problem) ? Compiler.CompileSparse(_problem, _holdStep, stop)
             : Compiler.Compile(_problem, _holdStep)),
         stop);
 
     /// <summary>The coarse and the fine model; none where the plant does not suit.</summary>
-    private Rung[] Models(CancellationToken stop) => _models ?? InTurn(() => _models ??= Reduce(stop), stop);
+    private Rung[] Models(CancellationToken stop) => _models ?? _turn.Take(() => _models ??= Reduce(stop), stop);
 
     private Rung[] Reduce(CancellationToken stop)
     {
@@ -237,19 +238,5 @@ internal sealed class ModelLadder
         RequireMemoryForThreads();
         Top(stop);
         return [];
-    }
-
-    private T InTurn<T>(Func<T> work, CancellationToken stop)
-    {
-        while (!_turn.TryEnter(50))
-            stop.ThrowIfCancellationRequested();
-        try
-        {
-            return work();
-        }
-        finally
-        {
-            _turn.Exit();
-        }
     }
 }
