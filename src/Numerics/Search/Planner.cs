@@ -10,12 +10,19 @@ internal static class Planner
     /// <summary>Of every so many starts, one is a Riccati start.</summary>
     private const int Period = 16;
 
+    /// <summary>Up to this many states, an LMI costs about as much as two descents.</summary>
+    private const int CheapLmiStates = 4;
+
     public static StartPlan Plan(int index, ProblemOutline outline, SolveOptions options, ImmutableArray<Basin> found)
     {
         bool Uses(StartSource source) => options.StartFrom?.Contains(source) ?? true;
         bool given = outline.HasGuess && Uses(StartSource.Given);
         int place = given ? index - 1 : index;
         bool random = Uses(StartSource.Random), riccati = Uses(StartSource.Riccati);
+        bool isPlain = StartBudget.IsSmall(outline) && outline is { Order: 0, IsHinf: false, HasFurtherLimits: false };
+
+        // An LMI helps where stable gains are hard to find. Elsewhere it can wait for a search that has its doubts.
+        int firstLmi = isPlain && !found.IsEmpty && outline.States > CheapLmiStates ? Period + 5 : 5;
 
         // For a fixed order, every other start adds a state to a controller of the order below, and every fourth cuts
         // down an LQG one.
@@ -24,9 +31,11 @@ internal static class Planner
             : grows ? (StartSource.Random, place / 2)
             : outline.Order > 0
                 && random ? (riccati && place % 4 == 1 ? (StartSource.Riccati, place / 4) : (StartSource.Random, place))
-            : Choose(place, Uses(StartSource.Lmi) && outline.LmiFits, riccati, random, outline.States);
+            : Choose(place, Uses(StartSource.Lmi) && outline.LmiFits, riccati, random, outline.States, firstLmi);
         var plan = new StartPlan(index, source, ordinal)
         {
+            // A walk to a stable gain reaches small stable regions more often than a draw, which matters once minima differ.
+            Redraws = isPlain && found.Length <= 1,
             CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7),
             Known = found is [{ Best: { End: StartEnd.Converged, K: { } k, J: { } j } best }, ..]
                 ? new KnownMinimum(k, j) { IsAtWall = best.WallWeight is not null }
@@ -41,6 +50,8 @@ internal static class Planner
         // So are a few more of any plant, once a whole round has found no stable gain.
         int firstRound = StartBudget.FirstRound(outline, options);
         bool isCautious = place < 4 ? !StartBudget.IsSmall(outline) : index >= firstRound && index < firstRound + 4;
+        if (isPlain && !found.IsEmpty && index < firstRound && index % 4 == 3)
+            return plan with { Anchor = found[0].K() };
         if (found.IsEmpty || index < firstRound)
             return plan with { Cautious = found.IsEmpty && isCautious };
 
@@ -51,7 +62,7 @@ internal static class Planner
         return plan with { Anchor = Pick(), Partner = found.Length > 1 ? Pick() : null };
     }
 
-    private static (StartSource Source, int Ordinal) Choose(int place, bool lmi, bool riccati, bool random, int states)
+    private static (StartSource Source, int Ordinal) Choose(int place, bool lmi, bool riccati, bool random, int states, int firstLmi)
     {
         if (!random && (lmi || riccati))
             return lmi && riccati ? (place % 2 == 0 ? StartSource.Riccati : StartSource.Lmi, place / 2) : (lmi ? StartSource.Lmi : StartSource.Riccati, place);
@@ -60,7 +71,7 @@ internal static class Planner
 
         // An LMI costs as much as several descents, the more so the more states it has. After one of each kind, little new comes of it.
         int lmiPeriod = (states <= 10 ? 2 : 4) * Period;
-        return lmi && place % lmiPeriod == 5 && (states <= 10 || place < 2 * lmiPeriod)
+        return lmi && place % lmiPeriod == firstLmi && (states <= 10 || place < 2 * lmiPeriod)
             ? (StartSource.Lmi, place / lmiPeriod) : (StartSource.Random, place);
     }
 }

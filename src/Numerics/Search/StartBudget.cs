@@ -16,15 +16,16 @@ internal static class StartBudget
     private const int Agreement = 16;
 
     /// <summary>
-    /// Where J is more than this many times its bound, or has none, much may be left to win, and twice the starts run.
+    /// The further J is from its bound, the more may be left to win. Beyond these multiples of it, half as many starts
+    /// again must agree, and then twice as many, as they must without a bound.
     /// </summary>
-    private const double FarFromBound = 5;
+    private const double NearBound = 2, FarFromBound = 5;
 
-    /// <summary>
-    /// The least starts where there is no stable gain yet. Several minima take half of that or all, and a quarter
-    /// stable.
-    /// </summary>
+    /// <summary>The least starts where there is no stable gain yet, or several minima and much left to win.</summary>
     private const int Doubt = 256;
+
+    /// <summary>The least starts where there are several minima, but descents are short and little is left to win.</summary>
+    private const int SlightDoubt = 48;
 
     private const int MostStarts = 1024, LargestRound = 2048;
 
@@ -102,18 +103,20 @@ internal static class StartBudget
         if (tally.Basins.IsEmpty)
             return Doubt;
 
-        int care = tally.Basins[0].J() <= FarFromBound * lowerBound ? 1 : 2;
+        double care = (tally.Basins[0].J() / lowerBound) switch { <= NearBound => 1, <= FarFromBound => 1.5, _ => 2 };
 
         // Long descents mean narrow stable regions, where a rare basin is likelier: ask for more starts in proportion.
+        double length = (double)tally.Evaluations / tally.Run;
         if (IsSimple(tally))
-            return tally.Run * care * (int)Math.Clamp(0.3 * tally.Evaluations / tally.Run, Agreement, Doubt / 4) / tally.Stabilized;
+            return (int)(tally.Run * care * (int)Math.Clamp(0.3 * length, Agreement, Doubt / 4) / tally.Stabilized);
 
         // An end that rounding made is no minimum.
         // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
         int latest = tally.Basins.Take(3).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled)
             .Max(basin => basin.FoundAfter);
         int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
-        int doubt = Math.Max(care * Doubt / 2, tally.Run * Doubt / 4 / tally.Stabilized);
+        int usual = care == 2 ? Doubt / 2 : (int)Math.Clamp(2 * length, SlightDoubt, Doubt / 2);
+        int doubt = Math.Max(care == 2 ? Doubt : usual, tally.Run * (usual / 2) / tally.Stabilized);
         return Math.Max(Math.Max(doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 20 * minima));
     }
 

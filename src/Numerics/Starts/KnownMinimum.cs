@@ -21,17 +21,17 @@ internal sealed record KnownMinimum(double[] K, double J)
     public bool Levels(double firstCost, double cost) => firstCost > (1 + 1e-3) * J && cost >= J && cost < (1 + 1e-4) * J;
 
     /// <summary>
-    /// Whether z, with its cost and gradient g, lies in the bowl around this minimum: near it in cost and in every parameter,
-    /// and with the slope of a quadratic, on which <c>gᵀ(z − z*) = 2(J − J*)</c>.
+    /// Whether z, with its cost and gradient g, lies in the bowl around this minimum: near it in every parameter,
+    /// and with about the slope of a quadratic, on which <c>gᵀ(z − z*) = 2(J − J*)</c>.
     /// </summary>
     public bool Attracts(GainSet gains, double[] units, ReadOnlySpan<double> z, double cost, ReadOnlySpan<double> g)
     {
         double excess = cost - J, slope = 0;
-        if (!(excess > 0 && excess < 0.05 * J && IsNear(gains, units, z, 0.3)))
+        if (!(excess > 0 && excess < 3 * J && IsNear(gains, units, z, 0.7)))
             return false;
         for (int i = 0; i < z.Length; i++)
             slope += g[i] * (z[i] - K[gains.EntryOf(i)]);
-        return slope > 1.5 * excess && slope < 2.7 * excess;
+        return slope > 1.2 * excess && slope < 4 * excess;
     }
 
     private bool IsNear(GainSet gains, double[] units, ReadOnlySpan<double> z, double share)

@@ -22,6 +22,9 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     /// <summary>A start is given up once the gap is this small a share of the way that is left.</summary>
     private const double Stuck = 1e-3, PatientStuck = 1e-4;
 
+    /// <summary>So many draws cost about a third of a walk.</summary>
+    private const int Redraws = 24;
+
     private readonly double[] _gain = new double[problem.Gains.Offset.Length];
 
     private Energy[] Energies => field ??= [.. evaluator.Loops.Zip(problem.DefinitePlants, Energy.On)];
@@ -33,7 +36,7 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
     /// <param name="z">The parameters.</param>
     /// <param name="draws">With these, the cost gets random weights, so that starts do not all take the same way in.</param>
     /// <param name="isPatient">Whether stable gains are hard to find, so that the weights stay mild and the walk goes on longer.</param>
-    public double Run(double[] z, Draws? draws, bool isPatient = false)
+    public double Run(double[] z, Draws? draws, bool isPatient)
     {
         double growth = Growth(z);
         if (growth < problem.Poles.GrowthLimit || !double.IsFinite(growth) || z.Length == 0)
@@ -61,6 +64,19 @@ internal sealed class Stabilizer(Formulation problem, TypicalSizes sizes, Evalua
             energy.Shift = problem.Poles.GrowthLimit;
         }
         minimizer.Run(ShiftedCost, z, isThorough ? new(1e-6, ThoroughSteps, Polish: false) : new(3e-2, steps, Polish: false));
+    }
+
+    /// <summary>The first of some random draws that is stable as it comes, or else the first of all.</summary>
+    public double[] Drawn(Draws draws)
+    {
+        double[] first = RandomStart.Fresh(sizes.Units, draws), z = first;
+        for (int redraws = 0; !(problem.Gains.Confine(z) && Growth(z) < problem.Poles.GrowthLimit); redraws++)
+        {
+            if (redraws == Redraws)
+                return first;
+            z = RandomStart.Fresh(sizes.Units, draws);
+        }
+        return z;
     }
 
     /// <summary>Where the plant is stable without it, z or its opposite, made small enough to keep it so, or else zero.</summary>

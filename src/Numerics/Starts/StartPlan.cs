@@ -21,6 +21,9 @@ internal sealed record StartPlan(int Index, StartSource Source, int Ordinal)
     /// <summary>Whether it should take the surest way to a stable gain, and not a varied one.</summary>
     public bool Patient { get; init; }
 
+    /// <summary>Whether a fresh random start should draw again where its gain is unstable, before it works on one.</summary>
+    public bool Redraws { get; init; }
+
     /// <summary>The best cost of earlier rounds. Only a start that beats it returns its history.</summary>
     public double? CostToBeat { get; init; }
 

@@ -195,7 +195,7 @@ internal sealed class StartRunner
         if (z is null)
         {
             outcome = outcome with { Source = StartSource.Random, LmiInfeasible = plan.Source == StartSource.Lmi };
-            z = RandomStart.Fresh(_sizes.Units, draws);
+            z = plan.Redraws ? _stabilizer.Drawn(draws) : RandomStart.Fresh(_sizes.Units, draws);
         }
         _problem.Gains.Confine(z);
         if (outcome.Source == StartSource.Given && _solver.Cost(z) is var firstJ && double.IsFinite(firstJ))
