@@ -30,6 +30,21 @@ public class StartTests
     }
 
     [Fact]
+    public void Starts_that_draw_again_find_both_basins_with_fewer_steps_of_their_walks()
+    {
+        var worker = new SearchWorker(Compiler.Compile(TwoBasins).Formulation, new SolveOptions());
+        StartOutcome[] Run(bool redraws) => [.. Enumerable.Range(0, 200).Select(index =>
+            worker.Start(new StartPlan(index, StartSource.Random, index) { Redraws = redraws }, null, CancellationToken.None))];
+        static double[] Minima(StartOutcome[] starts) =>
+            [.. starts.Where(start => start.End == StartEnd.Converged).Select(start => Math.Round(start.J!.Value, 4)).Distinct().Order()];
+        StartOutcome[] walked = Run(redraws: false), drawn = Run(redraws: true);
+
+        Assert.Equal(2, Minima(drawn).Length);
+        Assert.Equal(Minima(walked), Minima(drawn));
+        Assert.True(drawn.Sum(start => start.Evaluations) < walked.Sum(start => start.Evaluations));
+    }
+
+    [Fact]
     public void A_search_that_reaches_the_lower_bound_ends_with_its_first_round()
     {
         Result result = Solve(Aircraft with { C = Identity(4), K0 = null, Upper = Filled(2, 4, 1000) });
