@@ -19,6 +19,9 @@ internal sealed class Moderation
 
     private const int MaxAttempts = 8;
 
+    /// <summary>The multiple of its typical size from which a gain may be beyond the reach of a light barrier.</summary>
+    private const double FarOut = 1e4;
+
     private readonly Formulation _problem;
     private readonly Evaluator _evaluator;
     private readonly IDescent _newton;
@@ -45,7 +48,7 @@ internal sealed class Moderation
         for (int attempt = 0; attempt < MaxAttempts; attempt++, share /= 2)
         {
             double allowance = Math.Max(LeftToWin * least, _negligible), mu = share * allowance;
-            if ((Minimum(from, mu) ?? FromWithin(from, mu)) is not { } moderate)
+            if (FromAfar(from, mu) is not { } moderate)
                 return null;
 
             // A gain that the barriers hold back pays about μ for it.
@@ -85,7 +88,15 @@ internal sealed class Moderation
     }
 
     /// <summary>Far out, rounding hides a light barrier. A heavy one draws the gain in, from where the light one can be felt.</summary>
-    private Point? FromWithin(double[] extreme, double mu) => Minimum(extreme, 1e3 * mu) is { } inner ? Minimum(inner.Z, mu) : null;
+    private Point? FromAfar(double[] extreme, double mu)
+    {
+        Point? direct = Minimum(extreme, mu);
+        if (direct is not null && Size(direct) < FarOut)
+            return direct;
+        Point? drawn = Minimum(extreme, 1e3 * mu) is { } inner ? Minimum(inner.Z, mu) : null;
+        bool isBetter = drawn is not null && (direct is null || drawn.J < direct.J + mu * Math.Log(Size(direct) / Size(drawn)));
+        return isBetter ? drawn : direct;
+    }
 
     /// <summary>Null where rounding has spoilt the cost that it reached.</summary>
     private Point? Minimum(double[] from, double mu)
