@@ -63,6 +63,8 @@ internal static class StartBudget
     /// <summary>Whether the starts agree so well that few more are needed.</summary>
     private static bool IsSimple(Tally tally) => tally.Basins.Length == 1;
 
+    private static int Minima(Tally tally) => tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
+
     private static int LeastStarts(ProblemOutline outline) =>
         outline.States switch { <= FewStates when !AgreesByCost(outline) => 16, <= 128 => 8, _ => 4 };
 
@@ -94,6 +96,10 @@ internal static class StartBudget
     {
         if (outline.HasFurtherLimits || AgreesByCost(outline))
             return IsSimple(tally) && !outline.HasFurtherLimits ? 1 / 3.0 : 1;
+
+        // Where minima are many and only a start or two have reached the best, a better one may well be left.
+        if (tally.Basins is [var rare, ..] && rare.Count() <= 2 && Minima(tally) >= 3)
+            return 1;
         double reached = tally.Basins is [var best, ..] && best.Count() >= 4 && 2 * best.FoundAfter < tally.Run ? best.Count() : 0;
         return (reached / tally.Run) switch { >= 0.25 => 1 / 20.0, >= 0.08 => 1 / 10.0, _ => 4 * tally.Stabilized < tally.Run ? 0.6 : 0.35 };
     }
@@ -114,10 +120,9 @@ internal static class StartBudget
         // Go on for three times as long as it took to find the latest of the good minima, while the best is rare, and the longer the more there are.
         int latest = tally.Basins.Take(3).Where((basin, rank) => rank == 0 || basin.Best.End != StartEnd.Stalled)
             .Max(basin => basin.FoundAfter);
-        int minima = tally.Basins.Count(basin => basin.Best.End == StartEnd.Converged);
         int usual = care == 2 ? Doubt / 2 : (int)Math.Clamp(2 * length, SlightDoubt, Doubt / 2);
         int doubt = Math.Max(care == 2 ? Doubt : usual, tally.Run * (usual / 2) / tally.Stabilized);
-        return Math.Max(Math.Max(doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 20 * minima));
+        return Math.Max(Math.Max(doubt, 3 * latest), Math.Max(tally.Run * 8 / tally.Basins[0].Count(), 20 * Minima(tally)));
     }
 
     /// <summary>A controller has many gains, and a peak is often flat in some of them.</summary>
