@@ -35,6 +35,13 @@ internal static class AxisText
 
     private static Axis OfEntry(string name, double[] values, Problem? problem)
     {
+        if (KeyNames.Problem.Find(name) is { } weight && ProblemEdits.Scalable.Contains(weight))
+        {
+            throw new InvalidProblemException($"this needs an entry, such as {weight}[1,1].")
+            {
+                FlagAdvice = $"Use --scale to multiply all of {weight}.",
+            };
+        }
         var (label, cell) = EntryNames.Parse(name, problem, "fixed");
         return new Axis(label, cell, values);
     }

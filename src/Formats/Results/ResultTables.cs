@@ -41,7 +41,9 @@ internal static class ResultTables
             Add("Least curvature", Number(result.HessianMinEigenvalue, 3));
         if (result.Starts is { Run: > 0 } starts)
         {
-            Add("Starts", $"{Count(starts.ReachedBest)} of {Count(starts.Run)} agree on the best; {Count(starts.Stabilized)} stabilized");
+            string agreement = starts.ReachedBest == 0 ? $"{Count(starts.Run)} run"
+                : $"{Count(starts.ReachedBest)} of {Count(starts.Run)} agree on the best";
+            Add("Starts", $"{agreement}; {Count(starts.Stabilized)} stabilized");
             Add("Search", $"{Number(result.SolveSeconds, 3)} s, seed {result.Seed}" + (result.K is null ? "" : $", {Count(result.Iterations, "step")} in the winning start"));
         }
         return new([new(""), new("")], rows);

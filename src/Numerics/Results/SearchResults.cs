@@ -159,7 +159,7 @@ internal static class SearchResults
             yield return $"The {LmiNoun}s take at most {LmiStart.MaxStates} states and {LmiStart.MaxParameters} free parameters, "
                 + "so other starts took their place.";
         }
-        else if (tally.LmiInfeasible > 0)
+        else if (tally.LmiInfeasible > 0 && options.StartFrom is not null)
         {
             yield return $"Random starts took the place of {tally.LmiInfeasible} of {Count(tally.LmiInfeasible + tally.LmiSolved, LmiNoun)}, "
                 + "whose LMI was infeasible. That is common, and no fault of the problem.";

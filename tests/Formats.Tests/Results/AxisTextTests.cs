@@ -28,6 +28,10 @@ public sealed class AxisTextTests
         Assert.Equal(("Q[2,3]", new Cell("Q", 1, 2)), (axis.Label, axis.Cell));
     }
 
+    [Fact]
+    public void Setting_a_whole_weight_points_to_scaling_it() =>
+        Assert.Contains("Use --scale", Assert.Throws<InvalidProblemException>(() => AxisText.Set("R=1,10")).Message, StringComparison.Ordinal);
+
     [Theory]
     [InlineData("R", "name and its values")]
     [InlineData("A=1", "only Q, R, Qy, noise, loadStep and setpointStep")]
