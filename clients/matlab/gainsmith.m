@@ -1,4 +1,4 @@
-function [K, result] = gainsmith(varargin)
+function [K, result, poles] = gainsmith(varargin)
 %GAINSMITH The best gain for u = -K*y, which may have a structure.
 %   K = GAINSMITH(A, B, Q, R) and K = GAINSMITH(A, B, Q, R, N) give the gain of LQR.
 %
@@ -18,6 +18,7 @@ function [K, result] = gainsmith(varargin)
 %
 %   [K, RESULT] = GAINSMITH(...) also gives the cost RESULT.J, its matrix RESULT.S, the closed-loop RESULT.poles
 %   and the other fields of a result. feedback(SYS, RESULT.controller) is the closed loop.
+%   [K, S, P] = GAINSMITH(...), with three outputs, gives the matrix of the cost and the poles as LQR does.
 %
 %   Bad input raises gainsmith:invalid, a problem without a gain gainsmith:noGain, and a missing or failing command
 %   gainsmith:command. A gain that is not shown to be a minimum comes with the warning gainsmith:status.
@@ -31,7 +32,7 @@ words = {'solve', 'problem', '--json'};
 if nargout > 1
     words{end + 1} = '--cost-matrix';
 end
-answer = askCommand(@(options) requestText(words, call, options.solve), call.progress);
+answer = askCommand(@(options) requestText(words, call, options.solve, options.switches), call.progress);
 
 % The exit code 3 stands for a valid problem without a gain.
 if answer.code == 2
@@ -55,5 +56,8 @@ end
 K = row.K;
 if nargout > 1
     result = resultOf(row, call);
+end
+if nargout > 2
+    [result, poles] = deal(result.S, result.poles);
 end
 end

@@ -37,7 +37,12 @@ end
 
 for k = find(strcmpi(named(:, 1), 'models') & cellfun(@iscell, named(:, 2))).'
     for m = find(cellfun(@isobject, named{k, 2}(:))).'
-        [named{k, 2}{m}, steps(end + 1)] = systemKeys(named{k, 2}{m});
+        [model, steps(end + 1)] = systemKeys(named{k, 2}{m});
+        if ~hasSystem
+            % Beside A and B, K acts on the states or on the C that is named.
+            model = rmfield(model, intersect(fieldnames(model), {'C', 'D', 'outputs'}));
+        end
+        named{k, 2}{m} = model;
     end
 end
 call.plant = [plant; stepKey(steps, named); {'feedback', 'negative'}];

@@ -1,5 +1,6 @@
-function text = requestText(words, call, options)
+function text = requestText(words, call, options, switches)
 %REQUESTTEXT The line that asks the command to solve. A name that is not among its OPTIONS is a key of the problem.
+%   SWITCHES are the options without a value, for which 1 and 0 mean true and false.
 
 keys = call.plant;
 for k = 1:size(call.named, 1)
@@ -9,7 +10,7 @@ for k = 1:size(call.named, 1)
         continue
     elseif ~isfield(options, keyword)
         keys(end + 1, :) = {name, value};
-    elseif ~(islogical(value) && isscalar(value))
+    elseif ~(isscalar(value) && (islogical(value) || (isnumeric(value) && ismember(options.(keyword), switches))))
         words = [words, valued(options.(keyword), optionText(value, name))];
     elseif value
         words{end + 1} = options.(keyword);

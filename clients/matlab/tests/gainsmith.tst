@@ -63,6 +63,16 @@
 %!warning <notAttained> gainsmith(0, 1, 0, 1);
 %!warning <looks sampled> gainsmith([1 0.01; 0 0.99], [0; 0.01], 1, 1);
 
+%!test # Three outputs are those of lqr
+%! [K, S, P] = gainsmith(A, B, eye(3), eye(2));
+%! [expectedK, expectedS, expectedP] = lqr(A, B, eye(3), eye(2));
+%! assert({K, S, sort(real(P))}, {expectedK, expectedS, sort(real(expectedP))}, 1e-8);
+
+%!test # Beside A and B, K acts on the states, whatever the models measure
+%! assert(gainsmith(A, B, 1, 1, 'models', {sys, sys}), lqr(A, B, eye(3), eye(2)), 1e-6);
+
+%!assert(gainsmith(sys, 1, 1, 'fullState', 1), lqr(A, B, eye(3), eye(2)), 1e-8)
+
 %!error <Did you mean 'structure'> gainsmith(A, B, 1, 1, 'strcture', 1)
 %!error <--starts is '0'> gainsmith(A, B, 1, 1, 'starts', 0)
 %!error <C is given twice> gainsmith(sys, 1, 1, 'C', C)

@@ -89,6 +89,13 @@ def test_cost_matrix_and_poles_are_those_of_the_slowest_model():
     assert cost[0, 0] == pytest.approx((1 + gain[0, 0] ** 2) / (2 * (gain[0, 0] - 3)))
 
 
+@pytest.mark.parametrize("wrap", [lambda system: system, lambda system: {"plant": system}])
+def test_the_outputs_of_models_are_not_used_either(wrap):
+    system = control.ss(A, B, np.diag([1, 10, 100]), 0)
+    gain = gainsmith.lqr(system, np.eye(3), np.eye(2), models=[wrap(system), wrap(system)])[0]
+    assert_allclose(gain, control.lqr(system, np.eye(3), np.eye(2), method="scipy")[0], rtol=1e-7)
+
+
 def test_cost_matrix_of_a_large_plant_is_that_of_all_its_states():
     size = 300
     a = 100 * (np.eye(size, k=-1) - 2 * np.eye(size) + np.eye(size, k=1))
@@ -112,6 +119,7 @@ def test_no_gain_is_an_error():
         ((0, 1, 0, 1), {}, "notAttained"),
         ((A, B, 1, 1), {"C": C, "starts": 1, "K0": [[2, 0], [0, 3]], "max_iterations": 1}, "stopped"),
         (([[1, 0.01], [0, 0.99]], [0, 0.01], 1, 1), {}, "looks sampled"),
+        ((5, 1, 1, 1), {"models": [{"A": -1}, {"A": -2}]}, "base plant is none of them"),
     ],
 )
 def test_a_doubtful_gain_comes_with_a_warning_at_the_line_of_the_call(arguments, keys, words):

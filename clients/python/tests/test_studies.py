@@ -50,6 +50,26 @@ def test_a_data_frame_is_a_table_of_units(indexed):
     assert {unit.name: unit.J for unit in units} == pytest.approx({"a": scalar_cost(1.234), "b": scalar_cost(2)})
 
 
+def test_an_index_of_texts_names_the_units():
+    units = gainsmith.fleet(2, 1, units=pd.DataFrame({"A[1,1]": [1, 3]}, index=["a", "b"]))
+    assert {unit.name: unit.J for unit in units} == pytest.approx({"a": scalar_cost(1), "b": scalar_cost(3)})
+
+
+def test_a_keyword_does_not_replace_the_gain_of_one_unit():
+    plants = {"a": {"A": 2, "B": 1}, "b": {"A": 2, "B": 1, "K0": 5}}
+    with pytest.raises(gainsmith.InvalidProblemError, match="K0 is given both for b and for all units"):
+        gainsmith.fleet(plants, K0=-5)
+
+
+def test_a_usual_tuning_of_states_warns_and_its_advice_gives_that_of_the_fraction():
+    fraction = control.tf(1, [1, 3, 3, 1])
+    with pytest.warns(gainsmith.GainsmithWarning, match="weighs every state"):
+        gainsmith.solve(control.ss(fraction), controller="pi")
+    advised = gainsmith.solve(control.ss(fraction), controller="pi", Qy=1, loadStep=1, R=0, maxSensitivity=1.6)
+    assert_allclose(advised.K, gainsmith.solve(fraction, controller="pi").K, rtol=1e-5)
+    assert_allclose(advised.Ti, advised.Kp / advised.Ki)
+
+
 def test_a_fleet_takes_plants_in_a_list_or_by_name():
     plants = [control.ss(2, 1, 1, 0), {"plant": control.ss(3, 1, 1, 0), "K0": -1}]
     named = gainsmith.fleet(dict(zip(["a.1", "b.2"], plants, strict=True)), Q=4)

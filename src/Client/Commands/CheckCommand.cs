@@ -88,7 +88,7 @@ internal sealed class CheckCommand
             if (gainFile is not null)
             {
                 prefix = "";
-                gain = GainFiles.Read(gainFile, problem with { Name = entry.Name }, new ReadOptions { Map = map, Notice = StandardStreams.Notice });
+                gain = GainFiles.Read(gainFile, problem with { Name = entry.Name }, new ReadOptions { Map = map, Notice = StandardStreams.Notice }, step);
                 prefix = $"{gainFile}: ";
             }
             var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));

@@ -10,7 +10,7 @@ internal static class OptionNames
     /// <summary>These would change what the command prints.</summary>
     private static readonly string[] Withheld = ["--json", "--detach"];
 
-    /// <summary>For each command, an object from the names in lower case to the options.</summary>
+    /// <summary>For each command, an object from the names in lower case to the options; then those that take no value.</summary>
     public static void Write(Utf8JsonWriter json, RootCommand root)
     {
         json.WriteStartObject();
@@ -27,6 +27,10 @@ internal static class OptionNames
             }
             json.WriteEndObject();
         }
+        json.WriteStartArray("switches");
+        foreach (Option option in root.Subcommands.SelectMany(command => command.Options.OfType<Option<bool>>()))
+            json.WriteStringValue(option.Name);
+        json.WriteEndArray();
         json.WriteEndObject();
     }
 }

@@ -12,11 +12,11 @@ internal static class GainFiles
 {
     /// <summary>The gain in the sign convention of the problem. Of several results, it is the one with the problem's name.</summary>
     /// <exception cref="InvalidProblemException">The file holds no gain for this problem.</exception>
-    public static Matrix<double> Read(string path, Problem problem, ReadOptions options)
+    public static Matrix<double> Read(string path, Problem problem, ReadOptions options, double? holdStep = null)
     {
         var gains = StoredGains.Read(path, options);
         var named = gains.Count == 1 ? gains : gains.FindAll(gain => gain.Name == problem.Name);
-        return named is [var only] ? only.For(problem) : throw InputFile.PlaceOf(path).Error(
+        return named is [var only] ? only.For(problem, holdStep) : throw InputFile.PlaceOf(path).Error(
             $"it holds {gains.Count} results, and {named.Count} of them have the name {UserText.Quoted(problem.Name ?? "")}. It needs exactly one.");
     }
 }

@@ -5,6 +5,7 @@ using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Gainsmith.Formats;
 
@@ -39,10 +40,10 @@ internal static class PreviousResults
         }
 
         Unit OfUnit(Unit unit) => unit.Error is null && fleet.Entries[0].Problem is { } problem
-            ? WithGain(unit, unit.Name, gain => unit with { Changes = Changes(unit, gain, problem) }, error => unit with { Error = error })
+            ? WithGain(unit, unit.Name, gain => unit with { Changes = Changes(unit, gain.For(problem, fleet.DiscretizeStep)) }, error => unit with { Error = error })
             : unit;
         JobEntry OfEntry(JobEntry entry) => entry.Problem is { } problem
-            ? WithGain(entry, entry.Name, gain => entry with { Problem = problem with { K0 = gain.For(problem) } }, error => entry with { Problem = null, Error = error })
+            ? WithGain(entry, entry.Name, gain => entry with { Problem = problem with { K0 = gain.For(problem, fleet.DiscretizeStep) } }, error => entry with { Problem = null, Error = error })
             : entry;
 
         fleet = fleet.Units.Count > 0 ? fleet with { Units = [.. fleet.Units.Select(OfUnit)] } : fleet with { Entries = [.. fleet.Entries.Select(OfEntry)] };
@@ -51,9 +52,9 @@ internal static class PreviousResults
         return fleet;
     }
 
-    private static CellValue[] Changes(Unit unit, StoredGain gain, Problem problem) =>
+    private static CellValue[] Changes(Unit unit, Matrix<double> gain) =>
     [
         .. unit.Changes.Where(change => change.Cell.Key != "K0"),
-        .. gain.For(problem).EnumerateIndexed().Select(entry => new CellValue(new("K0", entry.Item1, entry.Item2), entry.Item3)),
+        .. gain.EnumerateIndexed().Select(entry => new CellValue(new("K0", entry.Item1, entry.Item2), entry.Item3)),
     ];
 }

@@ -3,6 +3,7 @@ using Gainsmith.Formats.Results;
 using Gainsmith.Formats.Tables;
 using Gainsmith.Formats.Text;
 using Gainsmith.Numerics;
+using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -14,14 +15,21 @@ internal sealed record StoredGain(string? Name, Field? K, Feedback? Feedback, Pl
     /// <summary>The kind of PID that it was tuned as, where the file says. The K of a PI has the size of that of a PD.</summary>
     public ControllerType? Type { get; init; }
 
-    /// <summary>The gain at the size and in the sign convention of a problem.</summary>
-    public Matrix<double> For(Problem problem)
+    /// <summary>The step of its controller's model, where the file says; 0 in continuous time.</summary>
+    public double? SampleTime { get; init; }
+
+    /// <summary>The time constant of a PID's filter, where the file says.</summary>
+    public double? Filter { get; init; }
+
+    /// <summary>The gain at the size and in the sign convention of a problem, which may be sampled with a hold.</summary>
+    public Matrix<double> For(Problem problem, double? holdStep)
     {
         GainLayout layout = Sizes.OfModels(problem).First().Layout;
         var (rows, columns) = (layout.Rows, layout.Columns);
         var field = K ?? throw Place.Error("this result has no gain.");
         if (Type is { } type && type != problem.Controller?.Type)
             throw field.Error($"is that of a {ControllerText.Name(new(type))}, but the problem has a {ControllerText.Name(problem.Controller)}.");
+        RequireSameLaw(field, problem.Controller, holdStep ?? problem.SampleTime);
         var gain = new MatrixField(field, new Budget()).Finite().Sized(rows, columns);
         if (gain.RowCount != rows || gain.ColumnCount != columns)
         {
@@ -34,6 +42,23 @@ internal sealed record StoredGain(string? Name, Field? K, Feedback? Feedback, Pl
         return (Feedback ?? problem.Feedback) == problem.Feedback
             ? gain
             : gain.MapIndexed((row, _, entry) => row < layout.Inputs ? 0 - entry : entry);
+    }
+
+    /// <summary>The gains of a PID mean the same at any step, but an Ac does not.</summary>
+    private void RequireSameLaw(Field field, Controller? controller, double step)
+    {
+        static string TimeBase(double step) => step > 0 ? $"a step of {Wording.Number(step)} s" : "continuous time";
+        static bool Differ(double stored, double asked) => Math.Abs(stored - asked) > 1e-9 * asked;
+        if (controller is { Order: > 0 } && SampleTime is { } designed && Differ(designed, step))
+        {
+            throw field.Error($"is that of a controller for {TimeBase(designed)}, but the problem is for {TimeBase(step)}, "
+                + "where its Ac and Bc would mean another. Give the sampling that it was designed with.");
+        }
+        if (controller is not null && Filter is { } filter && Differ(filter, controller.Filter))
+        {
+            throw field.Error($"was tuned with the filter {Wording.Number(filter)}, but the problem has "
+                + $"{Wording.Number(controller.Filter)}. Give the same filter, or the bare matrix K.");
+        }
     }
 }
 
@@ -91,6 +116,7 @@ internal static class StoredGains
             return names.Select((entry, k) => new StoredGain(entry.AsText(), Gain(k), Sign(signs.ElementAtOrDefault(k)), place)
             {
                 Type = PidType(types.ElementAtOrDefault(k)),
+                SampleTime = Figure(Find("controllerTs"), k),
             });
         }
 
@@ -98,8 +124,20 @@ internal static class StoredGains
         ControllerType? type = PidType(controller);
         bool isProblem = !mapping.IsWorkspace && (Find("A") is not null || (controller is not null && Find("num") is not null));
         var sign = Sign(feedback) ?? (!isProblem ? null : type is null ? Feedback.Positive : Feedback.Negative);
-        return [new((name?.Peek() as Words)?.Text, gain.IsEmpty() ? null : gain, sign, place) { Type = type }];
+        Field? OfLaw(string member) => !isProblem && controller?.Peek() is Mapping law ? FieldSelection.Find(law, member) : null;
+        return
+        [
+            new((name?.Peek() as Words)?.Text, gain.IsEmpty() ? null : gain, sign, place)
+            {
+                Type = type,
+                SampleTime = Figure(OfLaw("sampleTime") ?? Find("controllerTs"), 0),
+                Filter = Figure(OfLaw("filter"), 0),
+            },
+        ];
     }
+
+    private static double? Figure(Field? figures, int index) =>
+        figures?.Peek() is Numbers numbers && index < numbers.Entries.Length && numbers.Entries[index] is >= 0 and var figure ? figure : null;
 
     /// <summary>Whatever else has the name controller, as a variable of a workspace may, tells nothing.</summary>
     private static ControllerType? PidType(Field? controller) => controller?.Peek() switch

@@ -51,6 +51,10 @@ internal sealed record CompiledProblem(Problem Problem, Formulation Formulation,
     {
         if (HasUsualTuning)
             yield return UsualTuning.Note;
+        if (HasUsualTuning && Keys.ModelsOf(Original).Any(model => model.A?.RowCount > 1))
+            yield return UsualTuning.StatesCaution;
+        if (BasePlant.IsLeftOut(Original))
+            yield return BasePlant.Caution;
         if (SampledWarning is not null)
             yield return SampledWarning;
         if (DelayNote is not null)

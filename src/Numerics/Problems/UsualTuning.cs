@@ -11,6 +11,9 @@ internal static class UsualTuning
 
     public const string Note = "One loop with no weight, step or limit gets the usual tuning: loadStep = 1, R = 0 and maxSensitivity = 1.6.";
 
+    public const string StatesCaution = "The cost weighs every state, so these gains depend on the units of the states. "
+        + "To weigh only the output, give Qy = 1, loadStep = 1, R = 0 and maxSensitivity = 1.6.";
+
     /// <summary>The keys that only describe the plant, and so leave the goal open.</summary>
     private static readonly string[] Neutral = ["name", "A", "B", "C", "D", "E", "num", "den", "delay", "states", "inputs",
         "outputs"];

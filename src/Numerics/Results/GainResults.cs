@@ -19,7 +19,8 @@ internal static class GainResults
 
     /// <summary>Whether a note says that a gain may fail on the real plant, whatever its status.</summary>
     public static bool IsCaution(string note) =>
-        note == AlgebraicLoop || note.EndsWith(SampledLook.Advice, StringComparison.Ordinal);
+        note is AlgebraicLoop or UsualTuning.StatesCaution or BasePlant.Caution
+        || note.EndsWith(SampledLook.Advice, StringComparison.Ordinal);
 
     /// <summary>A result with what every result of the problem has.</summary>
     public static Result Blank(CompiledProblem problem) => new()

@@ -132,6 +132,32 @@ public sealed class ControllerFileTests : Inputs
         Assert.Equal("2 0 1 0; 0 3 0 1", Show(GainFiles.Read(Write(extension, pi), pi, new())));
     }
 
+    [Theory]
+    [InlineData(".json")]
+    [InlineData(".mat")]
+    [InlineData(".npz")]
+    [InlineData(".m")]
+    public void A_fixed_order_is_refused_at_another_sample_time_but_a_PI_is_not(string extension)
+    {
+        var pi = FromJson($$"""{ {{TwoLoops}}, "name": "a", "controller": "pi", "K0": [[2, 0, 1, 0], [0, 3, 0, 1]] }""");
+        var lag = FromJson($$"""{ {{OneLoop}}, "name": "b", "controller": {"order": 1}, "K0": [[-1, -2], [3, -4]] }""");
+        string Refusal(string path) => Assert.Throws<InvalidProblemException>(() => GainFiles.Read(path, lag, new(), 0.1)).Message;
+
+        Assert.Contains("for continuous time, but the problem is for a step of 0.1 s", Refusal(Write(extension, lag)));
+        Assert.Contains("for continuous time", Refusal(Write(extension, pi, lag)));
+        Assert.Equal("2 0 1 0; 0 3 0 1", Show(GainFiles.Read(Write(extension, pi, lag), pi, new(), 0.1)));
+    }
+
+    [Fact]
+    public void A_PID_is_refused_with_another_filter()
+    {
+        var pid = FromJson($$"""{ {{OneLoop}}, "name": "a", "controller": {"type": "pid", "filter": 0.1}, "K0": [[2, 1, 1]] }""");
+        var slower = pid with { Controller = pid.Controller! with { Filter = 1 } };
+
+        Assert.Contains("tuned with the filter 0.1",
+            Assert.Throws<InvalidProblemException>(() => GainFiles.Read(Write(".json", pid), slower, new())).Message);
+    }
+
     private static Result Checked(Problem problem) =>
         GainCheck.Run(Compiler.Compile(problem), problem.K0!, CancellationToken.None).Result;
 

@@ -224,6 +224,7 @@ public class ControllerTests
         [
             (lag with { Controller = new(ControllerType.Pid) }, "\"filter\": 1}"),
             (lag with { Noise = Scalar(1) }, "Kp[1,1] held at 0"),
+            (lag with { LoadStep = Scalar(0) }, "loadStep is zero"),
             (lag with { Controller = null, SetpointStep = Scalar(1) }, "needs an integrator"),
             (lag with { Controller = Pi with { Integrate = [2] } }, "the plant has 1 output"),
             (lag with { Controller = Pi with { Filter = 1 } }, "only pd and pid"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -48,11 +49,21 @@ def _split(args: tuple[Any, ...]) -> tuple[System, dict[str, Any]]:
     weights = args[1:] if has_system else args[2:]
     if len(weights) not in (2, 3):
         raise TypeError("The arguments are A, B, Q, R and perhaps N, or a system, Q, R and perhaps N.")
-    keys, step = system_of(args[0]) if has_system else System({"A": args[0], "B": args[1]}, None)
+    plant = _of_states(args[0]) if has_system else System({"A": args[0], "B": args[1]}, None)
+    return plant, dict(zip("QRN", weights, strict=False))
+
+
+def _of_states(system: Any) -> System:
+    keys, step = system_of(system)
     if "A" not in keys:
         raise InvalidProblemError("Q weighs states, so the system must be in state space form. solve takes others.")
-    keys = {name: value for name, value in keys.items() if name not in ("C", "D", "outputs")}
-    return System(keys, step), dict(zip("QRN", weights, strict=False))
+    return System({name: value for name, value in keys.items() if name not in ("C", "D", "outputs")}, step)
+
+
+def _model_of_states(model: Any) -> Any:
+    if isinstance(model, Mapping) and is_system(model.get("plant")):
+        return {**model, "plant": _of_states(model["plant"])}
+    return _of_states(model) if is_system(model) else model
 
 
 def _regulator(
@@ -65,6 +76,8 @@ def _regulator(
             raise TypeError(f"{name} is given twice.")
         if name.lower() == "feedback" and value not in (None, "negative"):
             raise InvalidProblemError("The gain of lqr is always for u = -K y. solve takes the other sign.")
+    if isinstance(models := keywords.get("models"), list | tuple):
+        keywords["models"] = [_model_of_states(model) for model in models]
     if integrated is not None:
         if keywords.get("models") is not None:
             raise InvalidProblemError('integral_action does not reach the models. Use controller="pi" instead.')

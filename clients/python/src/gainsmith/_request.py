@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._encoding import encode
+from ._errors import InvalidProblemError
 from ._results import Loop
 from ._systems import is_system, without_systems
 
@@ -28,7 +29,10 @@ def write_request(
             arguments.append(os.path.abspath(plant))
         else:
             arguments.append(name)
-            inputs[name] = encode(without_systems(keys_of(plant) | keys), name)
+            own = keys_of(plant)
+            if len(plants) > 1 and (twice := _given_twice(own, keys)):
+                raise InvalidProblemError(f"{twice} is given both for {own.get('name', name)} and for all units.")
+            inputs[name] = encode(without_systems(own | keys), name)
     if keys and any(is_path(plant) for plant in plants.values()):
         arguments.append("--with=keywords")
         inputs["keywords"] = encode(without_systems(keys), "keywords")
@@ -58,6 +62,11 @@ def keys_of(plant: Any) -> dict[str, Any]:
     )
 
 
+def _given_twice(own: Mapping[str, Any], shared: Mapping[str, Any]) -> str | None:
+    names = {name.lower() for name, value in own.items() if value is not None}
+    return next((name for name in shared if name.lower() in names), None)
+
+
 def _words(option: str, value: Any) -> list[str]:
     if isinstance(value, bool | np.bool_):
         return [option] if value else []
@@ -81,7 +90,10 @@ def _as_file(option: str, value: Any) -> str | None:
     if option == "--units" and isinstance(value, Mapping):
         return _units_table(value)
     if option == "--units" and hasattr(value, "to_csv"):
-        return str(value.to_csv(float_format="%.17e"))
+        # An index of texts holds the names, unless a column does.
+        has_names = any(str(column).lower() == "name" for column in value.columns)
+        label = "name" if not has_names and all(isinstance(name, str) for name in value.index) else None
+        return str(value.to_csv(float_format="%.17e", index_label=label))
     results = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
     if results and all(isinstance(result, Loop) for result in results):
         return "\n".join(json.dumps(result.fields) for result in results)
@@ -94,6 +106,8 @@ def _units_table(units: Mapping[str, Mapping[str, Any]]) -> str:
     writer = csv.writer(table)
     writer.writerow(["name", *columns])
     for name, changes in units.items():
+        if whole := [column for column, value in changes.items() if np.ndim(value) > 0]:
+            raise TypeError(f'{whole[0]} of {name} is no number. Name entries, as "B[1,1]", or list whole plants.')
         # With an exponent, no number looks as if it had a mark between thousands.
         cells = ("" if changes.get(column) is None else f"{float(changes[column]):.17e}" for column in columns)
         writer.writerow([name, *cells])

@@ -36,6 +36,8 @@ class Loop(Record):
     Kp = Field(optional(matrix), within="controller")
     Ki = Field(optional(matrix), within="controller")
     Kd = Field(optional(matrix), within="controller")
+    Ti = Field(optional(matrix), within="controller")
+    Td = Field(optional(matrix), within="controller")
     inputs = Field(each(str))
     outputs = Field(each(str))
     state_cost = Field(optional(float))
