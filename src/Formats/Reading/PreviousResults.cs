@@ -1,7 +1,6 @@
 using Gainsmith.Formats.Documents;
 using Gainsmith.Formats.Reading;
 using Gainsmith.Formats.Text;
-using Gainsmith.Numerics;
 using Gainsmith.Numerics.Messages;
 using Gainsmith.Numerics.Problems;
 using Gainsmith.Numerics.Studies;

@@ -94,7 +94,7 @@ public sealed class PruneTests
             Controller = new(ControllerType.Pi) { Integrate = [1] },
             LoadStep = M([1]),
         };
-        Result integralOnly = Solver.Solve(problem with { Structure = M([0, 0, 1]) });
+        Result integralOnly = Solve(problem with { Structure = M([0, 0, 1]) });
 
         JobRow sparsest = Prune(problem).Last(row => row.Result.J is not null);
 
