@@ -88,7 +88,8 @@ internal sealed class CheckCommand
             if (gainFile is not null)
             {
                 prefix = "";
-                gain = GainFiles.Read(gainFile, problem with { Name = entry.Name }, new ReadOptions { Map = map, Notice = StandardStreams.Notice }, step);
+                var options = new ReadOptions { Map = map, Notice = StandardStreams.Notice };
+                gain = GainFiles.Read(gainFile, problem with { Name = entry.Name }, options, step);
                 prefix = $"{gainFile}: ";
             }
             var report = GainCheck.WithBound(compiled, gain ?? throw new InvalidProblemException("there is no K0 to check. Add one, or give --gain FILE."));

@@ -39,10 +39,12 @@ internal static class PreviousResults
         }
 
         Unit OfUnit(Unit unit) => unit.Error is null && fleet.Entries[0].Problem is { } problem
-            ? WithGain(unit, unit.Name, gain => unit with { Changes = Changes(unit, gain.For(problem, fleet.DiscretizeStep)) }, error => unit with { Error = error })
+            ? WithGain(unit, unit.Name, gain => unit with { Changes = Changes(unit, gain.For(problem, fleet.DiscretizeStep)) },
+                error => unit with { Error = error })
             : unit;
         JobEntry OfEntry(JobEntry entry) => entry.Problem is { } problem
-            ? WithGain(entry, entry.Name, gain => entry with { Problem = problem with { K0 = gain.For(problem, fleet.DiscretizeStep) } }, error => entry with { Problem = null, Error = error })
+            ? WithGain(entry, entry.Name, gain => entry with { Problem = problem with { K0 = gain.For(problem, fleet.DiscretizeStep) } },
+                error => entry with { Problem = null, Error = error })
             : entry;
 
         fleet = fleet.Units.Count > 0 ? fleet with { Units = [.. fleet.Units.Select(OfUnit)] } : fleet with { Entries = [.. fleet.Entries.Select(OfEntry)] };

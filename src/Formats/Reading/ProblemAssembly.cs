@@ -99,8 +99,8 @@ internal sealed class ProblemAssembly(Mapping plant, Mapping? overlay, Place fil
         var known = byKey.Where(same => same.Key is { } key && !IsMapped(key)).ToDictionary(same => same.Key!, same => same.Last());
         List<Field> unknown = [.. byKey[null]];
 
-        if (!Attachments.Has(file.File ?? "") && RenamingFlags.For(unknown, key => known.ContainsKey(key) || IsMapped(key)) is { } flags
-            && Works(flags))
+        if (!Attachments.Has(file.File ?? "")
+            && RenamingFlags.For(unknown, key => known.ContainsKey(key) || IsMapped(key)) is { } flags && Works(flags))
             return FaultList.Join([first], advice: $"To read the file as it is, add {flags}");
         bool hasAllSizes = options.Map.Count == 0 && unknown.Count <= FaultList.MostShown
             && !unknown.Any(field => KeyFaults.SettlesSize(KeyNames.Problem.Find(KeyNames.Problem.Nearest(field.Name)))

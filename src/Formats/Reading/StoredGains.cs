@@ -137,7 +137,9 @@ internal static class StoredGains
     }
 
     private static double? Figure(Field? figures, int index) =>
-        figures?.Peek() is Numbers numbers && index < numbers.Entries.Length && numbers.Entries[index] is >= 0 and var figure ? figure : null;
+        figures?.Peek() is Numbers numbers && index < numbers.Entries.Length && numbers.Entries[index] is >= 0 and var figure
+            ? figure
+            : null;
 
     /// <summary>Whatever else has the name controller, as a variable of a workspace may, tells nothing.</summary>
     private static ControllerType? PidType(Field? controller) => controller?.Peek() switch

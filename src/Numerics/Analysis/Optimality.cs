@@ -14,6 +14,9 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature)
     /// <summary>A direction in which the barriers are this many times stiffer than J is held by a constraint.</summary>
     private const double Stiffness = 1e3;
 
+    /// <summary>Up to this many, the eigenvalues of the whole Hessian take about a millisecond.</summary>
+    private const int FewParameters = 64;
+
     /// <summary>
     /// At the end of a barrier path, the Hessian of the smoothed objective is that of the Lagrangian plus a huge term across each
     /// active constraint. So the free directions are those of its eigenvectors along which J itself is about as curved.
@@ -33,6 +36,10 @@ internal sealed record Optimality(double GradientNorm, double? LeastCurvature)
         smoothing.Tighten(wallWeight ?? Smoothing.FinalWeight * j, k);
         if (problem.HasPeaks)
             return OfPeaks(problem, costs, smoothing.Objective, k, j);
+
+        if (p > FewParameters && p == k.Length && gains is { Bounds: [], Freedom: null } && smoothing.Objective == costs.Mean
+            && Gradient(costs.Mean, k) is var gradient && KroneckerCurvature.Least(costs.Mean, gains.Inputs, gains.Outputs) is { } least)
+            return new Optimality(Vectors.Norm(gradient), least);
 
         Directions free = gains.IsMask ? gains.Free : Orthonormal(gains);
         IObjective Across(IObjective f) => gains.Freedom is { } freedom ? new AcrossFreedom(gains, freedom).Of(f) : f;

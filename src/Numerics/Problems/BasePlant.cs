@@ -7,15 +7,16 @@ internal static class BasePlant
         + "Add it to models, or leave it out of the problem.";
 
     public static bool IsLeftOut(Problem problem) =>
-        HasDynamics(problem) && problem.Models.Count > 0 && problem.Models.All(model => HasDynamics(model) && !Repeats(model, problem));
+        HasDynamics(problem) && problem.Models.Count > 0
+        && problem.Models.All(model => HasDynamics(model) && !Repeats(model, problem));
 
     private static bool HasDynamics(Model model) => model.A is not null || model.Num is not null;
 
     private static bool Repeats(Model model, Model basic) =>
         model.A?.Equals(basic.A) != false && model.B?.Equals(basic.B) != false && model.C?.Equals(basic.C) != false
-        && Repeats(model.Num, basic.Num) && Repeats(model.Den, basic.Den);
+        && (model.Num is null || Coefficients(model.Num).SequenceEqual(Coefficients(basic.Num)))
+        && (model.Den is null || Coefficients(model.Den).SequenceEqual(Coefficients(basic.Den)));
 
-    private static bool Repeats(IEnumerable<IEnumerable<IEnumerable<double>>>? own, IEnumerable<IEnumerable<IEnumerable<double>>>? basic) =>
-        own is null || (basic is not null
-            && own.SelectMany(row => row).SelectMany(entry => entry).SequenceEqual(basic.SelectMany(row => row).SelectMany(entry => entry)));
+    private static IEnumerable<double> Coefficients(IEnumerable<IEnumerable<IEnumerable<double>>>? polynomials) =>
+        polynomials?.SelectMany(row => row).SelectMany(entry => entry) ?? [];
 }

@@ -29,8 +29,10 @@ internal static class StandardForm
 
         if (model.N is not null && !Definiteness.IsSemidefinite(plant.JointWeight()))
             throw OfKey("N", "is too large for Q and R: [Q N; N' R] must be positive semidefinite, or the cost could be negative.");
-        if (model.B1 is null && x0.Trace() == 0 && !plant.IsNoisy && Vectors.IsZero(model.LoadStep) && Vectors.IsZero(model.SetpointStep))
-            throw OfKey(model.LoadStep is not null ? "loadStep" : model.HasStep ? "setpointStep" : "X0", "is zero, so every stable gain would cost nothing.");
+        bool hasStep = !Vectors.IsZero(model.LoadStep) || !Vectors.IsZero(model.SetpointStep);
+        string disturbance = model.LoadStep is not null ? "loadStep" : model.HasStep ? "setpointStep" : "X0";
+        if (model.B1 is null && x0.Trace() == 0 && !plant.IsNoisy && !hasStep)
+            throw OfKey(disturbance, "is zero, so every stable gain would cost nothing.");
         return model.Qy is { } qy ? WithOutputWeight(plant, qy) : plant;
     }
 

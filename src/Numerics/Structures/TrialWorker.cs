@@ -119,7 +119,9 @@ internal sealed class TrialWorker
         catch (InvalidProblemException fault) when (fault.HeldAtZero.Length > 0)
         {
             // A Kp that can only be zero is a slip in a problem, but here one more entry to leave out.
-            return Compiled(structure.MapIndexed((i, j, kept) => fault.HeldAtZero.Contains(i * structure.ColumnCount + j) ? 0 : kept));
+            foreach (int entry in fault.HeldAtZero)
+                structure.At(entry / structure.ColumnCount, entry % structure.ColumnCount, 0);
+            return Compiled(structure);
         }
     }
 }

@@ -53,6 +53,22 @@ public class StartTests
         Assert.True(Solve(TwoBasins).Starts.Run > 16);
     }
 
+    /// <summary>Separate loops dx/dt = −ax + u with Q = X0 = 1 have Γ = 1/(2√(a² + 1/r)), and the Hessian is 2R ⊗ Γ.</summary>
+    [Fact]
+    public void The_least_curvature_of_a_full_state_gain_is_that_of_its_two_factors()
+    {
+        const int N = 12;
+        var build = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build;
+        Problem problem = new()
+        {
+            A = build.DenseDiagonal(N, N, i => -(i + 1)),
+            B = Identity(N),
+            R = build.DenseDiagonal(N, N, i => i + 2),
+        };
+
+        AssertNear(2 * 2 / (2 * Math.Sqrt(N * N + 1.0 / (N + 1))), Assert.NotNull(Solve(problem).HessianMinEigenvalue), 1e-10);
+    }
+
     [Fact]
     public void Draws_follow_their_distributions_within_a_start_and_across_starts()
     {
