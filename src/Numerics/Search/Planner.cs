@@ -10,6 +10,9 @@ internal static class Planner
     /// <summary>Of every so many starts, one is a Riccati start.</summary>
     private const int Period = 16;
 
+    /// <summary>A search that goes on beyond so many starts is after rare minima.</summary>
+    private const int MostRedrawing = 128;
+
     /// <summary>Up to this many states, an LMI costs about as much as two descents.</summary>
     private const int CheapLmiStates = 4;
 
@@ -35,7 +38,7 @@ internal static class Planner
         var plan = new StartPlan(index, source, ordinal)
         {
             // A walk to a stable gain reaches small stable regions more often than a draw, which matters once minima differ.
-            Redraws = isPlain && found.Length <= 1,
+            Redraws = isPlain && found.Length <= 1 && index < MostRedrawing,
             CostToBeat = found.IsEmpty ? null : found[0].J() * (1 + 1e-7),
             Known = found is [{ Best: { End: StartEnd.Converged, K: { } k, J: { } j } best }, ..]
                 ? new KnownMinimum(k, j) { IsAtWall = best.WallWeight is not null }

@@ -45,6 +45,10 @@ public class StartTests
     }
 
     [Fact]
+    public void Many_starts_find_the_small_stable_region_of_the_aircraft() =>
+        Assert.Contains(Solve(Aircraft, new() { Starts = 10_000 }).Minima, minimum => minimum.J > 2 * 159.0686);
+
+    [Fact]
     public void A_search_that_reaches_the_lower_bound_ends_with_its_first_round()
     {
         Result result = Solve(Aircraft with { C = Identity(4), K0 = null, Upper = Filled(2, 4, 1000) });
