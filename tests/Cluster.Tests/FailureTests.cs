@@ -37,9 +37,10 @@ public sealed class FailureTests(ITestOutputHelper output) : IDisposable
         var (client, id) = await work.BeginAsync(nodes);
         var survivor = nodes.Single(node => node.Coordinates(id) != (role == "coordinator"));
 
+        // Asked afterwards, the survivor may answer only once it has given up on the other node, and the job is done.
+        Assert.False(await survivor.IsFinishedAsync(id));
         nodes.Single(node => node != survivor).Process.Kill();
 
-        Assert.False(await survivor.IsFinishedAsync(id));
         await work.AssertUndisturbedAsync(Workload.Comparable(await client.SucceedAsync()));
     }
 

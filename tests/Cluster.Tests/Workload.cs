@@ -19,7 +19,7 @@ internal sealed class Workload(Testbed bed, string kind, int length = 1)
     public string[] Arguments => kind switch
     {
         "solve" => ["solve", bed.Write(Plant), "--starts", $"{Starts}", "--json"],
-        "prune" => ["prune", bed.Write(Plant), "--starts", "8", "--json"],
+        "prune" => ["prune", bed.Write(Plant), "--starts", $"{Math.Max(8, Starts / 50)}", "--json"],
         _ => ["fleet", bed.Write(Plant), "--units", bed.Write("units.csv", Table), "--starts",
             $"{Math.Max(2, Starts / Units)}", "--json"],
     };

@@ -16,8 +16,10 @@ internal sealed class JobIntake(long maxBytes) : IDisposable
     /// <summary>A body or a job up to this size is less than what the server buffers for any connection.</summary>
     private const int Small = 256 << 10;
 
+    private const int SmallAtOnce = 2;
+
     private readonly ConcurrencyLimiter _bodyKilobytes = Limiter(Kilobytes(maxBytes));
-    private readonly ConcurrencyLimiter _smallJobs = Limiter(2), _largeJobs = Limiter(1);
+    private readonly ConcurrencyLimiter _smallJobs = Limiter(SmallAtOnce), _largeJobs = Limiter(1);
 
     /// <summary>
     /// Reads the job and passes it on. Storing it takes more memory than reading it, so a large one keeps its turn
@@ -41,7 +43,7 @@ internal sealed class JobIntake(long maxBytes) : IDisposable
         if (!isLong && await ReadIfSmallAsync(body, aborted) is { } job)
             return await store(job);
         using var turn = await _largeJobs.AcquireAsync(1, aborted);
-        return await store(await ReadAsync(body, maxBytes));
+        return await store(await ReadLargeAsync(body, aborted));
     }
 
     public void Dispose()
@@ -77,6 +79,21 @@ internal sealed class JobIntake(long maxBytes) : IDisposable
         catch (JobRefusedException refused) when (refused.Reason == Refusal.TooLarge)
         {
             return null;
+        }
+    }
+
+    /// <summary>On a tight heap, the small jobs beside a large one can take its room. It then reads again, alone.</summary>
+    private async Task<Job> ReadLargeAsync(ReadOnlyMemory<byte> body, CancellationToken aborted)
+    {
+        try
+        {
+            return await ReadAsync(body, maxBytes);
+        }
+        catch (OutOfMemoryException)
+        {
+            using var alone = await _smallJobs.AcquireAsync(SmallAtOnce, aborted);
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            return await ReadAsync(body, maxBytes);
         }
     }
 
